@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace LidarGisBridge.PointClouds.Crs;
+
+/// <summary>Just enough of well-known text, in its WKT1, ESRI and WKT2 spellings, to find the declared code.</summary>
+internal sealed partial class WktNode(string text)
+{
+    private const int DeepestNesting = 64;
+
+    private readonly List<WktNode> children = [];
+
+    /// <summary>The code of the horizontal system: a direct child of its node, never one found deeper.</summary>
+    public int? HorizontalEpsg => text.ToUpperInvariant() switch
+    {
+        "COMPD_CS" or "COMPOUNDCRS" or "BOUNDCRS" or "SOURCECRS" =>
+            children.FirstOrDefault(child => child.children.Count > 0)?.HorizontalEpsg,
+        "PROJCS" or "GEOGCS" or "PROJCRS" or "PROJECTEDCRS" or "GEOGCRS" or "GEOGRAPHICCRS" or "GEODCRS"
+            or "GEODETICCRS" => children.Select(child => child.AsEpsgCode()).FirstOrDefault(code => code is not null),
+        _ => null,
+    };
+
+    private string Text => text.Trim('"');
+
+    /// <summary>The first node of the text; null when its brackets never close.</summary>
+    public static WktNode? Parse(string wkt)
+    {
+        var open = new Stack<WktNode>([new WktNode("")]);
+        foreach (Match token in Tokens().Matches(wkt))
+        {
+            List<WktNode> siblings = open.Peek().children;
+            if (token.Value is "[" or "(")
+            {
+                if (siblings.Count == 0 || open.Count > DeepestNesting)
+                {
+                    return null;
+                }
+
+                open.Push(siblings[^1]);
+            }
+            else if (token.Value is not ("]" or ")"))
+            {
+                siblings.Add(new WktNode(token.Value));
+            }
+            else if (open.Count <= 2)
+            {
+                return open.Count == 2 ? open.Pop() : null;
+            }
+            else
+            {
+                open.Pop();
+            }
+        }
+
+        return null;
+    }
+
+    [GeneratedRegex("""
+        "[^"]*"|[\[\]()]|[^\s,"\[\]()]+
+        """)]
+    private static partial Regex Tokens();
+
+    private int? AsEpsgCode() =>
+        text.ToUpperInvariant() is "AUTHORITY" or "ID"
+        && children is [var authority, var code, ..]
+        && authority.Text.Equals("EPSG", StringComparison.OrdinalIgnoreCase)
+        && int.TryParse(code.Text, CultureInfo.InvariantCulture, out int number)
+        && number is > 0 and not 32767
+            ? number
+            : null;
+}

@@ -1,0 +1,66 @@
+namespace LidarGisBridge.PointClouds.Las;
+
+/// <summary>Everything in a LAS or LAZ file but its points. A writer computes the counts and bounds itself.</summary>
+internal sealed record LasHeader
+{
+    public const int StandardGpsTimeBit = 1;
+    public const int InternalWaveformsBit = 2;
+    public const int ExternalWaveformsBit = 4;
+    public const int WktBit = 16;
+    public const int LatestVersion = 4;
+
+    /// <summary>The minor version: 4 for LAS 1.4.</summary>
+    public required int Version { get; init; }
+
+    public required PointLayout Layout { get; init; }
+
+    public required Axis X { get; init; }
+
+    public required Axis Y { get; init; }
+
+    public required Axis Z { get; init; }
+
+    public long PointCount { get; init; }
+
+    public IReadOnlyList<long> CountsByReturn { get; init; } = [];
+
+    public Bounds Bounds { get; init; }
+
+    public ushort FileSourceId { get; init; }
+
+    public int GlobalEncoding { get; init; }
+
+    public Guid ProjectId { get; init; }
+
+    public string System { get; init; } = "";
+
+    public string Software { get; init; } = "LidarGisBridge";
+
+    public ushort CreationDay { get; init; }
+
+    public ushort CreationYear { get; init; }
+
+    public IReadOnlyList<VariableRecord> Records { get; init; } = [];
+
+    /// <summary>Bytes between the records and the points, such as the start signature of LAS 1.0.</summary>
+    public ReadOnlyMemory<byte> Padding { get; init; }
+
+    public static int SizeOf(int version) => version switch
+    {
+        <= 2 => 227,
+        3 => 235,
+        _ => 375,
+    };
+
+    public LasHeader WithoutStorageRecords() =>
+        this with { Records = [.. Records.Where(record => !record.DescribesStorage)] };
+
+    public LasHeader WithoutWaveforms() => this with
+    {
+        Records = [.. Records.Where(record => !record.HoldsWaveforms)],
+        GlobalEncoding = GlobalEncoding & ~(InternalWaveformsBit | ExternalWaveformsBit),
+    };
+
+    public VariableRecord? Find(string userId, int recordId) =>
+        Records.FirstOrDefault(record => record.Is(userId, recordId));
+}

@@ -1,0 +1,21 @@
+namespace LidarGisBridge.PointClouds.Laz.Coding;
+
+/// <summary>
+/// One direction of LAZ's range coder (Isenburg 2013, "LASzip: lossless compression of LiDAR data").
+/// </summary>
+/// <remarks>
+/// Each part of the format is written once, generic over this interface. Every method takes the value and returns it:
+/// an encoder writes the argument, a decoder ignores it and returns what it reads. The JIT compiles a separate body for
+/// each direction and drops the other's work, and the two directions cannot disagree.
+/// </remarks>
+internal interface ICoder
+{
+    static abstract bool Encodes { get; }
+
+    int Symbol(SymbolModel model, int symbol);
+
+    int Bit(BitModel model, int bit);
+
+    /// <summary>A value of 1 to 19 bits, all equally likely.</summary>
+    uint ShortRaw(int bitCount, uint raw);
+}

@@ -1,0 +1,143 @@
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Laz.Coding;
+using LidarGisBridge.PointClouds.Laz.Layers;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.PointClouds.Laz;
+
+/// <summary>
+/// A chunk of formats 6 to 10: the first record, the point count, the size of each layer, and the layers. Each layer is
+/// a stream of its own, so unwanted fields cost nothing.
+/// </summary>
+internal sealed class LayeredChunk(PointLayout layout, IEnumerable<LazItem> items)
+{
+    private readonly Layer[] layers = Layer.Of(items);
+    private readonly int countAt = layout.RecordLength;
+
+    /// <summary>The bytes before the first layer.</summary>
+    public int HeadSize => SizeAt(layers.Length);
+
+    /// <summary>The points and bytes of the chunk that starts with <paramref name="head"/>.</summary>
+    public (long PointCount, long ByteCount) Measure(ReadOnlySpan<byte> head)
+    {
+        long byteCount = HeadSize;
+        for (int layer = -1; layer < layers.Length; layer++)
+        {
+            byteCount += head.Get<uint>(SizeAt(layer));
+        }
+
+        return (head.Get<uint>(countAt), byteCount);
+    }
+
+    /// <summary>Fills the columns that <paramref name="points"/> has, with the first points of the chunk.</summary>
+    public void Decode(byte[] bytes, int length, PointColumns points)
+    {
+        (long storedCount, long storedLength) = length >= HeadSize ? Measure(bytes) : (0, 0);
+        if (storedLength != length || storedCount < points.Count)
+        {
+            RangeDecoder.ThrowDamaged();
+        }
+
+        PointFields wanted = points.Fields;
+        points.Add(PointFields.XY);
+        PointRecords.Unpack(bytes.AsSpan(0, layout.RecordLength), layout, points, 0);
+        using var contexts = new PooledArray<PointContext>(points.Count);
+        contexts.Span[0] = ContextOfFirst(bytes);
+        DecodeLayers(bytes, points, contexts.Span, readsAll: storedCount == points.Count);
+        if (points.Has(PointFields.Returns))
+        {
+            CopyReturns(contexts.Span, points.Returns);
+        }
+
+        points.Remove(~wanted);
+    }
+
+    public PooledArray<byte> Encode(PointColumns points)
+    {
+        var encoder = new RangeEncoder(HeadSize + points.Count * 8);
+        Span<byte> head = encoder.Reserve(HeadSize);
+        head.Clear();
+        PointRecords.Pack(points, 0, layout, head[..layout.RecordLength]);
+        head.Set(countAt, points.Count);
+
+        using var contexts = new PooledArray<PointContext>(points.Count);
+        contexts.Span[0] = ContextOfFirst(head);
+        XyLayer.Describe(points, contexts.Span);
+        encoder = XyLayer.Code(encoder, ModelPool.Start<RangeEncoder>(), points.X, points.Y, contexts.Span);
+        CloseLayer(ref encoder, -1, HeadSize);
+        for (int index = 0; index < layers.Length; index++)
+        {
+            if (!layers[index].CanBeOmitted(points))
+            {
+                int start = encoder.Written.Length;
+                encoder = layers[index].Code(encoder, points, contexts.Span);
+                CloseLayer(ref encoder, index, start);
+            }
+        }
+
+        return encoder.Finish();
+    }
+
+    private static void CopyReturns(ReadOnlySpan<PointContext> contexts, Span<byte> returns)
+    {
+        for (int index = 0; index < contexts.Length; index++)
+        {
+            returns[index] = contexts[index].Returns;
+        }
+    }
+
+    /// <summary>A layer is damaged when its stream ends elsewhere than its size says.</summary>
+    private static void CheckEnd(RangeDecoder decoder, int end, bool readsAll)
+    {
+        if (readsAll && decoder.Position != end)
+        {
+            RangeDecoder.ThrowDamaged();
+        }
+    }
+
+    private void DecodeLayers(byte[] bytes, PointColumns points, Span<PointContext> contexts, bool readsAll)
+    {
+        int end = HeadSize + bytes.Get<int>(SizeAt(-1));
+        if (points.Count > 1)
+        {
+            var decoder = new RangeDecoder(bytes, HeadSize, end);
+            decoder = XyLayer.Code(decoder, ModelPool.Start<RangeDecoder>(), points.X, points.Y, contexts);
+            CheckEnd(decoder, end, readsAll);
+        }
+
+        for (int index = 0; index < layers.Length; index++)
+        {
+            int start = end;
+            end += bytes.Get<int>(SizeAt(index));
+            if (!points.Has(layers[index].Field))
+            {
+                continue;
+            }
+
+            if (start == end)
+            {
+                layers[index].RepeatFirst(points, contexts);
+            }
+            else
+            {
+                CheckEnd(layers[index].Code(new RangeDecoder(bytes, start, end), points, contexts), end, readsAll);
+            }
+        }
+    }
+
+    /// <summary>Where a layer's size is stored. The XY layer, which comes before the others, is number -1.</summary>
+    private int SizeAt(int layer) => countAt + sizeof(uint) * (layer + 2);
+
+    private PointContext ContextOfFirst(ReadOnlySpan<byte> record)
+    {
+        int channel = XyLayer.ChannelOf(record[layout.OffsetOf(PointFields.Flags)]);
+        return new PointContext(0, record[layout.OffsetOf(PointFields.Returns)], (byte)channel, 0);
+    }
+
+    private void CloseLayer(ref RangeEncoder encoder, int layer, int start)
+    {
+        encoder.CloseStream();
+        encoder.Written.Set(SizeAt(layer), encoder.Written.Length - start);
+    }
+}
