@@ -1,0 +1,61 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Geometry.Triangulation;
+
+/// <summary>
+/// Finds triangles for many points within a box. A coarse grid remembers a triangle near each place, which keeps walks
+/// short in whatever order the points come. The triangulation may grow meanwhile: any triangle is a valid start.
+/// </summary>
+internal sealed class TriangleLocator : IDisposable
+{
+    private const int Unknown = -1;
+
+    private readonly Delaunay triangulation;
+    private readonly Box bounds;
+    private readonly double cellsPerUnit;
+    private readonly int columns;
+    private readonly int[] starts;
+    private int last;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public TriangleLocator(Delaunay triangulation, Box bounds)
+    {
+        this.triangulation = triangulation;
+        this.bounds = bounds;
+        int cellCount = triangulation.VertexCount + 1;
+        double cellSize = Math.Max(Math.Sqrt(bounds.Area / cellCount), (bounds.Width + bounds.Height + 1) / cellCount);
+        cellsPerUnit = 1 / cellSize;
+        columns = (int)(bounds.Width * cellsPerUnit) + 1;
+        starts = ArrayPool<int>.Shared.Rent(columns * ((int)(bounds.Height * cellsPerUnit) + 1));
+        Array.Fill(starts, Unknown);
+
+        ReadOnlySpan<Point2> vertices = triangulation.Vertices;
+        for (int triangle = 0; triangle < triangulation.TriangleCount; triangle++)
+        {
+            int corner = triangulation.CornersOf(triangle).A;
+            if (corner != Delaunay.Infinity && bounds.Contains(vertices[corner].X, vertices[corner].Y))
+            {
+                starts[CellOf(vertices[corner])] = triangle;
+            }
+        }
+    }
+
+    /// <summary>As <see cref="Delaunay.Locate"/>, for a point within the box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Locate(Point2 point)
+    {
+        ref int start = ref starts[CellOf(point)];
+        last = triangulation.Locate(point, start == Unknown ? last : start);
+        start = last;
+        return last;
+    }
+
+    public void Dispose() => ArrayPool<int>.Shared.Return(starts);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int CellOf(Point2 point) =>
+        double.ConvertToIntegerNative<int>((point.Y - bounds.MinY) * cellsPerUnit) * columns
+        + double.ConvertToIntegerNative<int>((point.X - bounds.MinX) * cellsPerUnit);
+}

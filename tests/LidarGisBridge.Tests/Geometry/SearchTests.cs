@@ -1,0 +1,60 @@
+using CsCheck;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Search;
+using LidarGisBridge.Tests.Support;
+using NetTopologySuite.Geometries;
+
+namespace LidarGisBridge.Tests.Geometry;
+
+public class SearchTests
+{
+    private static readonly Gen<Point2[]> Sets =
+        from range in Gen.OneOf(1, 12, 100_000, int.MaxValue)
+        from points in Gen.Select(Gen.Int[-range, range], Gen.Int[-range, range]).Array[0, 400]
+        select points.Select(point => new Point2(point.Item1, point.Item2)).ToArray();
+
+    [Fact]
+    public void Neighbours_are_those_of_a_full_sort() =>
+        Gen.Select(Sets, Gen.Int[1, 12], Gen.OneOf(0, 5, double.PositiveInfinity)).Check(200, sample =>
+        {
+            (Point2[] points, int count, double limit) = sample;
+            var query = new Point2(1, -2);
+            using var search = new NeighbourSearch(points);
+            var nearest = new Neighbour[count];
+
+            int found = search.FindNearest(query, limit, nearest);
+
+            IEnumerable<Point2> expected = points.Where(point => point.SquaredDistanceTo(query) <= limit * limit)
+                .OrderBy(point => point.SquaredDistanceTo(query)).ThenBy(point => point).Take(count);
+            Assert.Equal(expected, nearest.Take(found).Select(neighbour => points[neighbour.Index]));
+        });
+
+    [Fact]
+    public void The_Hilbert_order_of_a_grid_moves_one_step_at_a_time()
+    {
+        Point2[] grid = [.. Enumerable.Range(0, 128 * 128).Select(index => new Point2(index % 128, index / 128))];
+        uint[] keys = new uint[grid.Length];
+        int[] order = new int[grid.Length];
+
+        HilbertOrder.ComputeKeys(grid, keys);
+        HilbertOrder.Sort(keys, order);
+
+        Assert.All(order.Zip(order.Skip(1)), pair =>
+            Assert.Equal(1, grid[pair.First].SquaredDistanceTo(grid[pair.Second])));
+    }
+
+    [Fact]
+    public void The_hull_of_the_candidates_is_that_of_NetTopologySuite() =>
+        Sets.Where(set => set.Length > 0).Check(200, points =>
+        {
+            int[] x = [.. points.Select(point => (int)point.X)];
+            int[] y = [.. points.Select(point => (int)point.Y)];
+            var all = new MultiPoint([.. points.Select(point => new Point(point.X, point.Y))]);
+
+            var hull = ConvexHull.Of(ConvexHull.Candidates(x, y, x.Min(), x.Max()).Select(index => points[index]));
+
+            IEnumerable<Point2> expected =
+                all.ConvexHull().Coordinates.Select(corner => new Point2(corner.X, corner.Y));
+            Assert.Equal(expected.Distinct().Order(), hull.Corners.Order());
+        });
+}
