@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+
+namespace LidarGisBridge.Gdal.Native;
+
+/// <summary>Finds and starts libgdal at first use, and turns its error state into exceptions.</summary>
+internal static class GdalLibrary
+{
+    /// <summary>The plugin names QGIS's own library here, so that both use the same formats and PROJ data.</summary>
+    public const string PathVariable = "LIDARBRIDGE_GDAL";
+
+    private const int FailureClass = 3;
+
+    private static readonly Lazy<nint> Handle = new(Load);
+    private static readonly Lazy<bool> Started = new(Start);
+    private static readonly Lazy<bool> Registered = new(RegisterDrivers);
+
+    /// <summary>Enough for coordinate systems.</summary>
+    public static void Require()
+    {
+        _ = Started.Value;
+        Cpl.ErrorReset();
+    }
+
+    public static void RequireDrivers()
+    {
+        _ = Registered.Value;
+        Cpl.ErrorReset();
+    }
+
+    /// <summary>
+    /// Throws unless the call succeeded. GDAL reports some failures, such as a full disk, only on the side.
+    /// </summary>
+    public static void Check(bool succeeded, string subject, string wayOut)
+    {
+        if (!succeeded || Cpl.GetLastErrorType() >= FailureClass)
+        {
+            string cause = Text(Cpl.GetLastErrorMsg()).ReplaceLineEndings(" ").TrimEnd('.', ' ');
+            Cpl.ErrorReset();
+            throw new GdalException(cause.Length > 0 ? $"{subject} ({cause}); {wayOut}." : $"{subject}; {wayOut}.");
+        }
+    }
+
+    public static void CheckWrite(bool succeeded, string path) =>
+        Check(
+            succeeded, $"{Path.GetFileName(path)} cannot be written", "check the folder's free space and permissions");
+
+    /// <summary>A string that GDAL owns.</summary>
+    public static string Text(nint pointer) => Marshal.PtrToStringUTF8(pointer) ?? "";
+
+    private static bool Start()
+    {
+        nint library = Handle.Value;
+        NativeLibrary.SetDllImportResolver(typeof(GdalLibrary).Assembly, (_, _, _) => library);
+        Cpl.SetErrorHandler(NativeLibrary.GetExport(library, "CPLQuietErrorHandler"));
+        return true;
+    }
+
+    private static bool RegisterDrivers()
+    {
+        Require();
+        Datasets.AllRegister();
+
+        // GDAL would take 5 % of the machine's memory, whatever the run's budget.
+        Datasets.SetCacheMax64(32 << 20);
+        return true;
+    }
+
+    private static nint Load()
+    {
+        string? chosen = Environment.GetEnvironmentVariable(PathVariable);
+        foreach (string name in string.IsNullOrEmpty(chosen) ? UsualNames() : [chosen])
+        {
+            if (NativeLibrary.TryLoad(name, out nint handle))
+            {
+                return handle;
+            }
+        }
+
+        throw new GdalException(string.IsNullOrEmpty(chosen)
+            ? $"The GDAL library was not found; install QGIS or GDAL 3, or set {PathVariable} to the library's file."
+            : $"The GDAL library {chosen} cannot be loaded; correct or unset {PathVariable}.");
+    }
+
+    /// <summary>Newest first. GDAL 3.0 is libgdal.so.26 and gdal300.dll, and each minor release adds one.</summary>
+    private static IEnumerable<string> UsualNames()
+    {
+        IEnumerable<int> minors = Enumerable.Range(0, 25).Reverse();
+        if (OperatingSystem.IsWindows())
+        {
+            return minors.Select(minor => $"gdal3{minor:00}.dll").Append("gdal.dll");
+        }
+
+        return OperatingSystem.IsMacOS()
+            ? ["libgdal.dylib", "/opt/homebrew/lib/libgdal.dylib", "/usr/local/lib/libgdal.dylib"]
+            : minors.Select(minor => $"libgdal.so.{26 + minor}").Append("libgdal.so");
+    }
+}

@@ -1,0 +1,138 @@
+using LidarGisBridge.Gdal.Crs;
+using LidarGisBridge.Gdal.Native;
+
+namespace LidarGisBridge.Gdal.Vectors;
+
+/// <summary>
+/// Writes one layer, in the format that the file's extension names. A GeoPackage gets a spatial index.
+/// </summary>
+internal sealed class VectorWriter : IDisposable
+{
+    private const long NoFeatureId = -1;
+
+    private readonly string path;
+    private readonly nint layer;
+    private readonly bool inTransaction;
+    private readonly bool hasGeometry;
+    private nint feature;
+    private nint dataset;
+
+    /// <summary>If the file exists, its other layers stay and one of the same name is replaced.</summary>
+    public VectorWriter(string path, string name, GeometryKind kind, IReadOnlyList<Field> fields, CoordinateSystem? crs)
+    {
+        GdalLibrary.RequireDrivers();
+        this.path = path;
+        hasGeometry = kind != GeometryKind.None;
+        bool isGeoPackage = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase);
+
+        // The file gets its name only when complete, so SQLite need not wait for the disk along the way.
+        Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+        dataset = File.Exists(path)
+            ? Datasets.Open(
+                path, Datasets.OpenVector | Datasets.OpenForUpdate | Datasets.ExplainFailure, null, null, null)
+            : Datasets.Create(DriverFor(Path.GetExtension(path)), path, 0, 0, 0, 0, [null]);
+        GdalLibrary.CheckWrite(dataset != 0, path);
+
+        using var system = new SpatialReference(kind == GeometryKind.None ? null : crs?.Wkt);
+        string?[] options = isGeoPackage ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", null] : [null];
+        layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
+        GdalLibrary.CheckWrite(layer != 0, path);
+        foreach (Field field in fields)
+        {
+            AddField(field);
+        }
+
+        feature = Ogr.NewFeature(Ogr.GetDefinition(layer));
+        inTransaction = Datasets.StartTransaction(dataset, 0) == 0;
+        Cpl.ErrorReset();
+    }
+
+    public static bool Supports(string extension) => DriverFor(extension) != 0;
+
+    /// <summary>Whether the file is a GeoPackage with something in it that replacing it whole would lose.</summary>
+    public static bool HoldsMoreThan(string path, string layerName)
+    {
+        GdalLibrary.RequireDrivers();
+        nint existing = Datasets.Open(path, Datasets.OpenVector | Datasets.OpenRaster, ["GPKG", null], null, null);
+        bool holdsMore = existing != 0 && (Datasets.GetBandCount(existing) > 0
+            || Datasets.GetLayerCount(existing) > (Datasets.GetLayerByName(existing, layerName) == 0 ? 0 : 1));
+        Datasets.Close(existing);
+        Cpl.ErrorReset();
+        return holdsMore;
+    }
+
+    public void Add(ReadOnlySpan<byte> wkb, IReadOnlyList<object?> values)
+    {
+        for (int index = 0; index < values.Count; index++)
+        {
+            SetValue(index, values[index]);
+        }
+
+        nint geometry = 0;
+        int status = wkb.IsEmpty ? 0 : Ogr.GeometryFromWkb(wkb, 0, out geometry, wkb.Length);
+        status |= hasGeometry ? Ogr.GiveGeometry(feature, geometry) : 0;
+        status |= Ogr.SetFeatureId(feature, NoFeatureId);
+        GdalLibrary.CheckWrite(status == 0 && Ogr.AddFeature(layer, feature) == 0, path);
+    }
+
+    public void Complete()
+    {
+        GdalLibrary.CheckWrite(!inTransaction || Datasets.CommitTransaction(dataset) == 0, path);
+        Dispose();
+        GdalLibrary.CheckWrite(succeeded: true, path);
+    }
+
+    public void Dispose()
+    {
+        Ogr.DestroyFeature(feature);
+        Datasets.Close(dataset);
+        (feature, dataset) = (0, 0);
+    }
+
+    private static string UnusedName(string name, IReadOnlyList<Field> fields) =>
+        fields.Any(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+            ? UnusedName(name + "_", fields)
+            : name;
+
+    private static nint DriverFor(string extension)
+    {
+        GdalLibrary.RequireDrivers();
+        static string Item(nint driver, string name) => GdalLibrary.Text(Datasets.GetMetadataItem(driver, name, null));
+        return Enumerable.Range(0, Datasets.GetDriverCount()).Select(Datasets.GetDriver).FirstOrDefault(driver =>
+            Item(driver, "DCAP_VECTOR") == "YES"
+            && Item(driver, "DCAP_CREATE") == "YES"
+            && Item(driver, "DMD_EXTENSIONS").Split(' ').Contains(extension.TrimStart('.').ToLowerInvariant()));
+    }
+
+    private void AddField(Field field)
+    {
+        nint definition = Ogr.NewField(field.Name, field.Type switch
+        {
+            FieldType.Integer => Ogr.Integer64Field,
+            FieldType.Real => Ogr.RealField,
+            _ => Ogr.TextField,
+        });
+        int status = Ogr.CreateField(layer, definition, 1);
+        Ogr.DestroyField(definition);
+        GdalLibrary.CheckWrite(status == 0, path);
+    }
+
+    private void SetValue(int index, object? value)
+    {
+        switch (value)
+        {
+            case long integer:
+                Ogr.SetInteger(feature, index, integer);
+                break;
+            case double real when double.IsFinite(real):
+                Ogr.SetReal(feature, index, real);
+                break;
+            case string text:
+                Ogr.SetText(feature, index, text);
+                break;
+            default:
+                Ogr.SetNull(feature, index);
+                break;
+        }
+    }
+}
