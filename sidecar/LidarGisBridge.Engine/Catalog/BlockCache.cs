@@ -1,0 +1,116 @@
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <param name="File">The file's name and stamp, so that a changed file finds nothing.</param>
+/// <param name="View">Which points and columns of the block are meant, and on which lattice.</param>
+internal readonly record struct BlockKey(string File, int Block, string View);
+
+/// <summary>Decoded points of one block. Dispose it to hand it back to the cache.</summary>
+internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet points, int passedFilter) : IDisposable
+{
+    /// <summary>Counts the objects of an entry that has few points or none.</summary>
+    private const int Overhead = 512;
+
+    public BlockKey Key => key;
+
+    /// <summary>Shared, so not to be changed. Its ids, if it has any, count from the block's first point.</summary>
+    public PointSet Points => points;
+
+    /// <summary>How many points passed the user's filter, before any narrower choice.</summary>
+    public int PassedFilter => passedFilter;
+
+    public Box Bounds { get; } = points.Bounds;
+
+    public long ByteCount { get; } = points.ByteCount + Overhead;
+
+    public int Users { get; set; } = 1;
+
+    public LinkedListNode<CachedBlock>? Place { get; set; }
+
+    public void Dispose() => cache.Release(this);
+}
+
+/// <summary>Decoded blocks that neighbouring chunks, and later runs, share. The longest unused go first.</summary>
+internal sealed class BlockCache
+{
+    private readonly Lock gate = new();
+    private readonly Dictionary<BlockKey, CachedBlock> blocks = [];
+    private readonly LinkedList<CachedBlock> unused = [];
+    private readonly Dictionary<object, long> allowances = [];
+
+    public long ByteCount { get; private set; }
+
+    /// <summary>
+    /// Each run says how much it wants kept, 0 when it ends, and the cache holds the most that any wants.
+    /// </summary>
+    public void Allow(object owner, long byteCount)
+    {
+        lock (gate)
+        {
+            allowances[owner] = byteCount;
+            if (byteCount == 0)
+            {
+                allowances.Remove(owner);
+            }
+
+            Trim();
+        }
+    }
+
+    public CachedBlock? TryAcquire(BlockKey key)
+    {
+        lock (gate)
+        {
+            if (blocks.TryGetValue(key, out CachedBlock? block) && block.Users++ == 0)
+            {
+                unused.Remove(block.Place!);
+            }
+
+            return block;
+        }
+    }
+
+    /// <summary>Takes the points over, and returns them acquired.</summary>
+    public CachedBlock Add(BlockKey key, PointSet points, int passedFilter)
+    {
+        var block = new CachedBlock(this, key, points, passedFilter);
+        lock (gate)
+        {
+            if (TryAcquire(key) is { } existing)
+            {
+                points.Dispose();
+                return existing;
+            }
+
+            blocks.Add(key, block);
+            ByteCount += block.ByteCount;
+            return block;
+        }
+    }
+
+    public void Release(CachedBlock block)
+    {
+        lock (gate)
+        {
+            if (--block.Users == 0)
+            {
+                block.Place = unused.AddLast(block);
+                Trim();
+            }
+        }
+    }
+
+    private void Trim()
+    {
+        long allowed = allowances.Count == 0 ? 0 : allowances.Values.Max();
+        while (ByteCount > allowed && unused.First?.Value is { } oldest)
+        {
+            unused.RemoveFirst();
+            blocks.Remove(oldest.Key);
+            ByteCount -= oldest.ByteCount;
+            oldest.Points.Dispose();
+        }
+    }
+}

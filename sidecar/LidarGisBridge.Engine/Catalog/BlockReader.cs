@@ -1,0 +1,153 @@
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+internal readonly record struct BlockAddress(SurveyFile File, int Index);
+
+/// <summary>Reads a survey for one pass. One decoding of a block serves all of the pass's views.</summary>
+internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockView> views)
+{
+    private const int GateCount = 251;
+
+    private readonly Lock[] gates = [.. Enumerable.Range(0, GateCount).Select(_ => new Lock())];
+    private readonly PointFields fields = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
+
+    /// <summary>Decodes a block, past the cache, and checks that its points are where they were said to be.</summary>
+    public static PointColumns Decode(Run run, BlockAddress block, PointFields fields)
+    {
+        run.Cancellation.ThrowIfCancellationRequested();
+        PointColumns decoded;
+        try
+        {
+            decoded = block.File.Content.Dataset.Read(block.Index, fields | PointFields.XY);
+        }
+        catch (PointCloudException error) when (run.ContinuesOnError)
+        {
+            throw new Restart(() => run.Catalog.Exclude(block.File, error.Message));
+        }
+
+        run.Progress.CountDecoded(decoded.Count);
+        return block.File.Content.Confirm(block.Index, decoded) && block.File.Box.Contains(block.File.Content.Box)
+            ? decoded
+            : throw new Restart(() => run.Catalog.Measure(block.File));
+    }
+
+    /// <summary>A copy of a cached block's points, with their ids made whole.</summary>
+    public static PointSet Take(PointSet cached, BlockAddress block, ReadOnlySpan<int> positions, ColumnSet wanted)
+    {
+        bool hasIds = cached.Columns.Has(PointFields.Id);
+        PointSet taken = cached.Select(positions, hasIds ? wanted : wanted.Except(PointFields.Id));
+        if (wanted.Fields.HasFlag(PointFields.Id))
+        {
+            taken.Columns.Add(PointFields.Id);
+            Span<long> ids = taken.Columns.Id;
+            long first = block.File.FirstIdOf(block.Index);
+            for (int index = 0; index < ids.Length; index++)
+            {
+                ids[index] = first + (hasIds ? ids[index] : positions[index]);
+            }
+        }
+
+        return taken;
+    }
+
+    /// <summary>The block in every view, in the order of the views.</summary>
+    public CachedBlock[] AcquireAll(BlockAddress block)
+    {
+        CachedBlock?[] found = [.. views.Select(view => run.Session.Blocks.TryAcquire(KeyOf(block, view)))];
+        try
+        {
+            using PointColumns? decoded = found.Contains(null) ? Decode(run, block, fields) : null;
+            for (int index = 0; index < found.Length; index++)
+            {
+                if (found[index] is null)
+                {
+                    PointSet points = views[index].Extract(block.File.Content, decoded!, out int passedFilter);
+                    found[index] = run.Session.Blocks.Add(KeyOf(block, views[index]), points, passedFilter);
+                }
+            }
+
+            return found!;
+        }
+        catch
+        {
+            Array.ForEach(found, acquired => acquired?.Dispose());
+            throw;
+        }
+    }
+
+    /// <summary>
+    /// The view's points in a region, edges included. Also says whether any passed the user's filter.
+    /// </summary>
+    public PointSet Read(BlockView view, Box region, ColumnSet wanted, out bool sawPoints)
+    {
+        BlockAddress[] blocks = [.. survey.FilesIn(region)
+            .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)))];
+        var parts = new (bool IsDone, PointSet? Points, bool SawPoints)[blocks.Length];
+
+        // Threads with neighbouring chunks want the same blocks. Waiting for each other's would make them take turns.
+        run.Workers.For(blocks.Length, index =>
+            parts[index] = ReadPart(view, blocks[index], region, wanted, waits: false));
+        for (int index = 0; index < blocks.Length; index++)
+        {
+            parts[index] = parts[index].IsDone
+                ? parts[index]
+                : ReadPart(view, blocks[index], region, wanted, waits: true);
+        }
+
+        sawPoints = parts.Any(part => part.SawPoints);
+        List<PointSet> sets = [.. parts.Select(part => part.Points).OfType<PointSet>()];
+        PointSet whole = PointSet.Concatenate(sets, wanted, survey.Lattice);
+        sets.ForEach(set => set.Dispose());
+        return whole;
+    }
+
+    private static BlockKey KeyOf(BlockAddress block, BlockView view) =>
+        new(block.File.Stamp, block.Index, view.Identity);
+
+    private (bool IsDone, PointSet? Points, bool SawPoints) ReadPart(
+        BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)
+    {
+        // Another thread may have learnt meanwhile that the block lies elsewhere.
+        if (!block.File.Content.BoxOf(block.Index).Intersects(region))
+        {
+            return (true, null, false);
+        }
+
+        using CachedBlock? cached = run.Session.Blocks.TryAcquire(KeyOf(block, view)) ?? TryLoad(view, block, waits);
+        Box closed = region.Expand(survey.Lattice.X.Scale / 2);
+        if (cached is null || !cached.Bounds.Intersects(closed))
+        {
+            return (cached is not null, null, cached?.PassedFilter > 0);
+        }
+
+        using var positions = new PooledArray<int>(cached.Points.Count);
+        int count = cached.Points.FindIn(closed, positions.Span);
+        return (true, Take(cached.Points, block, positions.Span[..count], wanted), true);
+    }
+
+    private CachedBlock? TryLoad(BlockView view, BlockAddress block, bool waits)
+    {
+        Lock gate = gates[(uint)(block.File.Number * 31 + block.Index) % GateCount];
+        if (!gate.TryEnter(waits ? Timeout.Infinite : 0))
+        {
+            return null;
+        }
+
+        try
+        {
+            CachedBlock[] all = AcquireAll(block);
+            CachedBlock? own = run.Session.Blocks.TryAcquire(KeyOf(block, view));
+            Array.ForEach(all, acquired => acquired.Dispose());
+            return own;
+        }
+        finally
+        {
+            gate.Exit();
+        }
+    }
+}

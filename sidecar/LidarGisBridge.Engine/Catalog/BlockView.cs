@@ -1,0 +1,117 @@
+using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <summary>
+/// Which of a survey's points a stage wants. Choosing them as a block is decoded keeps the cache small.
+/// </summary>
+/// <param name="Filter">The user's.</param>
+/// <param name="Narrowing">Further conditions of the algorithm, such as being ground.</param>
+/// <param name="OutlineOnly">Only enough points to give the same convex hull.</param>
+internal sealed record Selection(PointFilter? Filter, IReadOnlyList<PointFilter> Narrowing, bool OutlineOnly = false)
+{
+    public IEnumerable<PointFilter> Conditions => Filter is null ? Narrowing : Narrowing.Prepend(Filter);
+
+    public Box Region => Conditions.Aggregate(Box.Everything, (all, next) => all.Intersect(next.Region));
+}
+
+/// <summary>
+/// Turns a decoded block of any file into the chosen points, with the chosen columns, on the survey's lattice.
+/// </summary>
+internal sealed class BlockView
+{
+    private readonly Selection selection;
+    private readonly Lattice lattice;
+    private readonly ColumnSet columns;
+    private readonly ColumnSet tested;
+
+    public BlockView(Selection selection, ColumnSet wanted, Lattice lattice)
+    {
+        this.selection = selection;
+        this.lattice = lattice;
+        columns = wanted | PointFields.XY;
+        tested =
+            selection.Conditions.Aggregate(columns, (all, next) => all | next.Formula.Columns).Except(PointFields.Id);
+        string conditions = string.Join('|', selection.Narrowing.Select(condition => condition.Formula.Identity));
+        Identity = $"{columns} {lattice} {selection.OutlineOnly} {selection.Filter?.Formula.Identity}|{conditions}";
+    }
+
+    public string Identity { get; }
+
+    /// <summary>What must be decoded.</summary>
+    public PointFields Fields =>
+        tested.Fields | (tested.Attributes.Count > 0 ? PointFields.ExtraBytes : PointFields.None);
+
+    /// <summary>
+    /// Only where points were left out does the result have ids, which are their places in the block.
+    /// </summary>
+    public PointSet Extract(CatalogFile file, PointColumns decoded, out int passedFilter)
+    {
+        using PointSet all = Complete(file, decoded);
+        using var buffer = new PooledArray<int>(all.Count);
+        ReadOnlySpan<int> positions = Choose(all, buffer.Span, out passedFilter);
+        PointSet chosen = all.Select(positions, columns.Except(PointFields.Id));
+        if (positions.Length < all.Count && columns.Fields.HasFlag(PointFields.Id))
+        {
+            chosen.Columns.Add(PointFields.Id);
+            Span<long> ids = chosen.Columns.Id;
+            for (int index = 0; index < positions.Length; index++)
+            {
+                ids[index] = positions[index];
+            }
+        }
+
+        return all.Lattice.TryConvert(chosen.Columns, lattice)
+            ? chosen.MoveTo(lattice)
+            : throw new JobException(
+                $"The coordinates of {file.Dataset.Name} are too far from those of the other files; process it apart.");
+    }
+
+    private static int Narrow(PointSet all, PointFilter condition, Span<int> positions)
+    {
+        if (positions.Length == all.Count)
+        {
+            return condition.Formula.Select(all, positions);
+        }
+
+        using PointSet remaining = all.Select(positions, condition.Formula.Columns);
+        using var passing = new PooledArray<int>(positions.Length);
+        return Rows.Keep(positions, passing.Span[..condition.Formula.Select(remaining, passing.Span)]);
+    }
+
+    /// <summary>Fields that the file's format lacks are zero, and attributes that it lacks are missing.</summary>
+    private PointSet Complete(CatalogFile file, PointColumns decoded)
+    {
+        var all = new PointSet(decoded.Share(tested.Fields), Lattice.Of(file.Header));
+        all.Columns.AddZeros(tested.Fields);
+        foreach (string name in tested.Attributes)
+        {
+            file.Attributes.Read(name, decoded, all.AddAttribute(name));
+        }
+
+        return all;
+    }
+
+    private Span<int> Choose(PointSet all, Span<int> positions, out int passedFilter)
+    {
+        Rows.FillSequence(positions);
+        passedFilter = selection.Filter is null ? all.Count : Narrow(all, selection.Filter, positions);
+        positions = positions[..passedFilter];
+        foreach (PointFilter condition in selection.Narrowing)
+        {
+            positions = positions[..Narrow(all, condition, positions)];
+        }
+
+        if (selection.OutlineOnly)
+        {
+            using PointSet remaining = all.Select(positions, PointFields.XY);
+            positions = positions[..Rows.Keep(positions, [.. remaining.FindOutline()])];
+        }
+
+        return positions;
+    }
+}

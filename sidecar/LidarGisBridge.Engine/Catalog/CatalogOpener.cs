@@ -1,0 +1,116 @@
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Crs;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds;
+using LidarGisBridge.PointClouds.Datasets;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <summary>
+/// Opens the point clouds of a call, and keeps track of those that turn out to be damaged or misdescribed.
+/// </summary>
+internal sealed class CatalogOpener(Run run)
+{
+    private readonly Dictionary<int, Failure> failures = [];
+    private CatalogFile?[] files = [];
+    private int misdescribedCount;
+
+    public IReadOnlyCollection<Failure> Failures => failures.Values;
+
+    /// <summary>All locations, sound or not. Their order numbers the points.</summary>
+    public string Listing { get; private set; } = "";
+
+    public void Open(IReadOnlyList<string> locations)
+    {
+        Listing = string.Join('\n', locations);
+        files = new CatalogFile?[locations.Count];
+        run.Workers.For(files.Length, number =>
+            Guard(number, locations[number], () =>
+                files[number] = run.Session.Files.Open(locations[number], run.Cancellation)));
+        MeasureWhere(file => !file.HasBelievableBounds);
+    }
+
+    public void Use(IReadOnlyList<PointDataset> generated) =>
+        files = [.. generated.Select(dataset => new CatalogFile(dataset))];
+
+    /// <summary>Each restart wastes work, so a second wrong file has all the others measured too.</summary>
+    public void Measure(SurveyFile misdescribed)
+    {
+        misdescribedCount++;
+        MeasureWhere(file =>
+            file == misdescribed.Content || (misdescribedCount > 1 && !file.IsMeasured && !run.IsRestricted));
+    }
+
+    public void Exclude(SurveyFile damaged, string message)
+    {
+        failures[damaged.Number] = new Failure(damaged.Name, damaged.Box, message);
+        files[damaged.Number] = null;
+    }
+
+    /// <summary>One survey of all files, or one for each. None when the call has no point input.</summary>
+    public List<Survey> Surveys()
+    {
+        SurveyFile[] sound = [.. files.Index()
+            .Where(file => file.Item is not null)
+            .Select(file => new SurveyFile(file.Index, file.Item!))];
+        if (sound.Length == 0)
+        {
+            return failures.Count == 0 ? [] : throw new JobException(failures.MinBy(pair => pair.Key).Value.Message);
+        }
+
+        CoordinateSystem? assumed = run.Arguments.Find(Common.InputCrs) is { } text
+            ? CrsText.Parse(Common.InputCrs, text)
+            : null;
+        var whole = new Survey(sound, [.. failures.Values], new SurveyCrs(sound, assumed));
+        bool independent = run.Arguments.Get(Common.IndependentFiles);
+        SurveyChecks.Check(whole, run, independent);
+        return independent
+            ? [.. sound.Select(file => new Survey([file], [], new SurveyCrs([file], assumed)))]
+            : [whole];
+    }
+
+    private void MeasureWhere(Func<CatalogFile, bool> needsIt) => run.Workers.For(files.Length, number =>
+    {
+        if (files[number] is { } file && needsIt(file))
+        {
+            Guard(number, file.Dataset.Name, () => file.Measure((count, body) => run.Workers.For(count, body)));
+        }
+    });
+
+    private void Guard(int number, string location, Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (PointCloudException error) when (run.ContinuesOnError)
+        {
+            var failure = new Failure(location, StatedBox(location), error.Message);
+            lock (failures)
+            {
+                failures[number] = failure;
+                files[number] = null;
+            }
+        }
+    }
+
+    /// <summary>A file that is cut short usually still has its header.</summary>
+    private Box StatedBox(string location)
+    {
+        try
+        {
+            LasHeader header = new LasHeaderReader(Locations.Open(location, run.Cancellation), []).Read();
+            return CatalogFile.IsBelievable(header.Bounds, header.PointCount)
+                ? header.Bounds.ToBox().Expand(CatalogFile.SlackOf(header))
+                : Box.Empty;
+        }
+        catch (PointCloudException)
+        {
+            return Box.Empty;
+        }
+    }
+}

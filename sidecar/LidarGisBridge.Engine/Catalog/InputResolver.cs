@@ -1,0 +1,144 @@
+using System.IO.Enumeration;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.PointClouds.Datasets;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <summary>Turns what a user gives as input into the locations of point clouds: each once, in ordinal order.</summary>
+internal sealed class InputResolver(bool recursive, CancellationToken cancellation)
+{
+    /// <summary>The field of a tile index that holds the location.</summary>
+    public const string IndexField = "path";
+
+    private const string EptName = "ept.json";
+    private static readonly string[] LayerExtensions = [".gpkg", ".shp", ".geojson", ".fgb", ".sqlite"];
+    private static readonly string[] RasterExtensions = [".tif", ".tiff", ".vrt", ".asc", ".img", ".sdat"];
+
+    /// <summary>The lists and indexes that were read, which no output may replace either.</summary>
+    public List<string> Lists { get; } = [];
+
+    public static bool IsRaster(string input) => HasExtension(input, RasterExtensions);
+
+    public List<string> Resolve(IEnumerable<string> inputs) =>
+        [.. inputs.SelectMany(Resolve).Order(StringComparer.Ordinal).DistinctBy(Paths.Identity)];
+
+    private static bool HasExtension(string location, params string[] extensions) =>
+        extensions.Contains(Path.GetExtension(Locations.FileNameOf(location)), StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>macOS leaves ._ files beside those that it copies.</summary>
+    private static bool IsHidden(string path) => Path.GetFileName(path).StartsWith('.');
+
+    private static IEnumerable<string> Entries(string folder)
+    {
+        try
+        {
+            return Directory.Exists(folder)
+                ? [.. Directory.EnumerateFileSystemEntries(folder).Where(path => !IsHidden(path))]
+                : [];
+        }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new JobException($"{folder} may not be read; check its permissions.", error);
+        }
+    }
+
+    /// <summary>QGIS indexes a tile by saving a COPC copy beside it, which must not count as more points.</summary>
+    private static IEnumerable<string> WithoutCopies(IEnumerable<string> files) => files
+        .GroupBy(file => Path.Join(Path.GetDirectoryName(file), Locations.StemOf(file)))
+        .SelectMany(group => group.Count() == 1
+            ? group
+            : group.Where(file => !file.EndsWith(".copc.laz", StringComparison.OrdinalIgnoreCase)));
+
+    /// <summary>Any part of the path may hold * and ?. Brackets are ordinary characters.</summary>
+    private static IEnumerable<string> Match(string pattern)
+    {
+        if (Path.Exists(pattern) || Path.GetDirectoryName(pattern) is not { } parent)
+        {
+            return [pattern];
+        }
+
+        string name = Path.GetFileName(pattern);
+        return Match(parent).SelectMany(Entries)
+            .Where(entry => FileSystemName.MatchesSimpleExpression(name, Path.GetFileName(entry)));
+    }
+
+    private static List<string> ReadIndex(string source)
+    {
+        using var layer = new VectorReader(source);
+        int field =
+            layer.Fields.ToList().FindIndex(field => field.Name.Equals(IndexField, StringComparison.OrdinalIgnoreCase));
+        return field >= 0
+            ? [.. layer.Read().Select(row => row.Values[field]).OfType<string>()
+                .Select(reference => Locations.Find(VectorReader.Split(source).Path, reference))]
+            : throw new JobException(
+                $"{source} has no field '{IndexField}', so is no tile index; make one with catalog_index.");
+    }
+
+    private List<string> Resolve(string input)
+    {
+        string path = VectorReader.Split(input).Path;
+        List<string> found = Locations.IsRemote(input) || File.Exists(path)
+            ? ResolveFile(Locations.IsRemote(input) ? input : Path.GetFullPath(input))
+            : Directory.Exists(input) ? [.. InFolder(Path.GetFullPath(input))] : ResolvePattern(input);
+        string advice = recursive || !Directory.Exists(input) ? "check the path" : "check the path, or set recursive";
+        return found.Count > 0 ? found : throw new JobException($"{input} holds no LAS or LAZ file; {advice}.");
+    }
+
+    private List<string> ResolveFile(string location)
+    {
+        string path = VectorReader.Split(location).Path;
+        if (HasExtension(path, ".vpc", ".vpz"))
+        {
+            Lists.Add(path);
+            return VirtualPointCloud.ReadLocations(Locations.Open(path, cancellation));
+        }
+
+        if (HasExtension(path, LayerExtensions) && !Locations.IsRemote(path))
+        {
+            Lists.Add(path);
+            return ReadIndex(location);
+        }
+
+        return [location];
+    }
+
+    private List<string> ResolvePattern(string pattern)
+    {
+        if (pattern.IndexOfAny(['*', '?']) < 0)
+        {
+            // Opening it reports that it is missing, or notes that under on_error.
+            return [Path.GetFullPath(pattern)];
+        }
+
+        string[] matches = [.. Match(Path.GetFullPath(pattern).TrimEnd(Path.DirectorySeparatorChar))];
+        bool IsCloud(string match) => HasExtension(match, ".las", ".laz") || Path.GetFileName(match) == EptName;
+        return
+        [
+            .. WithoutCopies(matches.Where(match => File.Exists(match) && IsCloud(match))),
+            .. matches.Where(Directory.Exists).SelectMany(InFolder),
+        ];
+    }
+
+    private IEnumerable<string> InFolder(string folder)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (File.Exists(Path.Join(folder, EptName)))
+        {
+            return [Path.Join(folder, EptName)];
+        }
+
+        string[] entries = [.. Entries(folder)];
+        IEnumerable<string> files =
+            WithoutCopies(entries.Where(entry => HasExtension(entry, ".las", ".laz") && !Directory.Exists(entry)));
+
+        // Not through links, which can form loops; nor into an unfinished run or the EPT copy that QGIS makes of a
+        // tile.
+        IEnumerable<string> subfolders = entries.Where(entry => recursive
+            && new DirectoryInfo(entry) is { Exists: true, LinkTarget: null }
+            && !Execution.WorkFolder.IsOne(entry)
+            && !(Path.GetFileName(entry).StartsWith("ept_", StringComparison.Ordinal)
+                && File.Exists(Path.Join(entry, EptName))));
+        return [.. files, .. subfolders.SelectMany(InFolder)];
+    }
+}

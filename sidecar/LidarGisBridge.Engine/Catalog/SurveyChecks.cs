@@ -1,0 +1,84 @@
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <summary>What the headers of a survey show to be wrong, before any point is read.</summary>
+internal static class SurveyChecks
+{
+    public static void Check(Survey survey, Run run, bool independent)
+    {
+        if (survey.Header.PointCount == 0 && !run.Declaration.AcceptsEmpty)
+        {
+            throw new JobException($"There are no points in {Names(survey.Files)}; choose another input.");
+        }
+
+        if (survey.Crs.FindDisagreement() is { } disagreement)
+        {
+            if (!run.Declaration.AcceptsMixedCrs)
+            {
+                throw new JobException(
+                    $"{disagreement}; process them apart, or correct the wrong ones with assign_crs.");
+            }
+
+            run.Warn($"{disagreement}.");
+        }
+
+        WarnOfFiles(survey, run);
+        if (!independent)
+        {
+            WarnOfMixing(survey, run);
+        }
+    }
+
+    private static string Names(IEnumerable<SurveyFile> files) =>
+        Spelling.List([.. files.Select(file => Locations.FileNameOf(file.Name))]);
+
+    private static void WarnOfFiles(Survey survey, Run run)
+    {
+        IEnumerable<(string Name, string Warning)> faults =
+            survey.Files.SelectMany(file => file.Content.Dataset.Warnings.Select(warning => (file.Name, warning)));
+        foreach (var alike in faults.GroupBy(fault => fault.Warning.Replace(fault.Name, "", StringComparison.Ordinal)))
+        {
+            run.Warn(
+                alike.First().Warning
+                    + (alike.Count() > 1 ? $" So it is with {alike.Count() - 1:N0} more files." : ""));
+        }
+
+        Warn(survey, run, file => file.Content.Attributes.HasUnsoundDescriptors, names =>
+            $"Some extra attributes of {names} do not fit their records, and are ignored.");
+        Warn(survey, run, HasWrongBounds, names =>
+            $"The header of {names} states the wrong bounds; the true ones are used, and convert writes them.");
+    }
+
+    private static void WarnOfMixing(Survey survey, Run run)
+    {
+        if (survey.FindOverlapping() is { Count: > 0 } overlapping)
+        {
+            run.Warn($"The boxes of {Names(overlapping)} overlap. If that is a buffer, its points count twice; "
+                + "catalog_retile with a negative buffer removes it.");
+        }
+
+        bool LosesPrecision(Axis common, Axis own) =>
+            !CommonLattice.Holds(common, own) && common.Scale > own.Scale / 50;
+        Warn(survey, run, file => file.Header.PointCount > 0 && (LosesPrecision(survey.Lattice.X, file.Header.X)
+            || LosesPrecision(survey.Lattice.Y, file.Header.Y) || LosesPrecision(survey.Lattice.Z, file.Header.Z)),
+            names =>
+            $"No scale holds all files exactly, so the coordinates of {names} are rounded to "
+            + $"{survey.Lattice.X.Scale}.");
+    }
+
+    private static bool HasWrongBounds(SurveyFile file) => file.Content.IsMeasured
+        && !(file.Box.Contains(file.Header.Bounds.ToBox())
+            && file.Header.Bounds.ToBox().Expand(CatalogFile.SlackOf(file.Header)).Contains(file.Bounds.ToBox()));
+
+    private static void Warn(Survey survey, Run run, Func<SurveyFile, bool> applies, Func<string, string> message)
+    {
+        if (survey.Files.Any(applies))
+        {
+            run.Warn(message(Names(survey.Files.Where(applies))));
+        }
+    }
+}

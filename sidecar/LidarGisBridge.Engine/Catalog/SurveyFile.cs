@@ -1,0 +1,39 @@
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Catalog;
+
+/// <summary>A file of a survey.</summary>
+/// <param name="Number">Its place among all inputs of the call, whether or not the others can be read.</param>
+internal sealed record SurveyFile(int Number, CatalogFile Content)
+{
+    private const int IndexBits = 40;
+
+    /// <summary>Fixed for one attempt at a run, even if another run measures the file meanwhile.</summary>
+    public Box Box { get; } = Content.Box;
+
+    public Bounds Bounds { get; } = Content.Bounds;
+
+    /// <summary>Changes when the file does, or what is known about it.</summary>
+    public string Stamp { get; } = $"{Content.Dataset.Name} {Content.Dataset.Stamp} {Content.IsMeasured}";
+
+    public string Name => Content.Dataset.Name;
+
+    public string Stem => Locations.StemOf(Name);
+
+    public LasHeader Header => Content.Header;
+
+    public IReadOnlyList<PointBlock> Blocks => Content.Dataset.Blocks;
+
+    public static int NumberOf(long pointId) => (int)(pointId >> IndexBits);
+
+    /// <summary>
+    /// The id of a block's first point. Ids rise in input order, and do not depend on the other files' sizes.
+    /// </summary>
+    public long FirstIdOf(int block) => ((long)Number << IndexBits) + Blocks[block].FirstPoint;
+}
+
+/// <summary>A file or a chunk that a run went on without.</summary>
+/// <param name="Box">Empty when not even the header could be read.</param>
+internal sealed record Failure(string? File, Box Box, string Message);

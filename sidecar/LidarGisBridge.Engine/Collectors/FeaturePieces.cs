@@ -1,0 +1,106 @@
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>Features as pieces: sorted runs that merge into one order with few of them in memory.</summary>
+internal static class FeaturePieces
+{
+    private enum Tag : byte
+    {
+        Missing,
+        Integer,
+        Real,
+        Text,
+    }
+
+    public static void Write(PieceWriter pieces, List<Feature> features)
+    {
+        if (features.Count == 0)
+        {
+            return;
+        }
+
+        features.Sort((first, second) => first.Order.CompareTo(second.Order));
+        Box bounds = Box.Around([.. features.Select(feature => feature.Anchor)]);
+        pieces.Write(bounds, features[0].Order.Major, features.Count, writer => features.ForEach(feature =>
+        {
+            writer.WriteValue(feature.Anchor);
+            writer.WriteValue(feature.Order);
+            writer.WriteList<byte>(feature.Wkb);
+            writer.Write(feature.Values.Length);
+            Array.ForEach(feature.Values, value => WriteCell(writer, value));
+        }));
+    }
+
+    public static Feature[] Read(Piece piece) => piece.Read(reader =>
+    {
+        var features = new Feature[piece.Count];
+        for (int index = 0; index < features.Length; index++)
+        {
+            (Point2 anchor, SortKey order) = (reader.ReadValue<Point2>(), reader.ReadValue<SortKey>());
+            features[index] = new Feature(anchor, order, reader.ReadList<byte>(), new object?[reader.ReadInt32()]);
+            foreach (ref object? value in features[index].Values.AsSpan())
+            {
+                value = ReadCell(reader);
+            }
+        }
+
+        return features;
+    });
+
+    /// <summary>Merges the runs. One is loaded only when the order reaches its first feature.</summary>
+    public static IEnumerable<(Piece Piece, int Row, Feature Feature)> InOrder(
+        IEnumerable<Piece> pieces, Func<Piece, Feature[]> load)
+    {
+        var waiting = new Queue<Piece>(pieces.OrderBy(piece => piece.Key));
+        var open = new PriorityQueue<(Piece Piece, Feature[] Features, int Row), SortKey>();
+        while (waiting.Count > 0 || open.Count > 0)
+        {
+            if (waiting.TryPeek(out Piece? next)
+                && (!open.TryPeek(out _, out SortKey least) || next.Key <= least.Major))
+            {
+                Feature[] loaded = load(waiting.Dequeue());
+                open.Enqueue((next, loaded, 0), loaded[0].Order);
+                continue;
+            }
+
+            (Piece piece, Feature[] features, int row) = open.Dequeue();
+            yield return (piece, row, features[row]);
+            if (row + 1 < features.Length)
+            {
+                open.Enqueue((piece, features, row + 1), features[row + 1].Order);
+            }
+        }
+    }
+
+    private static void WriteCell(BinaryWriter writer, object? value)
+    {
+        switch (value)
+        {
+            case long integer:
+                writer.Write((byte)Tag.Integer);
+                writer.Write(integer);
+                break;
+            case double real:
+                writer.Write((byte)Tag.Real);
+                writer.Write(real);
+                break;
+            case string text:
+                writer.Write((byte)Tag.Text);
+                writer.Write(text);
+                break;
+            default:
+                writer.Write((byte)Tag.Missing);
+                break;
+        }
+    }
+
+    private static object? ReadCell(BinaryReader reader) => (Tag)reader.ReadByte() switch
+    {
+        Tag.Missing => null,
+        Tag.Integer => reader.ReadInt64(),
+        Tag.Real => reader.ReadDouble(),
+        _ => reader.ReadString(),
+    };
+}

@@ -1,0 +1,88 @@
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>A value that grows from batches of points, and that two tasks can each hold a part of.</summary>
+internal interface ISummary
+{
+    void Add(PointSet points);
+
+    void Save(BinaryWriter writer);
+
+    /// <summary>Adds what another summary of the same kind saved. Parts come in input order.</summary>
+    void AddSaved(BinaryReader reader);
+}
+
+/// <summary>Streams the points inside the area of interest into one summary for each file.</summary>
+internal sealed class FileSummary<T> : Collector
+    where T : ISummary
+{
+    private readonly PointStage points;
+    private readonly Func<SurveyFile, T> create;
+    private ILookup<long, Piece>? piecesByFile;
+
+    public FileSummary(PointStage points, ColumnSet columns, Func<SurveyFile, T> create)
+    {
+        this.points = points.IsStreamable
+            ? points
+            : throw new UsageException(
+                "A step that describes files cannot follow one that uses neighbours; run it apart.");
+        this.create = create;
+        Reads(points, 0, columns);
+    }
+
+    public override Streaming Streaming => Streaming.Required;
+
+    public override ICollecting Begin() => new Collecting(this);
+
+    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
+        piecesByFile = pieces.ToLookup(piece => piece.Key);
+
+    /// <summary>One summary of some files. It is made for the first of them.</summary>
+    public T Of(params IReadOnlyList<SurveyFile> files)
+    {
+        T summary = create(files[0]);
+        foreach (Piece piece in files.SelectMany(file => piecesByFile![file.Number]))
+        {
+            piece.Read(reader =>
+            {
+                summary.AddSaved(reader);
+                return summary;
+            });
+        }
+
+        return summary;
+    }
+
+    /// <summary>A streaming task stays within one file.</summary>
+    private sealed class Collecting(FileSummary<T> collector) : ICollecting
+    {
+        private SurveyFile? file;
+        private T? summary;
+
+        public void Add(Chunk chunk, PieceWriter pieces)
+        {
+            file = chunk.Block!.Value.File;
+            summary ??= collector.create(file);
+            using PointSet inside = chunk.Area.Select(chunk.Read(collector.points, Box.Everything));
+            summary.Add(inside);
+        }
+
+        public void Finish(PieceWriter pieces)
+        {
+            if (summary is not null)
+            {
+                pieces.Write(file!.Box, file.Number, 1, summary.Save);
+            }
+        }
+
+        public void Dispose()
+        {
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>A saved part of a result: some cells, features, changed columns or a partial sum.</summary>
+/// <param name="Owner">Which collector of its pass wrote it.</param>
+/// <param name="Key">
+/// With <paramref name="Bounds"/> and <paramref name="Count"/>, lets that find it without reading it.
+/// </param>
+internal sealed record Piece(string File, long Offset, int Length, int Owner, Box Bounds, long Key, int Count)
+{
+    public T Read<T>(Func<BinaryReader, T> parse)
+    {
+        using var bytes = new PooledArray<byte>(Length);
+        new FileByteSource(File).Read(Offset, bytes.Span);
+        using var reader = new BinaryReader(new MemoryStream(bytes.Buffer, 0, Length));
+        return parse(reader);
+    }
+}
+
+/// <summary>Appends pieces to a file.</summary>
+internal sealed class PieceWriter : IDisposable
+{
+    private readonly string finalPath;
+    private readonly List<Piece> pieces = [];
+
+    /// <param name="finalPath">Where the file will be when its pieces are read, if it is going to be renamed.</param>
+    public PieceWriter(string path, string? finalPath = null)
+    {
+        this.finalPath = finalPath ?? path;
+        Output =
+            new BinaryWriter(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 64 << 10));
+    }
+
+    public BinaryWriter Output { get; }
+
+    public IReadOnlyList<Piece> Pieces => pieces;
+
+    /// <summary>The owner of the pieces that follow.</summary>
+    public int Owner { get; set; }
+
+    public void Write(Box bounds, long key, int count, Action<BinaryWriter> write)
+    {
+        Stream stream = Output.BaseStream;
+        long start = stream.Position;
+        write(Output);
+        pieces.Add(new Piece(finalPath, start, checked((int)(stream.Position - start)), Owner, bounds, key, count));
+    }
+
+    public void Dispose() => Output.Dispose();
+}

@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>
+/// Saves the columns that spatial stages changed, by point number, so that files can be written in their own order with
+/// every other byte as it was. A point that no chunk saved has been dropped.
+/// </summary>
+internal sealed class PointChanges : Collector
+{
+    private readonly PointStage points;
+    private ILookup<long, Piece>? piecesByBlock;
+
+    public PointChanges(PointStage points)
+    {
+        this.points = points;
+        Reads(points, 0, points.Changes | PointFields.XY | PointFields.Id);
+    }
+
+    public override int BytesPerPoint => points.Changes.BytesPerPoint + sizeof(long);
+
+    public override ICollecting Begin() => new AtOnce(Save);
+
+    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
+        piecesByBlock = pieces.ToLookup(piece => piece.Key);
+
+    /// <summary>The changed columns of a block's remaining points, and their ascending places in it.</summary>
+    public PointSet Load(BlockAddress block, Span<int> places)
+    {
+        Piece[] pieces = [.. piecesByBlock![block.File.FirstIdOf(block.Index)]];
+        var whole = new PointSet(pieces.Sum(piece => piece.Count), points.Changes, points.Lattice);
+        using var rowOfPlace = new PooledArray<int>(block.File.Blocks[block.Index].PointCount);
+        rowOfPlace.Span.Fill(-1);
+        int first = 0;
+        foreach (Piece piece in pieces)
+        {
+            first += piece.Read(reader => LoadPiece(reader, piece.Count, whole, first, rowOfPlace.Span));
+        }
+
+        using var rows = new PooledArray<int>(whole.Count + 1);
+        SortByPlace(rowOfPlace.Span, rows.Span, places);
+        using (whole)
+        {
+            return whole.Permute(rows.Span[..whole.Count]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SortByPlace(ReadOnlySpan<int> rowOfPlace, Span<int> rows, Span<int> places)
+    {
+        for (int place = 0, count = 0; place < rowOfPlace.Length; place++)
+        {
+            rows[count] = rowOfPlace[place];
+            places[count] = place;
+            count += rowOfPlace[place] >= 0 ? 1 : 0;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int LoadPiece(BinaryReader reader, int count, PointSet whole, int first, Span<int> rowOfPlace)
+    {
+        using var places = new PooledArray<int>(count);
+        reader.ReadExactly(places.Buffer.AsSpan(0, count * sizeof(int)));
+        whole.ForEachColumn(points.Changes, first, count, reader.ReadExactly);
+        ReadOnlySpan<int> list = places.Span;
+        for (int row = 0; row < list.Length; row++)
+        {
+            rowOfPlace[list[row]] = first + row;
+        }
+
+        return count;
+    }
+
+    private void Save(Chunk chunk, PieceWriter pieces)
+    {
+        using PointSet owned = chunk.Read(points, chunk.Core).Within(chunk.Core, points.Changes | PointFields.Id);
+        for (int first = 0, count; first < owned.Count; first += count)
+        {
+            BlockAddress block = points.Survey.BlockOf(owned.Columns.Id[first]);
+            long firstId = block.File.FirstIdOf(block.Index);
+            int end = owned.Columns.Id.BinarySearch(firstId + block.File.Blocks[block.Index].PointCount);
+            count = (end < 0 ? ~end : end) - first;
+            pieces.Write(chunk.Core, firstId, count, writer => SaveRun(writer, owned, first, count, firstId));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SaveRun(BinaryWriter writer, PointSet owned, int first, int count, long firstId)
+    {
+        using var places = new PooledArray<int>(count);
+        owned.PlacesFrom(firstId, first, places.Span);
+        writer.Write(places.Buffer.AsSpan(0, count * sizeof(int)));
+        owned.ForEachColumn(points.Changes, first, count, column => writer.Write(column));
+    }
+}

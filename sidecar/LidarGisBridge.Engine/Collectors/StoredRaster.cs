@@ -1,0 +1,181 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Rasters;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>
+/// A raster computed in full by an earlier pass. Any window of it can be read without touching a point.
+/// </summary>
+internal sealed class StoredRaster : RasterStage
+{
+    private readonly RasterStage source;
+    private readonly CellMerge merge;
+    private BoxIndex<Piece>? tiles;
+
+    public StoredRaster(RasterStage source)
+        : base(source.Grid, source.Bands)
+    {
+        this.source = source;
+        merge = (source as BinnedRaster)?.Merge ?? CellMerge.Highest;
+        Awaits(new TileCollector(this));
+    }
+
+    public override CellType Type => source.Type;
+
+    public override CellWindow Extent => source.Extent;
+
+    public override Raster Compute(Chunk chunk, CellWindow window) => Read(window);
+
+    public bool HasValuesIn(CellWindow window) =>
+        !window.Intersect(Extent).IsEmpty && (!double.IsNaN(merge.Empty) || TilesIn(window).Count > 0);
+
+    public Raster Read(CellWindow window)
+    {
+        using var inside = new Raster(window.Intersect(Extent), Bands.Count);
+        inside.Cells.Fill(merge.Empty);
+        foreach (Piece piece in TilesIn(inside.Window))
+        {
+            using Raster tile = piece.Read(Load);
+            merge.Apply(tile, inside, (int)piece.Key);
+        }
+
+        return inside.Crop(window);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Convert<TFrom, TTo>(ReadOnlySpan<TFrom> from, Span<TTo> to)
+        where TFrom : System.Numerics.INumberBase<TFrom>
+        where TTo : System.Numerics.INumberBase<TTo>
+    {
+        for (int index = 0; index < from.Length; index++)
+        {
+            to[index] = TTo.CreateTruncating(from[index]);
+        }
+    }
+
+    private List<Piece> TilesIn(CellWindow window) => tiles!.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
+
+    private Raster Load(BinaryReader reader)
+    {
+        var tile = new Raster(reader.ReadValue<CellWindow>());
+        if (Type != CellType.Float32)
+        {
+            reader.ReadExactly(MemoryMarshal.AsBytes(tile.Cells));
+            return tile;
+        }
+
+        using var narrow = new PooledArray<float>(tile.Cells.Length);
+        reader.ReadExactly(MemoryMarshal.AsBytes(narrow.Span));
+        Convert<float, double>(narrow.Span, tile.Cells);
+        return tile;
+    }
+
+    /// <summary>Saves each band in tiles, and leaves out those that hold nothing.</summary>
+    private void Save(Raster raster, PieceWriter pieces)
+    {
+        foreach (CellWindow window in raster.Window.Split(CellAccumulator.TileSize, CellAccumulator.TileSize))
+        {
+            using Raster tile = raster.Crop(window);
+            foreach (int band in Enumerable.Range(0, Bands.Count).Where(band => tile.HasValues(band)))
+            {
+                pieces.Write(Grid.BoxOf(window), band, window.CellCount, writer =>
+                {
+                    using var narrow = new PooledArray<float>(window.CellCount);
+                    Convert<double, float>(tile.Band(band), narrow.Span);
+                    writer.WriteValue(window);
+                    writer.Write(
+                        Type == CellType.Float32
+                            ? MemoryMarshal.AsBytes(narrow.Span)
+                            : MemoryMarshal.AsBytes(tile.Band(band)));
+                });
+            }
+        }
+    }
+
+    private sealed class TileCollector : Collector
+    {
+        private readonly StoredRaster stored;
+
+        public TileCollector(StoredRaster stored)
+        {
+            this.stored = stored;
+            Reads(stored.source);
+        }
+
+        public override Streaming Streaming =>
+            stored.source is BinnedRaster { Points.IsStreamable: true } ? Streaming.Possible : Streaming.Never;
+
+        public override ICollecting Begin() => new Collecting(stored);
+
+        public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
+            stored.tiles = new BoxIndex<Piece>(pieces, piece => piece.Bounds);
+    }
+
+    private sealed class Collecting(StoredRaster stored) : ICollecting
+    {
+        private const int MostTilesInMemory = 128;
+
+        private readonly CellAccumulator cells = new(stored.Grid, stored.merge);
+
+        public void Add(Chunk chunk, PieceWriter pieces)
+        {
+            if (chunk.Block is null)
+            {
+                stored.Save(chunk.Read(stored.source, stored.Grid.OwnedBy(chunk.Core)), pieces);
+                return;
+            }
+
+            var binned = (BinnedRaster)stored.source;
+            foreach (PointSet part in InCompactParts(chunk.Read(binned.Points, Box.Everything)))
+            {
+                binned.Bin(part, cells);
+                if (cells.TileCount > MostTilesInMemory)
+                {
+                    Finish(pieces);
+                }
+            }
+        }
+
+        public void Finish(PieceWriter pieces)
+        {
+            foreach (Raster tile in cells.Tiles())
+            {
+                stored.Save(tile, pieces);
+            }
+        }
+
+        public void Dispose() => cells.Dispose();
+
+        /// <summary>
+        /// A block can be scattered over a whole survey, as the root of a COPC is, and touch every tile.
+        /// </summary>
+        private IEnumerable<PointSet> InCompactParts(PointSet points)
+        {
+            CellWindow touched = stored.Grid.Touching(points.Bounds);
+            if (points.Count <= MostTilesInMemory || touched.Width + touched.Height <= 16 * CellAccumulator.TileSize)
+            {
+                yield return points;
+                yield break;
+            }
+
+            Box bounds = points.Bounds.Expand(points.Lattice.X.Scale);
+            bool wide = bounds.Width > bounds.Height;
+            foreach (Box side in bounds.Cut(wide, wide ? bounds.Center.X : bounds.Center.Y))
+            {
+                using PointSet part = points.Within(side);
+                foreach (PointSet compact in InCompactParts(part))
+                {
+                    yield return compact;
+                }
+            }
+        }
+    }
+}

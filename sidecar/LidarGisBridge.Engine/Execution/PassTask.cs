@@ -1,0 +1,44 @@
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Execution;
+
+/// <summary>The unit of work that is scheduled, saved and resumed: a chunk, or some blocks of one file.</summary>
+/// <param name="Name">Its file in the work folder.</param>
+/// <param name="Box">What to map if it fails.</param>
+/// <param name="Size">Its share of the pass, in any unit.</param>
+/// <param name="Open">The chunks to compute, one after another, each with its share of the task.</param>
+/// <param name="DescribeInputs">Changes when the files do that it has read.</param>
+internal sealed record PassTask(
+    string Name,
+    Box Box,
+    double Size,
+    Func<TaskLog, IEnumerable<(Chunk Chunk, double Share)>> Open,
+    Func<TaskLog, string> DescribeInputs)
+{
+    public static List<PassTask> ForChunks(Pass pass, IReadOnlyList<PlannedChunk> chunks) =>
+        [.. chunks.Select((chunk, index) => new PassTask(
+            $"chunk-{index}",
+            chunk.Core,
+            chunk.PointCount + 1000,
+            log => [(new Chunk(pass, chunk.Core, log), 1)],
+            log => $"{chunk.Core} {pass.Job.Survey?.StampOf(log.Consulted)}"))];
+
+    public static List<PassTask> ForBlocks(Pass pass, Box region)
+    {
+        List<SurveyFile> files = pass.Job.Survey!.FilesIn(region);
+
+        // Few enough tasks for a folder, and enough to keep threads level.
+        int blocksPerTask = Math.Clamp(files.Sum(file => file.Blocks.Count) / 2000, 8, 256);
+        return [.. files.SelectMany(
+            file => Enumerable.Range(0, file.Blocks.Count).Chunk(blocksPerTask).Select(blocks => new PassTask(
+                $"file-{file.Number}-{blocks[0]}",
+                file.Box,
+                blocks.Length,
+                log => blocks
+                    .Where(block => region.Contains(file.Box) || file.Content.BoxOf(block).Intersects(region))
+                    .Select(block => (pass.Stream(new BlockAddress(file, block), log), 1.0 / blocks.Length)),
+                _ => $"{blocks.Length} {file.Stamp}")))];
+    }
+}

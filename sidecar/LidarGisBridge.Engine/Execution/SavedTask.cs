@@ -1,0 +1,80 @@
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Execution;
+
+/// <summary>
+/// The result of one task as a file: its pieces, then a list of them. The file gets its name when complete.
+/// </summary>
+/// <param name="Stamp">Identifies the inputs that it was computed from.</param>
+internal sealed record SavedTask(string Stamp, TaskLog Log, IReadOnlyList<Piece> Pieces)
+{
+    private const long EndMark = 0x6B7361745F646E65;
+    private const int TrailerSize = 2 * sizeof(long);
+
+    public static SavedTask Compute(string path, Action<PieceWriter, TaskLog> work, Func<TaskLog, string> stampOf)
+    {
+        string partial = path + ".partial";
+        SavedTask task;
+        using (var pieces = new PieceWriter(partial, path))
+        {
+            var log = new TaskLog();
+            work(pieces, log);
+            task = new SavedTask(stampOf(log), log, pieces.Pieces);
+            task.WriteList(pieces.Output);
+        }
+
+        File.Move(partial, path, overwrite: true);
+        return task;
+    }
+
+    /// <summary>Null when the file is missing or, after a power cut, incomplete.</summary>
+    public static SavedTask? TryLoad(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true, Length: > TrailerSize })
+        {
+            return null;
+        }
+
+        using var reader = new BinaryReader(File.OpenRead(path));
+        reader.BaseStream.Seek(-TrailerSize, SeekOrigin.End);
+        long listOffset = reader.ReadInt64();
+        if (reader.ReadInt64() != EndMark)
+        {
+            return null;
+        }
+
+        reader.BaseStream.Position = listOffset;
+        string stamp = reader.ReadString();
+        var log = new TaskLog { Consulted = reader.ReadValue<Box>(), SawPoints = reader.ReadBoolean() };
+        for (int left = reader.ReadInt32(); left > 0; left--)
+        {
+            log.Count(reader.ReadInt32(), reader.ReadString(), reader.ReadInt64());
+        }
+
+        return new SavedTask(stamp, log, [.. reader.ReadList<Entry>().Select(entry =>
+            new Piece(path, entry.Offset, entry.Length, entry.Owner, entry.Bounds, entry.Key, entry.Count))]);
+    }
+
+    private void WriteList(BinaryWriter writer)
+    {
+        long listOffset = writer.BaseStream.Position;
+        writer.Write(Stamp);
+        writer.WriteValue(Log.Consulted);
+        writer.Write(Log.SawPoints);
+        writer.Write(Log.Counts.Count);
+        foreach (((int stage, string name), long amount) in Log.Counts)
+        {
+            writer.Write(stage);
+            writer.Write(name);
+            writer.Write(amount);
+        }
+
+        writer.WriteList<Entry>([.. Pieces.Select(piece =>
+            new Entry(piece.Offset, piece.Length, piece.Owner, piece.Bounds, piece.Key, piece.Count))]);
+        writer.Write(listOffset);
+        writer.Write(EndMark);
+    }
+
+    private readonly record struct Entry(long Offset, int Length, int Owner, Box Bounds, long Key, int Count);
+}

@@ -1,0 +1,30 @@
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Execution;
+
+/// <summary>What a task noticed beside its results.</summary>
+internal sealed class TaskLog
+{
+    /// <summary>By the stage's place in the graph and the name that it chose.</summary>
+    public Dictionary<(int Stage, string Name), long> Counts { get; } = [];
+
+    /// <summary>
+    /// Everywhere that it looked for points. Files elsewhere can change without changing its results.
+    /// </summary>
+    public Box Consulted { get; set; } = Box.Empty;
+
+    /// <summary>Whether any point passed the user's filter.</summary>
+    public bool SawPoints { get; set; }
+
+    public void Count(int stage, string name, long amount) =>
+        Counts[(stage, name)] = Counts.GetValueOrDefault((stage, name)) + amount;
+
+    public void Add(TaskLog other)
+    {
+        SawPoints |= other.SawPoints;
+        foreach (((int stage, string name), long amount) in other.Counts)
+        {
+            Count(stage, name, amount);
+        }
+    }
+}

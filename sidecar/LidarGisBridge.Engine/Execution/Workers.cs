@@ -1,0 +1,136 @@
+using System.Runtime.ExceptionServices;
+
+namespace LidarGisBridge.Engine.Execution;
+
+/// <summary>
+/// The threads of a run. Loops nest: a thread with nothing of its own to do helps with an inner loop, so the blocks of
+/// one large chunk keep all threads busy. Parallel.For could not hold nested loops to a total number of threads.
+/// </summary>
+internal sealed class Workers : IDisposable
+{
+    private readonly object gate = new();
+    private readonly List<Loop> loops = [];
+    private readonly CancellationToken cancellation;
+    private long loopsStarted;
+    private bool stopping;
+
+    /// <param name="count">The caller's thread is one of them.</param>
+    public Workers(int count, CancellationToken cancellation)
+    {
+        this.cancellation = cancellation;
+        for (int number = 1; number < count; number++)
+        {
+            new Thread(() => Work(() => stopping, oldest: 0)) { IsBackground = true, Name = "lidarbridge worker" }
+                .Start();
+        }
+    }
+
+    /// <summary>
+    /// Starts the indexes in rising order. After a failure none starts, and that of the lowest is thrown.
+    /// </summary>
+    public void For(int count, Action<int> body, int mostAtOnce = int.MaxValue)
+    {
+        Loop loop;
+        lock (gate)
+        {
+            loop = new Loop(loopsStarted++, count, body, mostAtOnce);
+            loops.Add(loop);
+            Monitor.PulseAll(gate);
+        }
+
+        // Helping an older loop would begin a second chunk on a thread that still holds its first.
+        Work(() => loop.IsOver, loop.Number, loop);
+        lock (gate)
+        {
+            loops.Remove(loop);
+        }
+
+        loop.Failure?.Throw();
+    }
+
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            stopping = true;
+            Monitor.PulseAll(gate);
+        }
+    }
+
+    private void Work(Func<bool> isDone, long oldest, Loop? own = null)
+    {
+        while (Take(isDone, oldest, own) is (Loop loop, int index))
+        {
+            ExceptionDispatchInfo? failure = null;
+            try
+            {
+                cancellation.ThrowIfCancellationRequested();
+                loop.Body(index);
+            }
+            catch (Exception error)
+            {
+                failure = ExceptionDispatchInfo.Capture(error);
+            }
+
+            lock (gate)
+            {
+                loop.Finish(index, failure);
+                Monitor.PulseAll(gate);
+            }
+        }
+    }
+
+    private (Loop Loop, int Index)? Take(Func<bool> isDone, long oldest, Loop? own)
+    {
+        lock (gate)
+        {
+            while (!isDone())
+            {
+                // An idle thread starts outer work first: helping is for when there is none.
+                Loop? loop = own?.CanStart == true
+                    ? own
+                    : loops.Find(other => other.Number >= oldest && other.CanStart);
+                if (loop is not null)
+                {
+                    return (loop, loop.Start());
+                }
+
+                Monitor.Wait(gate);
+            }
+
+            return null;
+        }
+    }
+
+    private sealed class Loop(long number, int count, Action<int> body, int mostAtOnce)
+    {
+        private int next;
+        private int running;
+        private int failedIndex = int.MaxValue;
+
+        public long Number => number;
+
+        public Action<int> Body => body;
+
+        public ExceptionDispatchInfo? Failure { get; private set; }
+
+        public bool CanStart => next < count && Failure is null && running < mostAtOnce;
+
+        public bool IsOver => running == 0 && (next >= count || Failure is not null);
+
+        public int Start()
+        {
+            running++;
+            return next++;
+        }
+
+        public void Finish(int index, ExceptionDispatchInfo? failure)
+        {
+            running--;
+            if (failure is not null && index < failedIndex)
+            {
+                (Failure, failedIndex) = (failure, index);
+            }
+        }
+    }
+}

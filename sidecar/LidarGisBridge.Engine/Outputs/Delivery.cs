@@ -1,0 +1,189 @@
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Vectors;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>All outputs of a run: checked before the work starts, written when it is over.</summary>
+internal sealed class Delivery
+{
+    private const string FailuresSuffix = ".failed.gpkg";
+
+    /// <summary>What a file that is being written holds in memory, at most.</summary>
+    private const long BytesPerOpenFile = 40 << 20;
+
+    private readonly Run run;
+    private readonly IReadOnlyList<Job> jobs;
+    private readonly Staging staging;
+    private readonly List<(Product[] Parts, OutputFile[] Files)> outputs;
+
+    public Delivery(Run run, IReadOnlyList<Job> jobs)
+    {
+        this.run = run;
+        this.jobs = jobs;
+        staging = new Staging(run.Work);
+        outputs = [.. jobs.SelectMany(job => job.Parts.Products.Index())
+            .GroupBy(product => product.Index, product => product.Item)
+            .Select(parts => (parts.ToArray(), Plan([.. parts])))];
+        if (outputs.Count == 0)
+        {
+            string names =
+                string.Join(" or ", run.Declaration.Parameters.OfType<OutputParameter>().Select(output => output.Name));
+            throw new UsageException($"{run.Declaration.Id} has nothing to write; give it {names}.");
+        }
+
+        CheckPaths();
+    }
+
+    public double Weight => outputs.SelectMany(output => output.Parts).Sum(part => part.Weight);
+
+    private IEnumerable<OutputFile> Files => outputs.SelectMany(output => output.Files);
+
+    public static UsageException Collision(string path) =>
+        new($"Two results would both be written to {path}; give them names that differ.");
+
+    public RunResult Write()
+    {
+        if (jobs.All(job => job.FoundNoPoints))
+        {
+            throw jobs[0].NoPoints();
+        }
+
+        run.Progress.Begin("Writing");
+        WriteAll([.. Files.Where(file => !file.IsIndex)]);
+        WriteAll([.. Files.Where(file => file.IsIndex)]);
+        outputs.ForEach(output =>
+            output.Parts[0].Conclude(output.Parts, output.Files.Count(file => !file.IsIndex && IsWritten(file))));
+        WarnOfUnits();
+
+        Failure[] failures =
+        [
+            .. run.Catalog.Failures.OrderBy(failure => failure.File, StringComparer.Ordinal),
+            .. jobs.SelectMany(job => job.Failures),
+        ];
+        OutputFile[] written = [.. Files.Where(IsWritten).OrderBy(file => file.IsIndex), .. MapFailures(failures)];
+        string text = string.Concat(
+            outputs.SelectMany(output => output.Parts).OfType<ReportProduct>().Select(report => report.Text));
+        run.Cancellation.ThrowIfCancellationRequested();
+        Array.ForEach(written, file => staging.Publish(file.Path));
+        return new RunResult(
+            ListOutputs(), [.. written.Select(file => file.Path)], text, failures.Length, run.Progress.PointsDecoded);
+    }
+
+    private OutputFile[] Plan(Product[] parts)
+    {
+        try
+        {
+            return [.. parts[0].Plan(parts, staging)];
+        }
+        catch (UsageException error) when (parts[0].Explain is { } explain)
+        {
+            throw explain(error.Message);
+        }
+    }
+
+    private bool IsWritten(OutputFile file) => staging.Find(file.Path) is not null;
+
+    private void WriteAll(OutputFile[] files) => run.Workers.For(
+        files.Length,
+        index =>
+        {
+            staging.Write(files[index]);
+            run.Progress.Advance(files[index].Weight);
+        },
+        (int)Math.Clamp(run.Memory.ForChunks / BytesPerOpenFile, 1, run.Threads));
+
+    private void CheckPaths()
+    {
+        HashSet<string> inputs = [.. run.Inputs.Select(Paths.Identity)];
+        var taken = new HashSet<string>();
+        foreach (string path in Files.Select(file => file.Path))
+        {
+            string identity = Paths.Identity(path);
+            if (inputs.Contains(identity))
+            {
+                throw new UsageException($"{path} is an input, and inputs are never replaced; choose another output.");
+            }
+
+            if (!taken.Add(identity))
+            {
+                throw Collision(path);
+            }
+
+            if (Directory.Exists(path))
+            {
+                throw new UsageException($"{path} is a folder; give the output the name of a file.");
+            }
+        }
+    }
+
+    private void WarnOfUnits()
+    {
+        bool placesResults = outputs.Any(output =>
+            output.Parts[0] is RasterProduct or FeatureProduct { Schema.Geometry: not GeometryKind.None });
+        if (placesResults && jobs[0].Crs is null)
+        {
+            run.Warn(
+                "The input states no coordinate system that can be used, so the results have none; input_crs sets "
+                + "one.");
+        }
+
+        foreach (string warning in jobs.SelectMany(job => job.Parts.LateWarnings)
+            .Select(warn => warn())
+            .OfType<string>())
+        {
+            run.Warn(warning);
+        }
+    }
+
+    private Dictionary<string, string> ListOutputs()
+    {
+        var listed = new Dictionary<string, string>();
+        foreach (OutputParameter folder in run.Declaration.Parameters.OfType<OutputParameter>()
+            .Where(output => output.Kind == ParameterKind.FolderOutput))
+        {
+            listed[folder.Name] = Path.GetFullPath(run.Arguments.Get(folder));
+        }
+
+        // The steps of a pipeline have outputs of their own, which the call does not declare.
+        string[] declared =
+            [.. run.Declaration.Parameters.Concat(run.Declaration.Results).Select(output => output.Name)];
+        foreach (Product product in outputs.Select(output => output.Parts[0])
+            .Where(product => declared.Contains(product.Name?.Parameter)))
+        {
+            listed.TryAdd(product.Name!.Parameter, product.Location!);
+        }
+
+        return listed;
+    }
+
+    /// <summary>Also removes the map that an earlier run left, once there is nothing to put on it.</summary>
+    private OutputFile[] MapFailures(Failure[] failures)
+    {
+        Array.ForEach(failures, failure => run.Warn($"Left out: {failure.Message}"));
+        string path = OutputName.AnchorOf(run.Declaration, run.Arguments) + FailuresSuffix;
+        if (failures.Length == 0 || !run.Declaration.Parameters.OfType<OutputParameter>().Any(run.Arguments.Has))
+        {
+            if (File.Exists(path))
+            {
+                File.Delete(path);
+            }
+
+            return [];
+        }
+
+        var schema = new FeatureSchema(
+            GeometryKind.Polygon, new Field("file", FieldType.Text), new Field("error", FieldType.Text));
+        IEnumerable<Feature> rows = failures.Select(failure =>
+            Feature.Of(
+                failure.Box.IsEmpty ? [] : Shapes.PolygonOf(failure.Box.Corners).ToWkb(),
+                failure.File,
+                failure.Message));
+        var file = new OutputFile(path, staged => FeatureProduct.Write(staged, path, schema, rows, jobs[0], "failed"));
+        staging.Write(file);
+        return [file];
+    }
+}

@@ -1,0 +1,96 @@
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>A layer or a table, as a GeoPackage, a CSV file or another of GDAL's vector formats.</summary>
+/// <param name="read">The features that a box owns, in order.</param>
+internal sealed class FeatureProduct(
+    Job job, OutputName name, FeatureSchema schema, Func<Box, IEnumerable<Feature>> read, IReadOnlyList<Stage> stages)
+    : Product(job, name, stages)
+{
+    public FeatureSchema Schema => schema;
+
+    /// <summary>
+    /// Whether features have anchors, by which they can be shared out among files and tested against the area.
+    /// </summary>
+    public bool IsTiled { get; init; }
+
+    public static void CheckFormat(OutputName name)
+    {
+        if (name.Extension is not (".gpkg" or ".csv")
+            && !(name.Extension.Length > 1 && VectorWriter.Supports(name.Extension)))
+        {
+            throw name.Refuse("a .gpkg, a .csv or another vector file that GDAL writes");
+        }
+    }
+
+    /// <summary>Returns whether there was any feature. A GeoPackage at the final path keeps its other layers.</summary>
+    public static bool Write(
+        string path,
+        string finalPath,
+        FeatureSchema schema,
+        IEnumerable<Feature> features,
+        Job job,
+        string? layer = null)
+    {
+        long count = 0;
+        IEnumerable<Feature> counted = features.Select(feature =>
+        {
+            job.Run.Cancellation.ThrowIfCancellationRequested();
+            count++;
+            return feature;
+        });
+        if (path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        {
+            using StreamWriter text = File.CreateText(path);
+            CsvWriter.Write(text, schema, counted);
+            return count > 0;
+        }
+
+        layer ??= Path.GetFileNameWithoutExtension(path);
+        if (File.Exists(finalPath) && VectorWriter.HoldsMoreThan(finalPath, layer))
+        {
+            // Changes that another program has not yet merged into the file lie in its write-ahead log.
+            File.Copy(finalPath, path);
+            if (File.Exists(finalPath + "-wal"))
+            {
+                File.Copy(finalPath + "-wal", path + "-wal");
+            }
+        }
+
+        using var writer = new VectorWriter(path, layer, schema.Geometry, schema.Fields, job.Crs);
+        foreach (Feature feature in counted)
+        {
+            writer.Add(feature.Wkb, feature.Values);
+        }
+
+        writer.Complete();
+        return count > 0;
+    }
+
+    public override IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging)
+    {
+        OutputName name = Name!;
+        CheckFormat(name);
+        if (!IsTiled && !name.IsPlain)
+        {
+            throw name.Refuse("one file, since this result is not made tile by tile");
+        }
+
+        var files = FilesOf<FeatureProduct>(parts, name, _ => 0).ToList();
+        return files.Select(file => new OutputFile(
+            file.Key,
+            path => Write(path, file.Key, schema, file.SelectMany(piece => piece.Part.Inside(piece.Box)), Job)
+                || name.IsPlain)
+        {
+            Weight = parts.Sum(part => part.Weight) / files.Count,
+        });
+    }
+
+    private IEnumerable<Feature> Inside(Box box) =>
+        read(box).Where(feature => !IsTiled || Job.Area.Contains(feature.Anchor));
+}

@@ -1,0 +1,206 @@
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>The points of one file that a box owns.</summary>
+internal readonly record struct FilePart(SurveyFile File, Box Box);
+
+/// <summary>
+/// A cloud as whole records again: each block of the files in order, with the stages' changes laid over it. Stages that
+/// stream run on the block here and now; the changes of the others were saved by their pass.
+/// </summary>
+internal sealed class FinishedPoints : Stage
+{
+    private readonly Job job;
+    private readonly PointChanges? saved;
+    private readonly Lazy<Pass> pass;
+    private readonly TaskLog total = new() { SawPoints = true };
+
+    public FinishedPoints(Job job, PointStage points)
+    {
+        this.job = job;
+        Points = points;
+        pass = new Lazy<Pass>(() => new Pass(job, [this]));
+        if (points.IsStreamable)
+        {
+            Reads(points, 0, points.Changes | PointFields.Id);
+        }
+        else
+        {
+            Awaits(saved = new PointChanges(points));
+        }
+    }
+
+    public PointStage Points { get; }
+
+    /// <summary>Whether every point comes out as it went in.</summary>
+    public bool IsUnchanged => Points == job.Points && job.Points.Selection.Filter is null && !job.Area.IsRestricted;
+
+    /// <summary>
+    /// Batches in input order, under <paramref name="header"/>. Each is valid until the next is asked for.
+    /// </summary>
+    /// <param name="sharesBlocks">Whether other files of the output want some of the same blocks.</param>
+    /// <param name="blockDone">Called for each block that was looked at.</param>
+    public IEnumerable<PointColumns> Read(
+        IEnumerable<FilePart> parts,
+        LasHeader header,
+        int blocksAtOnce,
+        bool sharesBlocks,
+        Action<PointBlock>? blockDone = null)
+    {
+        Box wanted = job.Area.Bounds.Intersect(Points.Bounds);
+        IEnumerable<(BlockAddress Block, Box Box, PointConverter Converter)> blocks = parts.SelectMany(part =>
+        {
+            var converter = new PointConverter(part.File.Name, part.File.Header, header);
+            return part.File.Content.BlocksIn(part.Box.Intersect(wanted))
+                .Select(index => (new BlockAddress(part.File, index), part.Box, converter));
+        });
+        foreach (var window in blocks.Chunk(blocksAtOnce))
+        {
+            var batches = new PointColumns?[window.Length];
+            job.Run.Workers.For(window.Length, index =>
+            {
+                batches[index] = Read(window[index].Block, window[index].Box, window[index].Converter, sharesBlocks);
+                blockDone?.Invoke(window[index].Block.File.Blocks[window[index].Block.Index]);
+            });
+            foreach (PointColumns batch in batches.OfType<PointColumns>())
+            {
+                using (batch)
+                {
+                    yield return batch;
+                }
+            }
+        }
+    }
+
+    /// <summary>The whole cloud under its merged header, with the extra attributes among those named.</summary>
+    public IEnumerable<PointSet> ReadAll(IEnumerable<string> attributes)
+    {
+        LasHeader header = Points.Header;
+        var extras = ExtraAttributes.Of(header);
+        IEnumerable<FilePart> files = Points.Survey.Files.Select(file => new FilePart(file, Box.Everything));
+        bool isEmpty = true;
+        foreach (PointColumns batch in Read(files, header, job.Run.Threads, sharesBlocks: false))
+        {
+            using var points = new PointSet(batch.Share(batch.Fields), Lattice.Of(header));
+            foreach (string name in attributes.Where(name => StandardAttribute.Find(name) is null))
+            {
+                extras.Read(name, batch, points.AddAttribute(name));
+            }
+
+            isEmpty = false;
+            yield return points;
+        }
+
+        if (isEmpty && !job.Run.Arguments.Get(Declarations.Common.IndependentFiles))
+        {
+            throw job.NoPoints();
+        }
+
+        Conclude();
+    }
+
+    /// <summary>Lets the streaming stages say what they counted.</summary>
+    public void Conclude() => job.Conclude(pass.Value, total);
+
+    private PointColumns? Read(BlockAddress block, Box box, PointConverter converter, bool sharesBlocks)
+    {
+        // Without an index, an earlier tile has learnt meanwhile where the block is.
+        if (!block.File.Content.BoxOf(block.Index).Intersects(box))
+        {
+            return null;
+        }
+
+        var key = new BlockKey(block.File.Stamp, block.Index, "whole records");
+        PointSet Decode() => new(BlockReader.Decode(job.Run, block, PointFields.Stored), Lattice.Of(block.File.Header));
+        using CachedBlock? cached = sharesBlocks
+            ? job.Run.Session.Blocks.TryAcquire(key) ?? job.Run.Session.Blocks.Add(key, Decode(), 0)
+            : null;
+        using PointSet? own = cached is null ? Decode() : null;
+        PointSet records = cached?.Points ?? own!;
+
+        using var places = new PooledArray<int>(records.Count + 1);
+        using PointSet changes = Change(block, records.Columns, places.Span);
+        using var rows = new PooledArray<int>(changes.Count);
+        int count = Clip(records, box, places.Span[..changes.Count], rows.Span);
+        return count == 0
+            ? null
+            : Combine(records.Columns, places.Span[..count], changes, rows.Span[..count], converter);
+    }
+
+    /// <summary>The changed columns of the points that remain, whose places in the block are listed.</summary>
+    private PointSet Change(BlockAddress block, PointColumns records, Span<int> places)
+    {
+        if (saved is not null)
+        {
+            return saved.Load(block, places);
+        }
+
+        if (Points == job.Points && job.Points.Selection.Filter is null)
+        {
+            Rows.FillSequence(places);
+            return new PointSet(records.Count, ColumnSet.None, Points.Lattice);
+        }
+
+        var log = new TaskLog();
+        using Chunk chunk = pass.Value.Stream(block, log, records);
+        PointSet result = chunk.Read(Points, Box.Everything);
+        result.PlacesFrom(block.File.FirstIdOf(block.Index), 0, places[..result.Count]);
+        lock (total)
+        {
+            total.Add(log);
+        }
+
+        return PointSet.Concatenate([result], Points.Changes, result.Lattice);
+    }
+
+    /// <summary>Keeps the places inside the box and the area, and lists which of them those were.</summary>
+    private int Clip(PointSet records, Box box, Span<int> places, Span<int> rows)
+    {
+        Rows.FillSequence(rows);
+        if (box == Box.Everything && !job.Area.IsRestricted)
+        {
+            return rows.Length;
+        }
+
+        using PointSet remaining = records.Select(places, PointFields.XY);
+        int count = remaining.FindIn(box, rows);
+        if (job.Area.IsRestricted)
+        {
+            using PointSet inBox = remaining.Select(rows[..count]);
+            using var inArea = new PooledArray<int>(count);
+            count = Rows.Keep(rows, inArea.Span[..job.Area.Find(inBox, inArea.Span)]);
+        }
+
+        return Rows.Keep(places, rows[..count]);
+    }
+
+    private PointColumns Combine(
+        PointColumns records,
+        ReadOnlySpan<int> places,
+        PointSet changes,
+        ReadOnlySpan<int> rows,
+        PointConverter converter)
+    {
+        ColumnSet changed = Points.Changes;
+        PointColumns result = converter.Convert(records, places, changed.Fields, changed.Attributes);
+        using PointSet chosen = changes.Select(rows);
+        PointFields fields = changed.Fields & result.Fields;
+        result.Copy(chosen.Columns, 0, chosen.Count, 0, fields);
+        converter.Restate(result, chosen.Lattice, fields);
+        foreach (string name in changed.Attributes)
+        {
+            converter.Write(name, chosen.Attribute(name), result);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,176 @@
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Crs;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>A cloud as one file, as one for each input file or chunk, or as such files under a .vpc.</summary>
+internal sealed class PointProduct(Job job, OutputName name, FinishedPoints finished, Retiling? retiling)
+    : Product(job, name, [finished])
+{
+    /// <summary>Decoding every field and encoding it again, beside 1 for a pass.</summary>
+    private const double HeavyWork = 2;
+
+    public override double Weight => HeavyWork * Job.Weight;
+
+    public override string? Location => IsFolder ? Name!.FullPath : base.Location;
+
+    private FinishedPoints Finished => finished;
+
+    private Survey Survey => finished.Points.Survey;
+
+    private bool IsListed => Name!.Extension == ".vpc" && Name.IsPlain;
+
+    private bool IsFolder => Name!.IsPlain && PointFileWriter.FormatOf(Name.FullPath) is null && !IsListed
+        && (Name.Extension.Length == 0 || Directory.Exists(Name.FullPath));
+
+    /// <summary>The name of the point files themselves.</summary>
+    private OutputName Template
+    {
+        get
+        {
+            bool squares = retiling is not null && Job.Run.Arguments.Find(Common.ChunkSize) > 0;
+            string member = squares ? "{XLEFT}_{YBOTTOM}.laz" : $"{OutputName.FileMark}.laz";
+            return IsListed ? Name!.Beside(member) : IsFolder ? Name!.Within(member) : Name!;
+        }
+    }
+
+    public override IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging)
+    {
+        PointFormat format = PointFileWriter.FormatOf(Template.FullPath)
+            ?? throw Name!.Refuse("a .las, .laz, .copc.laz, ept.json, .vpc or a folder");
+        if (retiling is not null && Template.IsPlain)
+        {
+            throw Name!.Refuse("a folder, a .vpc, or a name with marks such as {XLEFT}_{YBOTTOM}.laz");
+        }
+
+        Target[] targets = Template.IsPlain
+            ? [new Target(
+                Template.FullPath, [.. parts.Cast<PointProduct>().Select(part => (part, part.WholeFiles()))], false)]
+            : [.. parts.Cast<PointProduct>().SelectMany(part => part.Targets())];
+        int threads = Job.Run.Threads;
+        var writer =
+            new PointFileWriter(Job.Run, format, Math.Max(3, 4 * threads / Math.Clamp(targets.Length, 1, threads)));
+        List<OutputFile> files = [.. targets.Select(target => Plan(target, writer))];
+        return IsListed
+            ? [.. files, new OutputFile(Name!.FullPath, path => WriteList(path, files, staging)) { IsIndex = true }]
+            : files;
+    }
+
+    public override void Conclude(IReadOnlyList<Product> parts, int fileCount)
+    {
+        if (fileCount == 0)
+        {
+            throw Job.NoPoints();
+        }
+
+        foreach (PointProduct part in parts.Cast<PointProduct>())
+        {
+            part.Finished.Conclude();
+        }
+    }
+
+    private FilePart[] WholeFiles() => [.. Survey.Files.Select(file => new FilePart(file, Box.Everything))];
+
+    private IEnumerable<Target> Targets()
+    {
+        OutputName template = Template;
+        double buffer = Math.Max(retiling?.Buffer ?? 0, 0);
+        Box CoreOf(SurveyFile file) => retiling?.CoreOf(file, Survey) ?? Box.Everything;
+        double? chunkSize = Job.Run.Arguments.Find(Common.ChunkSize);
+        if (retiling is not null && template.IsPerFile && chunkSize > 0)
+        {
+            throw Name!.Refuse("named by marks such as {XLEFT}_{YBOTTOM} when chunk_size is not 0");
+        }
+
+        // A point belongs to its own file, even where that overlaps another.
+        IEnumerable<Tile> tiles = chunkSize == 0 || !template.IsPerChunk
+            ? Survey.Files.Select(file => new Tile(file.Number + 1, file.Bounds.ToBox(), file))
+            : TilesFor(template);
+        foreach (Tile tile in tiles)
+        {
+            Box box = (tile.File?.Box ?? tile.Box).Expand(buffer);
+            FilePart[] sources = tile.File is not null && buffer == 0
+                ? [new FilePart(tile.File, CoreOf(tile.File))]
+                : [.. Survey.FilesIn(box).Select(file => new FilePart(file, box.Intersect(CoreOf(file))))];
+            if (sources.Length > 0)
+            {
+                yield return new Target(
+                    template.For(tile), [(this, sources)], SharesBlocks: tile.File is null || buffer > 0);
+            }
+        }
+    }
+
+    private OutputFile Plan(Target target, PointFileWriter writer)
+    {
+        SurveyFile[] files = [.. target.Sources.SelectMany(source => source.Parts).Select(part => part.File)];
+        SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0).DefaultIfEmpty(files[0])];
+        LasHeader header = HeaderFor(target, filled, writer);
+        return new OutputFile(target.Path, path =>
+            Write(path, target, header, writer) > 0 || files.All(file => file.Header.PointCount == 0))
+        {
+            Stamp = () => string.Join('\n', [
+                .. target.Sources.Select(source => $"{source.Product.Job.Identity} {source.Product.Job.History}"),
+                .. files.Select(file => file.Stamp)]),
+        };
+    }
+
+    private LasHeader HeaderFor(Target target, SurveyFile[] files, PointFileWriter writer)
+    {
+        // New tiles all get the survey's header, so that they are alike whichever files they draw on.
+        LasHeader stored = target.SharesBlocks ? Survey.Header : MergedHeader.Of(files);
+        LasHeader header = writer.Adapt(target.Sources[0].Product.Finished.Points.HeaderFor(stored));
+        header = Survey.Crs.Complete(header, formatChanged: files.Any(file => !file.Header.Layout.IsExtended));
+        bool isCopy = files.Length == 1 && !target.SharesBlocks && finished.IsUnchanged;
+        if (!isCopy && ExtraAttributes.Of(header) is var attributes && attributes.Items.Any(item => item.HasRange))
+        {
+            header = new ExtraAttributes([.. attributes.Items.Select(item => item.WithoutRange())]).ApplyTo(header);
+        }
+
+        if (files.Length > 1 && header.Layout.Fields.HasFlag(PointFields.WavePacket))
+        {
+            Job.Run.Warn(
+                "Waveforms are not merged: the packets of the output still refer to those of each input file.");
+        }
+
+        if (files.DistinctBy(file => file.Header.GlobalEncoding & LasHeader.StandardGpsTimeBit).Count() > 1)
+        {
+            Job.Run.Warn(
+                "Some files hold GPS times as seconds of the week and others as standard time; they are merged as they "
+                + "are.");
+        }
+
+        return header with { Software = "LidarGisBridge" };
+    }
+
+    private long Write(string path, Target target, LasHeader header, PointFileWriter writer)
+    {
+        Job.Run.AllowBlocks(target.SharesBlocks ? header.Layout.RecordLength : 0, Survey);
+        void Advance(PointBlock block) => Job.Run.Progress.Advance(HeavyWork * block.PointCount);
+        return writer.Write(path, header, target.Sources.SelectMany(source =>
+            source.Product.Finished.Read(source.Parts, header, writer.BlocksAtOnce, target.SharesBlocks, Advance)));
+    }
+
+    private bool WriteList(string path, List<OutputFile> files, Staging staging)
+    {
+        (string Path, LasHeader Header)[] written = [.. files.Where(file => staging.Find(file.Path) is not null)
+            .Select(file => (file.Path, new LasHeaderReader(new FileByteSource(staging.Find(file.Path)!), []).Read()))];
+        using FileStream stream = File.Create(path);
+        VirtualTiles.Write(
+            stream,
+            Name!.FullPath,
+            written,
+            written.Length == 0 ? null : SurveyCrs.Interpret(new DeclaredCrs(written[0].Header)).System);
+        return true;
+    }
+
+    /// <summary>One file to write, and where its points come from.</summary>
+    private sealed record Target(string Path, (PointProduct Product, FilePart[] Parts)[] Sources, bool SharesBlocks);
+}

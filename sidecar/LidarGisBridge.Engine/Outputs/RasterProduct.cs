@@ -1,0 +1,180 @@
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Rasters;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>A raster as one GeoTIFF, as several by template, or as a .vrt over one for each chunk.</summary>
+internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raster) : Product(job, name, [raster])
+{
+    /// <summary>A GeoTIFF lists its tiles in memory, whether or not they hold anything.</summary>
+    private const double MostCellsInFile = 2e11;
+    private const int TilesInMemory = 16;
+    private const int CellsAlongMosaicTile = 16 * GeoTiffWriter.TileSize;
+
+    private StoredRaster Raster => raster;
+
+    private Grid Grid => raster.Grid;
+
+    public override IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging)
+    {
+        OutputName name = Name!;
+        if (name.Extension == ".vrt" && name.IsPlain)
+        {
+            return PlanMosaic([.. parts.Cast<RasterProduct>()], staging);
+        }
+
+        if (name.Extension is not (".tif" or ".tiff"))
+        {
+            throw name.Refuse("a .tif, or one .vrt");
+        }
+
+        if (name.IsPlain)
+        {
+            CheckSize(Grid.Covering(Box.Around(parts.Select(part => part.Job.Coverage.Limit))));
+        }
+
+        var files = FilesOf<RasterProduct>(parts, name, part => part.Grid.CellSize).ToList();
+        return files.Select(file => new OutputFile(file.Key, path => Write(path, [.. file], keepsEmpty: name.IsPlain))
+        {
+            Weight = parts.Sum(part => part.Weight) / files.Count,
+        });
+    }
+
+    public override void Conclude(IReadOnlyList<Product> parts, int fileCount)
+    {
+        if (fileCount == 0)
+        {
+            throw new JobException(
+                $"No cell of {Name!.Parameter} gets a value; check the area, the filter and the cell size.");
+        }
+    }
+
+    private static CellWindow WindowOf(IEnumerable<(RasterProduct Part, Box Box)> pieces) => pieces
+        .Aggregate(default(CellWindow), (all, piece) => all.Union(piece.Part.WindowIn(piece.Box)));
+
+    private CellWindow WindowIn(Box box)
+    {
+        Box wanted = box.Intersect(Job.Area.Bounds).Intersect(Grid.BoxOf(raster.Extent));
+        return Grid.OwnedBy(wanted).Intersect(raster.Extent);
+    }
+
+    private void CheckSize(CellWindow window)
+    {
+        if ((double)window.Width * window.Height > MostCellsInFile
+            || Math.Max(window.Width, window.Height) > int.MaxValue)
+        {
+            throw new UsageException(
+                $"{Name!.Parameter} would have {window.Width:N0} by {window.Height:N0} cells, too many for one "
+                + "GeoTIFF; "
+                + "choose a larger cell size, or write a .vrt.");
+        }
+    }
+
+    private RasterLayout LayoutOf(CellWindow window) => new(
+        Grid.XOf(window.Column),
+        Grid.YOf(window.Row),
+        Grid.CellSize,
+        checked((int)window.Width),
+        checked((int)window.Height),
+        raster.Bands,
+        raster.Type,
+        Job.Crs);
+
+    private IEnumerable<OutputFile> PlanMosaic(RasterProduct[] parts, Staging staging)
+    {
+        Coverage[] coverages = [.. parts.Select(part => part.Job.Coverage)];
+        Coverage all = coverages[0] with
+        {
+            Patches = [.. coverages.SelectMany(coverage => coverage.Patches)],
+            Limit = Box.Around(coverages.Select(coverage => coverage.Limit)),
+        };
+        OutputName template = Name!.Beside("{ID}.tif");
+        List<Tile> tiles = ChunkPlanner.TilesFor(Job.Run.Arguments, all)
+            ?? Tiling.Squares(all, CellsAlongMosaicTile * Grid.CellSize, Job.Run.Arguments.Get(Common.ChunkAlignment));
+        (RasterProduct, Box)[] PiecesOf(Tile tile) => [.. parts.Select(part => (part, tile.Box))];
+
+        foreach (Tile tile in tiles)
+        {
+            yield return new OutputFile(template.For(tile), path => Write(path, PiecesOf(tile), keepsEmpty: false))
+            {
+                Weight = parts.Sum(part => part.Weight) / tiles.Count,
+            };
+        }
+
+        yield return new OutputFile(Name.FullPath, path =>
+        {
+            CellWindow whole = WindowOf(parts.Select(part => (part, Box.Everything)));
+            MosaicTile Place(Tile tile, CellWindow window) => new(
+                Path.GetRelativePath(Path.GetDirectoryName(Name.FullPath)!, template.For(tile)).Replace('\\', '/'),
+                window.Column - whole.Column,
+                window.Row - whole.Row,
+                window.Width,
+                window.Height);
+            VrtWriter.Write(path, LayoutOf(whole), [.. tiles
+                .Where(tile => staging.Find(template.For(tile)) is not null)
+                .Select(tile => Place(tile, WindowOf(PiecesOf(tile))))]);
+            return true;
+        })
+        { IsIndex = true };
+    }
+
+    private bool Write(string path, (RasterProduct Part, Box Box)[] pieces, bool keepsEmpty)
+    {
+        CellWindow whole = WindowOf(pieces);
+        if (whole.IsEmpty)
+        {
+            return false;
+        }
+
+        CheckSize(whole);
+        using var writer = new GeoTiffWriter(path, LayoutOf(whole), Job.Run.Threads);
+        bool hasValues = false;
+        int tilesAtOnce = Math.Max(1, TilesInMemory / raster.Bands.Count);
+        foreach (CellWindow window in whole.Split(tilesAtOnce * GeoTiffWriter.TileSize, GeoTiffWriter.TileSize))
+        {
+            Job.Run.Cancellation.ThrowIfCancellationRequested();
+            using Raster? cells = Read(window, pieces.Select(piece => piece.Part));
+            for (int band = 0; band < cells?.BandCount; band++)
+            {
+                hasValues |= cells.HasValues(band);
+                writer.Write(
+                    band,
+                    (int)(window.Column - whole.Column),
+                    (int)(window.Row - whole.Row),
+                    cells.Width,
+                    cells.Height,
+                    cells.Band(band));
+            }
+        }
+
+        writer.Complete();
+        return hasValues || keepsEmpty;
+    }
+
+    /// <summary>Null where no part has anything. Where independent files overlap, the higher value wins.</summary>
+    private Raster? Read(CellWindow window, IEnumerable<RasterProduct> parts)
+    {
+        Raster? merged = null;
+        foreach (RasterProduct part in parts.Where(part => part.Raster.HasValuesIn(window)))
+        {
+            Raster cells = part.Raster.Read(window);
+            part.Job.Area.Mask(cells, Grid);
+            for (int band = 0; merged is not null && band < cells.BandCount; band++)
+            {
+                CellMerge.Highest.Apply(merged, cells, band, band);
+            }
+
+            merged?.Dispose();
+            merged = cells;
+        }
+
+        return merged;
+    }
+}

@@ -1,0 +1,131 @@
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Search;
+
+namespace LidarGisBridge.Engine.Planning;
+
+/// <summary>What a job asks of a chunk.</summary>
+/// <param name="Margin">The widest first buffer.</param>
+/// <param name="CellSize">That of the finest raster; infinite without one.</param>
+internal sealed record Workload(int BytesPerPoint, double Margin, double CellSize = double.PositiveInfinity);
+
+/// <param name="PointCount">Expected, buffer included.</param>
+internal readonly record struct PlannedChunk(Box Core, long PointCount);
+
+/// <summary>
+/// Cuts a job's coverage into chunks that fit the memory budget, in an order that keeps neighbours together.
+/// </summary>
+/// <param name="aroundArea">How far beyond the area of interest results are needed along the way.</param>
+internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double aroundArea)
+{
+    /// <summary>Larger chunks waste less on buffers, but fall out of the processor's cache.</summary>
+    private const double UsualPoints = 1_500_000;
+    private const double FewestPoints = 100_000;
+    private const double UsualCellsAlong = 1500;
+    private const double MostCellsAlong = 6000;
+    private const int MostChunks = 5_000_000;
+
+    private readonly List<PlannedChunk> chunks = [];
+    private double mostPoints;
+    private double longestSide;
+
+    /// <summary>The tiles of the user's chunk_size; null when that is not set.</summary>
+    public static List<Tile>? TilesFor(Arguments arguments, Coverage coverage) =>
+        arguments.Find(Common.ChunkSize) switch
+        {
+            null => null,
+            0 => Tiling.ByFile(coverage),
+            var size => Tiling.Squares(coverage, size.Value, arguments.Get(Common.ChunkAlignment)),
+        };
+
+    public List<PlannedChunk> Plan(Coverage coverage)
+    {
+        double affordable = Math.Max(FewestPoints, (double)run.Memory.ForChunks / Math.Max(1, workload.BytesPerPoint));
+        if (TilesFor(run.Arguments, coverage) is not { } tiles)
+        {
+            double shared = coverage.PointsIn(coverage.Limit) / (3 * run.Threads);
+            mostPoints = Math.Max(FewestPoints, Math.Min(Math.Min(UsualPoints, affordable / run.Threads), 2 * shared));
+            longestSide = UsualCellsAlong * workload.CellSize;
+            Split(coverage.Within(Box.Everything), coverage);
+            return chunks;
+        }
+
+        // The user's chunks are cut further only where they would not fit in memory.
+        (mostPoints, longestSide) = (affordable, MostCellsAlong * workload.CellSize);
+        var patches =
+            new BoxIndex<Patch>(coverage.Patches, patch => patch.Box.Expand(coverage.Spill + workload.Margin));
+        foreach (Tile tile in AlongCurve(tiles))
+        {
+            Coverage near = coverage with { Patches = patches.Query(tile.Box) };
+            Split(near.Within(tile.Box), near);
+        }
+
+        return chunks;
+    }
+
+    private static IEnumerable<Tile> AlongCurve(List<Tile> tiles)
+    {
+        uint[] keys = new uint[tiles.Count];
+        int[] order = new int[tiles.Count];
+        HilbertOrder.ComputeKeys([.. tiles.Select(tile => tile.Box.Center)], keys);
+        HilbertOrder.Sort(keys, order);
+        return order.Select(index => tiles[index]);
+    }
+
+    /// <summary>
+    /// Along the edge of a file where one lies near the middle, so that a file is finished before the next.
+    /// </summary>
+    private static Box[] Halve(Coverage part)
+    {
+        Box box = part.Limit;
+        foreach (bool atX in (bool[])[box.Width >= box.Height, box.Width < box.Height])
+        {
+            (double middle, double length) = atX ? (box.Center.X, box.Width) : (box.Center.Y, box.Height);
+            double edge = part.Patches
+                .SelectMany(patch =>
+                    atX ? (double[])[patch.Box.MinX, patch.Box.MaxX] : [patch.Box.MinY, patch.Box.MaxY])
+                .MinBy(position => Math.Abs(position - middle));
+            if (Math.Abs(edge - middle) < 0.3 * length && 3 * length > Math.Max(box.Width, box.Height))
+            {
+                return box.Cut(atX, edge);
+            }
+        }
+
+        return box.Width >= box.Height ? box.Cut(atX: true, box.Center.X) : box.Cut(atX: false, box.Center.Y);
+    }
+
+    /// <param name="around">Has the patches that the part's buffer can reach.</param>
+    private void Split(Coverage part, Coverage around)
+    {
+        Box box = part.Limit;
+        if (box.Area == 0 || !area.Intersects(box.Expand(aroundArea)))
+        {
+            return;
+        }
+
+        Box buffered = box.Expand(workload.Margin);
+        around = around with { Patches = [.. around.Patches.Where(patch => patch.Box.Intersects(buffered))] };
+        double side = Math.Max(box.Width, box.Height);
+        double points = around.PointsIn(buffered);
+        if (side > longestSide
+            || (points > mostPoints && side > 2 * workload.Margin && part.PointsIn(box) > mostPoints / 8))
+        {
+            Box[] halves = Halve(part);
+
+            // Going on with the half nearer to the last chunk keeps its blocks in the cache.
+            Point2 last = chunks.Count > 0 ? chunks[^1].Core.Center : new Point2(box.MinX, box.MinY);
+            foreach (Box half in halves.OrderBy(half => half.SquaredDistanceTo(last)))
+            {
+                Split(part.Within(half), around);
+            }
+
+            return;
+        }
+
+        chunks.Add(chunks.Count < MostChunks
+            ? new PlannedChunk(box, (long)points)
+            : throw new UsageException($"The run needs more than {MostChunks:N0} chunks; choose a larger cell size."));
+    }
+}

@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Grids;
+
+namespace LidarGisBridge.Engine.Stages;
+
+/// <summary>
+/// How two values for one cell combine. It must not depend on their order, so sums are of whole numbers.
+/// </summary>
+/// <param name="Empty">The value of a cell that gets none.</param>
+internal sealed record CellMerge(bool Adds, double Empty)
+{
+    public static CellMerge Highest { get; } = new(Adds: false, double.NaN);
+
+    public static CellMerge Sum { get; } = new(Adds: true, 0);
+
+    /// <summary>Merges a band of a tile into a band of <paramref name="target"/>, where the two overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Apply(Raster tile, Raster target, int band, int tileBand = 0)
+    {
+        CellWindow common = tile.Window.Intersect(target.Window);
+        for (long row = common.Row; row < common.EndRow; row++)
+        {
+            ReadOnlySpan<double> from = tile.RowOf(common, row, tileBand);
+            Span<double> to = target.RowOf(common, row, band);
+            for (int index = 0; index < to.Length; index++)
+            {
+                to[index] = Adds ? to[index] + from[index] : double.MaxNumber(to[index], from[index]);
+            }
+        }
+    }
+}
+
+/// <summary>Cells that values are thrown into, held as tiles that exist only where something fell.</summary>
+internal sealed class CellAccumulator(Grid grid, CellMerge merge) : IDisposable
+{
+    public const int TileSize = 1 << TileBits;
+    private const int TileBits = 7;
+
+    private readonly Dictionary<Cell, Raster> tiles = [];
+
+    public int TileCount => tiles.Count;
+
+    /// <summary>Adds values at their positions, which may all be shifted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> values, double east = 0, double north = 0)
+    {
+        (Grid rule, bool adds) = (grid, merge.Adds);
+        (long tileColumn, long tileRow) = (long.MinValue, long.MinValue);
+        Span<double> cells = [];
+        for (int index = 0; index < values.Length; index++)
+        {
+            (long column, long row) = (rule.ColumnOf(x[index] + east), rule.RowOf(y[index] + north));
+            if (column >> TileBits != tileColumn | row >> TileBits != tileRow)
+            {
+                (tileColumn, tileRow) = (column >> TileBits, row >> TileBits);
+                cells = TileAt(new Cell(tileColumn, tileRow));
+            }
+
+            ref double cell = ref cells[(int)((row & (TileSize - 1)) << TileBits | (column & (TileSize - 1)))];
+            cell = adds ? cell + values[index] : double.MaxNative(cell, values[index]);
+        }
+    }
+
+    /// <summary>Hands out the tiles one at a time, each valid until the next, and starts afresh.</summary>
+    public IEnumerable<Raster> Tiles()
+    {
+        foreach (Raster tile in tiles.Values)
+        {
+            tile.Cells.Replace(double.NegativeInfinity, double.NaN);
+            yield return tile;
+        }
+
+        Dispose();
+    }
+
+    public void Dispose()
+    {
+        foreach (Raster tile in tiles.Values)
+        {
+            tile.Dispose();
+        }
+
+        tiles.Clear();
+    }
+
+    private Span<double> TileAt(Cell place)
+    {
+        if (!tiles.TryGetValue(place, out Raster? tile))
+        {
+            tiles[place] =
+                tile = new Raster(new CellWindow(place.Column * TileSize, place.Row * TileSize, TileSize, TileSize));
+            tile.Cells.Fill(merge.Adds ? 0 : double.NegativeInfinity);
+        }
+
+        return tile.Cells;
+    }
+}

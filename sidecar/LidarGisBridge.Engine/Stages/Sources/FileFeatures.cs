@@ -1,0 +1,49 @@
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Stages.Sources;
+
+/// <summary>
+/// The features of a user's layer, anchored at the centre of their box and ordered as in the layer. They are copied to
+/// the work folder by neighbourhood first, so that a layer of any size and format can be asked for a region.
+/// </summary>
+internal sealed class FileFeatures(LayerFile layer) : FeatureStage(new FeatureSchema(GeometryKind.Any, layer.Fields))
+{
+    private const int FeaturesInMemory = 100_000;
+    private const double NeighbourhoodSize = 500;
+
+    private BoxIndex<Piece>? pieces;
+
+    public LayerFile Layer => layer;
+
+    public override void Prepare(Job job)
+    {
+        using var writer = new PieceWriter(job.Run.Work.NewScratchFile());
+        IEnumerable<Feature> features = layer.Read().Index()
+            .Where(row => !row.Item.Shape.IsEmpty)
+            .Select(row => new Feature(
+                row.Item.Shape.EnvelopeInternal.ToBox().Center,
+                new SortKey(row.Index),
+                row.Item.Shape.ToWkb(),
+                row.Item.Values));
+        foreach (Feature[] batch in features.Chunk(FeaturesInMemory))
+        {
+            job.Run.Cancellation.ThrowIfCancellationRequested();
+            foreach (var neighbours in batch.GroupBy(feature =>
+                (Math.Floor(feature.Anchor.X / NeighbourhoodSize), Math.Floor(feature.Anchor.Y / NeighbourhoodSize))))
+            {
+                FeaturePieces.Write(writer, [.. neighbours]);
+            }
+        }
+
+        pieces = new BoxIndex<Piece>(writer.Pieces, piece => piece.Bounds);
+        job.RequireOverlap(layer.Source, Box.Around(writer.Pieces.Select(piece => piece.Bounds)));
+    }
+
+    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>
+        pieces!.Query(region).SelectMany(FeaturePieces.Read);
+}

@@ -1,0 +1,35 @@
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Values;
+
+/// <summary>A feature's place in its layer. It must follow from the data alone, never from the chunks.</summary>
+internal readonly record struct SortKey(long Major, long Minor = 0) : IComparable<SortKey>
+{
+    public int CompareTo(SortKey other) => (Major, Minor).CompareTo((other.Major, other.Minor));
+}
+
+/// <param name="Anchor">The chunk or area that owns this position owns the feature.</param>
+/// <param name="Wkb">The geometry as well-known binary; empty for none.</param>
+/// <param name="Values">One for each field: a long, a double, a string, or null when missing.</param>
+internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?[] Values)
+{
+    /// <summary>A row of a table, or a feature that no chunk has to own.</summary>
+    public static Feature Of(byte[] wkb, params object?[] values) =>
+        new(new Point2(double.NaN, double.NaN), default, wkb, values);
+
+    /// <summary>NaN when the value is missing or is text.</summary>
+    public double Number(int field) => Values[field] switch
+    {
+        long integer => integer,
+        double real => real,
+        _ => double.NaN,
+    };
+}
+
+internal sealed record FeatureSchema(GeometryKind Geometry, params IReadOnlyList<Field> Fields)
+{
+    /// <summary>-1 when there is none. Like GeoPackage, it ignores letter case.</summary>
+    public int IndexOf(string name) =>
+        Fields.ToList().FindIndex(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+}

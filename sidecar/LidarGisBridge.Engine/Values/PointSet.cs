@@ -1,0 +1,222 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Engine.Values;
+
+/// <summary>
+/// Points as stages see them: in input order, on one lattice, with extra attributes as doubles in which NaN is missing.
+/// A set that a stage has returned is shared, and nobody changes it.
+/// </summary>
+internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposable
+{
+    private readonly Dictionary<string, PooledArray<double>> attributes = [];
+    private readonly List<PooledArray<double>> owned = [];
+
+    public PointSet(int count, ColumnSet wanted, Lattice lattice)
+        : this(new PointColumns(count, wanted.Fields), lattice)
+    {
+        foreach (string name in wanted.Attributes)
+        {
+            AddAttribute(name);
+        }
+    }
+
+    public PointColumns Columns => columns;
+
+    public Lattice Lattice => lattice;
+
+    public int Count => columns.Count;
+
+    /// <summary>No point of the cloud within this box is missing from the set.</summary>
+    public Box Region { get; set; } = Box.Everything;
+
+    public ColumnSet Loaded => new(columns.Fields, attributes.Keys);
+
+    public long ByteCount => columns.ByteCount + owned.Sum(values => (long)values.Buffer.Length);
+
+    public Box Bounds => Count == 0 ? Box.Empty : lattice.ToMap(BoundsInSteps);
+
+    public Box BoundsInSteps
+    {
+        get
+        {
+            (ColumnRange x, ColumnRange y) = (ColumnRange.Of(columns.X), ColumnRange.Of(columns.Y));
+            return x.IsEmpty ? Box.Empty : new Box(x.Min, y.Min, x.Max, y.Max);
+        }
+    }
+
+    /// <summary>The parts one after another, with the columns wanted.</summary>
+    public static PointSet Concatenate(IReadOnlyList<PointSet> parts, ColumnSet wanted, Lattice lattice)
+    {
+        long count = parts.Sum(part => (long)part.Count);
+        if (count > Array.MaxLength / (2 * sizeof(double)))
+        {
+            throw new JobException($"A chunk holds {count:N0} points, too many at once; choose a smaller chunk_size.");
+        }
+
+        var whole = new PointSet((int)count, wanted, lattice);
+        int at = 0;
+        foreach (PointSet part in parts)
+        {
+            whole.Columns.Copy(part.Columns, 0, part.Count, at, wanted.Fields);
+            foreach (string name in wanted.Attributes)
+            {
+                part.Attribute(name).CopyTo(whole.Attribute(name)[at..]);
+            }
+
+            at += part.Count;
+        }
+
+        return whole;
+    }
+
+    public Point2 PositionOf(int index) =>
+        new(lattice.X.ToCoordinate(columns.X[index]), lattice.Y.ToCoordinate(columns.Y[index]));
+
+    public Span<double> Attribute(string name) => attributes[name].Span;
+
+    /// <summary>A new column with arbitrary content, which replaces one of the same name.</summary>
+    public Span<double> AddAttribute(string name)
+    {
+        owned.Add(attributes[name] = new PooledArray<double>(Count));
+        return Attribute(name);
+    }
+
+    /// <summary>Fills <paramref name="values"/> with any attribute in its own unit, from a position on.</summary>
+    public void Read(string name, int first, Span<double> values)
+    {
+        if (StandardAttribute.Find(name) is { } standard)
+        {
+            Axis axis = lattice.AxisOf(standard.Field);
+            standard.Read(columns, first, values, axis.Scale, axis.Offset);
+        }
+        else
+        {
+            Attribute(name).Slice(first, values.Length).CopyTo(values);
+        }
+    }
+
+    /// <summary>The same points for a stage to add to: it shares every column, and must not outlive this set.</summary>
+    public PointSet Share(Lattice? newLattice = null)
+    {
+        var view = new PointSet(columns.Share(columns.Fields), newLattice ?? lattice) { Region = Region };
+        foreach ((string name, PooledArray<double> values) in attributes)
+        {
+            view.attributes[name] = values;
+        }
+
+        return view;
+    }
+
+    /// <summary>Declares that the columns have been converted to another lattice.</summary>
+    public PointSet MoveTo(Lattice converted)
+    {
+        lattice = converted;
+        return this;
+    }
+
+    /// <summary>The ascending positions of a few points that have the same convex hull as all.</summary>
+    public List<int> FindOutline()
+    {
+        ColumnRange range = ColumnRange.Of(columns.X);
+        return ConvexHull.Candidates(columns.X, columns.Y, range.Min, range.Max);
+    }
+
+    /// <summary>A copy of the points at ascending positions, by default with all columns.</summary>
+    public PointSet Select(ReadOnlySpan<int> positions, ColumnSet? wanted = null)
+    {
+        wanted ??= Loaded;
+        var chosen = new PointSet(positions.Length, wanted, lattice) { Region = Region };
+        chosen.Columns.Gather(columns, positions, 0, wanted.Fields);
+        foreach (string name in wanted.Attributes)
+        {
+            Rows.Gather(BytesOf(name), positions, chosen.BytesOf(name), sizeof(double));
+        }
+
+        return chosen;
+    }
+
+    /// <summary>A copy of the points that <paramref name="box"/> owns.</summary>
+    public PointSet Within(Box box, ColumnSet? wanted = null)
+    {
+        using var positions = new PooledArray<int>(Count);
+        return Select(positions.Span[..FindIn(box, positions.Span)], wanted);
+    }
+
+    /// <summary>Lists the points that <paramref name="box"/> owns, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int FindIn(Box box, Span<int> positions)
+    {
+        // Neighbouring boxes turn their common edge into the same step, so each point has one owner.
+        static long FirstStep(Axis axis, double edge) =>
+            (long)Math.Clamp(Math.Ceiling(axis.ToSteps(edge) - 1e-4), int.MinValue, int.MaxValue + 1.0);
+        (long minX, long minY) = (FirstStep(lattice.X, box.MinX), FirstStep(lattice.Y, box.MinY));
+        ulong width = (ulong)Math.Max(0, FirstStep(lattice.X, box.MaxX) - minX);
+        ulong height = (ulong)Math.Max(0, FirstStep(lattice.Y, box.MaxY) - minY);
+        ReadOnlySpan<int> x = columns.X;
+        ReadOnlySpan<int> y = columns.Y;
+        int count = 0;
+        for (int index = 0; index < x.Length; index++)
+        {
+            positions[count] = index;
+            count += (ulong)(x[index] - minX) < width & (ulong)(y[index] - minY) < height ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    /// <summary>A copy with the points in another order.</summary>
+    public PointSet Permute(ReadOnlySpan<int> order)
+    {
+        var permuted = new PointSet(Count, Loaded, lattice);
+        foreach (PointFields field in PointColumns.Each(columns.Fields))
+        {
+            Rows.Gather(columns.Bytes(field), order, permuted.Columns.Bytes(field), columns.WidthOf(field));
+        }
+
+        foreach (string name in attributes.Keys)
+        {
+            Rows.Gather(BytesOf(name), order, permuted.BytesOf(name), sizeof(double));
+        }
+
+        return permuted;
+    }
+
+    /// <summary>The places in their block of the points from <paramref name="first"/> on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void PlacesFrom(long firstIdOfBlock, int first, Span<int> places)
+    {
+        ReadOnlySpan<long> ids = columns.Id.Slice(first, places.Length);
+        for (int index = 0; index < places.Length; index++)
+        {
+            places[index] = (int)(ids[index] - firstIdOfBlock);
+        }
+    }
+
+    /// <summary>
+    /// The bytes of a run of points, column by column, in the one order that saving and loading share.
+    /// </summary>
+    public void ForEachColumn(ColumnSet wanted, int first, int count, Action<Span<byte>> visit)
+    {
+        foreach (PointFields field in PointColumns.Each(wanted.Fields))
+        {
+            visit(columns.Bytes(field).Slice(first * columns.WidthOf(field), count * columns.WidthOf(field)));
+        }
+
+        foreach (string name in wanted.Attributes)
+        {
+            visit(BytesOf(name).Slice(first * sizeof(double), count * sizeof(double)));
+        }
+    }
+
+    public void Dispose()
+    {
+        columns.Dispose();
+        owned.ForEach(values => values.Dispose());
+    }
+
+    private Span<byte> BytesOf(string name) => MemoryMarshal.AsBytes(Attribute(name));
+}

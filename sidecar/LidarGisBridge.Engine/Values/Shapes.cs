@@ -1,0 +1,50 @@
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+using NetTopologySuite.Geometries;
+using NetTopologySuite.IO;
+using Shape = NetTopologySuite.Geometries.Geometry;
+
+namespace LidarGisBridge.Engine.Values;
+
+/// <summary>The bridge to NetTopologySuite's geometries and to well-known binary.</summary>
+internal static class Shapes
+{
+    public static byte[] ToWkb(this Shape shape) =>
+        new WKBWriter(ByteOrder.LittleEndian, handleSRID: false, emitZ: shape.Coordinate is CoordinateZ).Write(shape);
+
+    public static Shape FromWkb(byte[] wkb) => new WKBReader { IsStrict = false }.Read(wkb);
+
+    public static byte[] PointWkb(Point2 position, double z) => new Point(position.X, position.Y, z).ToWkb();
+
+    /// <summary>Empty for fewer than three corners.</summary>
+    public static Polygon PolygonOf(IReadOnlyList<Point2> corners) =>
+        corners.Count < 3 ? Polygon.Empty : new Polygon(RingOf(corners));
+
+    public static MultiPolygon OutlineOf(IReadOnlyCollection<Cell> cells, Grid grid)
+    {
+        LinearRing Ring(List<Cell> corners) =>
+            RingOf([.. corners.Select(corner => new Point2(grid.XOf(corner.Column), grid.YOf(corner.Row)))]);
+        return new(
+            [.. CellOutline.Trace(cells)
+                .Select(rings => new Polygon(Ring(rings[0]), [.. rings.Skip(1).Select(Ring)]))]);
+    }
+
+    public static IEnumerable<Polygon> PolygonsOf(Shape shape) =>
+        NetTopologySuite.Geometries.Utilities.PolygonExtracter.GetPolygons(shape)
+            .Cast<Polygon>()
+            .Where(part => !part.IsEmpty);
+
+    /// <summary>The shells and holes of all polygons in the shape.</summary>
+    public static IEnumerable<Point2[]> RingsOf(Shape shape) => PolygonsOf(shape)
+        .SelectMany(polygon => polygon.Holes.Prepend(polygon.Shell))
+        .Select(ring => ring.Coordinates.Select(corner => new Point2(corner.X, corner.Y)).ToArray());
+
+    public static Envelope ToEnvelope(this Box box) =>
+        box.IsEmpty ? new() : new(box.MinX, box.MaxX, box.MinY, box.MaxY);
+
+    public static Box ToBox(this Envelope envelope) =>
+        envelope.IsNull ? Box.Empty : new Box(envelope.MinX, envelope.MinY, envelope.MaxX, envelope.MaxY);
+
+    private static LinearRing RingOf(IReadOnlyList<Point2> corners) =>
+        new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]);
+}
