@@ -1,0 +1,98 @@
+using System.Text.Json.Nodes;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Algorithms.Files;
+
+/// <summary>Counts points by class and return, and finds the range of each attribute.</summary>
+internal sealed class PointCensus(string[] attributes) : ISummary
+{
+    private readonly long[] byClass = new long[256];
+    private readonly long[] byReturn = new long[16];
+    private readonly double[] least = [.. attributes.Select(_ => double.NaN)];
+    private readonly double[] greatest = [.. attributes.Select(_ => double.NaN)];
+
+    public static ColumnSet ColumnsFor(string[] attributes) =>
+        attributes.Aggregate(ColumnSet.None, (all, name) => all | PointFormula.ColumnsFor(name));
+
+    public void Add(PointSet points)
+    {
+        foreach (byte code in points.Columns.Classification)
+        {
+            byClass[code]++;
+        }
+
+        foreach (byte returns in points.Columns.Returns)
+        {
+            byReturn[returns & 15]++;
+        }
+
+        using var values = new PooledArray<double>(points.Count);
+        for (int index = 0; index < attributes.Length; index++)
+        {
+            points.Read(attributes[index], 0, values.Span);
+            Include(index, values.Span);
+        }
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteList<long>(byClass);
+        writer.WriteList<long>(byReturn);
+        writer.WriteList<double>(least);
+        writer.WriteList<double>(greatest);
+    }
+
+    public void AddSaved(BinaryReader reader)
+    {
+        foreach (long[] counts in (long[][])[byClass, byReturn])
+        {
+            foreach ((int index, long count) in reader.ReadList<long>().Index())
+            {
+                counts[index] += count;
+            }
+        }
+
+        foreach ((int index, (double low, double high)) in reader.ReadList<double>()
+            .Zip(reader.ReadList<double>())
+            .Index())
+        {
+            Include(index, [low, high]);
+        }
+    }
+
+    /// <summary>
+    /// Every pulse that returned at all has one first return. Files without return numbers hold 0 there.
+    /// </summary>
+    public JsonObject AddTo(JsonObject report)
+    {
+        long pulses = byReturn[0] + byReturn[1];
+        double area = (double)report["area"]!;
+        report["points_read"] = byReturn.Sum();
+        report["pulses"] = pulses;
+        report["pulse_density"] = area > 0 ? LasInfo.Tidy(pulses / area) : null;
+        report["classes"] = Tabulate(byClass);
+        report["returns"] = Tabulate(byReturn);
+        report["ranges"] = new JsonObject(attributes.Select((name, index) => KeyValuePair.Create<string, JsonNode?>(
+            name, new JsonObject { ["min"] = Finite(least[index]), ["max"] = Finite(greatest[index]) })));
+        return report;
+    }
+
+    private static double? Finite(double value) => double.IsFinite(value) ? LasInfo.Tidy(value) : null;
+
+    private static JsonObject Tabulate(long[] counts) => new(counts.Index()
+        .Where(entry => entry.Item > 0)
+        .Select(entry => KeyValuePair.Create<string, JsonNode?>($"{entry.Index}", entry.Item)));
+
+    private void Include(int attribute, ReadOnlySpan<double> values)
+    {
+        (double low, double high) = (least[attribute], greatest[attribute]);
+        foreach (double value in values)
+        {
+            (low, high) = (double.MinNumber(low, value), double.MaxNumber(high, value));
+        }
+
+        (least[attribute], greatest[attribute]) = (low, high);
+    }
+}

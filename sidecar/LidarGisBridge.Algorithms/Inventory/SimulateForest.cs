@@ -1,0 +1,102 @@
+using LidarGisBridge.Algorithms.Inventory.Simulation;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Datasets;
+
+namespace LidarGisBridge.Algorithms.Inventory;
+
+internal sealed class SimulateForest : Algorithm
+{
+    private const int MostTilesAlong = 1000;
+
+    private static readonly NumberParameter Size = new("size", "Size", new NumberRange(10, 100_000))
+    {
+        Help = "The side of the square survey.",
+        Default = 500,
+        Unit = Unit.Metres,
+    };
+
+    private static readonly NumberParameter Density = new("density", "Pulse density", new NumberRange(0.1, 200))
+    {
+        Help = "Pulses in one flight line. A pulse has up to four returns, and flight lines overlap.",
+        Default = 5,
+        Unit = Unit.PerSquareMetre,
+    };
+
+    private static readonly NumberParameter TileSize = new("tile_size", "Tile size", new NumberRange(10, 100_000))
+    {
+        Help = "The side of a tile. The points do not depend on it.",
+        Default = 250,
+        Unit = Unit.Metres,
+    };
+
+    private static readonly NumberParameter Seed = new("seed", "Seed", NumberRange.Whole(0))
+    {
+        Help = "The same seed gives the same forest.",
+        Default = 1,
+    };
+
+    private static readonly OutputParameter Output = SharedParameters.PointsOutput("Simulated survey");
+
+    private static readonly OutputParameter TreesOutput = new("output_trees", "True trees", ParameterKind.LayerOutput)
+    {
+        Help = "A point at the apex of every tree, also those hidden under others, with treeID, height, crown_diameter "
+            + "and species.",
+        Style = "trees",
+    };
+
+    private static readonly FeatureSchema TreeSchema = new(
+        GeometryKind.PointZ,
+        new("treeID", FieldType.Integer),
+        new("height", FieldType.Real),
+        new("crown_diameter", FieldType.Real),
+        new("species", FieldType.Text));
+
+    public override Declaration Declaration { get; } =
+        new("simulate_forest", "Simulate a forest survey", Groups.Inventory)
+        {
+            Help = """
+                Makes up a lidar survey, so that every tool can be tried without data. It has hills, a lake, and stands
+                of conifers and broadleaves over an understorey, scanned in overlapping flight lines.
+
+                Ground, water and a little noise are classified. The points have returns, GPS times and a coordinate
+                system (UTM zone 33 north).
+                """,
+            Example = "--output tiles --output-trees truth.gpkg --size 1000",
+            Tags = ["sample", "demo", "synthetic", "test data"],
+            Reads = Reads.Nothing,
+            Parameters = [Size, Density, TileSize, Seed, Output, TreesOutput],
+        };
+
+    public override IReadOnlyList<PointDataset> Generate(Arguments arguments)
+    {
+        Landscape landscape = LandscapeOf(arguments);
+        double tileSize = arguments.Get(TileSize);
+        int along = (int)Math.Ceiling(landscape.Size / tileSize - 1e-9);
+        if (along > MostTilesAlong)
+        {
+            throw TileSize.Refuse($"{tileSize}", $"at least 1/{MostTilesAlong} of size");
+        }
+
+        var scanner = new Scanner(landscape, arguments.Get(Density));
+        Box TileAt(int column, int row) =>
+            new Box(column * tileSize, row * tileSize, (column + 1) * tileSize, (row + 1) * tileSize)
+                .Intersect(new Box(0, 0, landscape.Size, landscape.Size));
+        return [.. Enumerable.Range(0, along * along)
+            .Select(index => new SimulatedTile(scanner, TileAt(index / along, index % along)))];
+    }
+
+    public override void Build(Step step)
+    {
+        step.Outputs.Write(Output, step.Points);
+        Landscape landscape = LandscapeOf(step.Arguments);
+        step.Outputs.Write(TreesOutput, TreeSchema, () => landscape.AllTrees().Select((tree, index) => Feature.Of(
+            Shapes.PointWkb(SimulatedTile.ToMap(tree.Position), tree.Foot + tree.Height),
+            index + 1L,
+            tree.Height,
+            2 * tree.Radius,
+            tree.IsConifer ? "conifer" : "broadleaf")));
+    }
+
+    private static Landscape LandscapeOf(Arguments arguments) => new((int)arguments.Get(Seed), arguments.Get(Size));
+}
