@@ -1,0 +1,3 @@
+using LidarGisBridge.Host.CommandLine;
+
+return Commands.Run(args, Console.Out, Console.Error);
