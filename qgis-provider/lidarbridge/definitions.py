@@ -1,0 +1,196 @@
+"""Turns declared parameters into those of Processing, from which QGIS builds its dialogs."""
+
+import html
+from typing import Callable, Dict, Iterator
+
+import qgis.core
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputDefinition,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorDestination,
+)
+
+from .description import Declaration, Parameter
+
+# A list of files takes neither layers nor selections, so point cloud inputs get these two companions.
+INPUT_LAYER = "input_layer"
+INPUT_TILES = "input_tiles"
+
+OPEN_RESULTS = "open_results"
+
+Definition = QgsProcessingParameterDefinition
+_Source = QgsProcessing.SourceType
+_UNITS = {"length": "map units", "height": "Z units", "cells": "cells", "metres": "m", "per_square_metre": "per m²"}
+_POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (*.copc.laz);;EPT (*.json)"
+
+
+def parameters_of(declaration: Declaration) -> Iterator[Definition]:
+    for parameter in declaration.parameters:
+        definition = _FACTORIES.get(parameter.kind, _text)(parameter)
+        yield _finish(definition, parameter.help, parameter.advanced)
+        if parameter.kind.startswith("point_clouds"):
+            yield from _companions(parameter)
+    if declaration.results:
+        definition = QgsProcessingParameterBoolean(OPEN_RESULTS, "Open the results after running", defaultValue=True)
+        yield _finish(definition, "Switch it off for a step in the middle of a model.", advanced=False)
+
+
+def outputs_of(declaration: Declaration) -> Iterator[QgsProcessingOutputDefinition]:
+    """The results in an output folder. Destination parameters bring their own outputs."""
+    kinds = {"raster_output": QgsProcessingOutputRasterLayer, "layer_output": QgsProcessingOutputVectorLayer}
+    for result in declaration.results:
+        yield kinds.get(result.kind, QgsProcessingOutputFile)(result.name, result.label)
+
+
+def _finish(definition: Definition, explanation: str, advanced: bool) -> Definition:
+    definition.setHelp(html.escape(explanation, quote=False))
+    if advanced:
+        definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+    return definition
+
+
+def _label(parameter: Parameter) -> str:
+    notes = [_UNITS[parameter.unit]] if parameter.unit in _UNITS else []
+    if parameter.default_metres is not None:
+        notes.append(f"{parameter.default_metres:g} m if not set")
+    if parameter.methods:
+        notes.append(f"for {', '.join(parameter.methods)}")
+    return f"{parameter.label} ({'; '.join(notes)})" if notes else parameter.label
+
+
+def _is_optional(parameter: Parameter) -> bool:
+    return not parameter.required and parameter.default is None
+
+
+def _companions(parameter: Parameter) -> Iterator[Definition]:
+    takes_raster = parameter.kind == "point_clouds_or_raster"
+    types = [_Source.TypePointCloud, _Source.TypeRaster] if takes_raster else [_Source.TypePointCloud]
+    label = "Or a loaded point cloud or raster" if takes_raster else "Or a loaded point cloud"
+    layer = QgsProcessingParameterMapLayer(INPUT_LAYER, label, optional=True, types=types)
+    yield _finish(layer, "A layer of the project, instead of files.", advanced=not takes_raster)
+    tiles = QgsProcessingParameterFeatureSource(
+        INPUT_TILES, "Or the tiles of a tile index", [_Source.TypeVectorPolygon], optional=True
+    )
+    yield _finish(tiles, "A layer made by the Tile index algorithm, or its selected features.", advanced=True)
+
+
+def _text(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterString(
+        parameter.name, _label(parameter), parameter.default, optional=_is_optional(parameter)
+    )
+
+
+def _number(parameter: Parameter) -> Definition:
+    is_whole = parameter.kind == "integer"
+    types = QgsProcessingParameterNumber.Type
+    default = None if parameter.default is None else (int if is_whole else float)(parameter.default)
+    definition = QgsProcessingParameterNumber(
+        parameter.name, _label(parameter), types.Integer if is_whole else types.Double, default, _is_optional(parameter)
+    )
+    if parameter.minimum is not None:
+        definition.setMinimum(parameter.minimum)
+    if parameter.maximum is not None:
+        definition.setMaximum(parameter.maximum)
+    return definition
+
+
+def _flag(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true")
+
+
+def _choice(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterEnum(
+        parameter.name,
+        _label(parameter),
+        parameter.choices,
+        defaultValue=parameter.default,
+        optional=_is_optional(parameter),
+        usesStaticStrings=True,
+    )
+
+
+def _field(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterField(
+        parameter.name, parameter.label, parameter.default, parameter.layer, optional=_is_optional(parameter)
+    )
+
+
+def _point_clouds(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, optional=True)
+
+
+def _features(geometry: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
+    return lambda parameter: QgsProcessingParameterFeatureSource(
+        parameter.name, parameter.label, [geometry], optional=_is_optional(parameter)
+    )
+
+
+def _plain(kind: Callable[..., Definition]) -> Callable[[Parameter], Definition]:
+    return lambda parameter: kind(parameter.name, parameter.label, optional=_is_optional(parameter))
+
+
+def _destination(kind: Callable[..., Definition], **options: str) -> Callable[[Parameter], Definition]:
+    """An optional output is made unless switched off only if it has a style, and so is meant for the map."""
+    return lambda parameter: kind(
+        parameter.name,
+        parameter.label,
+        optional=not parameter.required,
+        createByDefault=parameter.required or bool(parameter.style),
+        **options,
+    )
+
+
+def _file_output(parameter: Parameter) -> Definition:
+    extension = parameter.extension or "csv"
+    file_filter = f"{extension.upper()} files (*.{extension});;All files (*.*)"
+    return _destination(QgsProcessingParameterFileDestination, fileFilter=file_filter)(parameter)
+
+
+def _points_output(parameter: Parameter) -> Definition:
+    if parameter.extension:
+        return _file_output(parameter)
+    if hasattr(qgis.core, "QgsProcessingParameterPointCloudDestination"):
+        return _destination(qgis.core.QgsProcessingParameterPointCloudDestination)(parameter)
+    return _destination(QgsProcessingParameterFileDestination, fileFilter=_POINT_FILES)(parameter)
+
+
+_FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
+    "number": _number,
+    "integer": _number,
+    "flag": _flag,
+    "choice": _choice,
+    "extent": _plain(QgsProcessingParameterExtent),
+    "crs": _plain(QgsProcessingParameterCrs),
+    "field": _field,
+    "point_clouds": _point_clouds,
+    "point_clouds_or_raster": _point_clouds,
+    "raster": _plain(QgsProcessingParameterRasterLayer),
+    "point_layer": _features(_Source.TypeVectorPoint),
+    "polygon_layer": _features(_Source.TypeVectorPolygon),
+    "file": _plain(QgsProcessingParameterFile),
+    "points_output": _points_output,
+    "raster_output": _destination(QgsProcessingParameterRasterDestination),
+    "layer_output": _destination(QgsProcessingParameterVectorDestination),
+    "table_output": _destination(QgsProcessingParameterVectorDestination),
+    "file_output": _file_output,
+    "folder_output": _destination(QgsProcessingParameterFolderDestination),
+}

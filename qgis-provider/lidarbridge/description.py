@@ -1,0 +1,67 @@
+"""The algorithms as the sidecar declares them. protos/lidarbridge.proto explains the fields."""
+
+import json
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Dict, List, Optional
+
+PLUGIN_FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    kind: str
+    help: str = ""
+    required: bool = False
+    advanced: bool = False
+    default: Optional[str] = None
+    default_metres: Optional[float] = None
+    minimum: Optional[float] = None
+    maximum: Optional[float] = None
+    unit: str = ""
+    choices: List[str] = field(default_factory=list)
+    methods: List[str] = field(default_factory=list)
+    layer: str = ""
+    extension: str = ""
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    id: str
+    title: str
+    group: str
+    help: str
+    tags: List[str]
+    parameters: List[Parameter]
+    results: List[Parameter]
+
+
+@dataclass(frozen=True)
+class Description:
+    version: str
+    algorithms: List[Declaration]
+
+
+def load() -> Description:
+    """Reads the description that was shipped with the plugin, so that QGIS starts without the sidecar."""
+    described = json.loads((PLUGIN_FOLDER / "algorithms.json").read_text(encoding="utf-8"))
+    return Description(described["version"], [_declaration(algorithm) for algorithm in described["algorithms"]])
+
+
+def _declaration(described: Dict[str, Any]) -> Declaration:
+    return Declaration(
+        id=described["id"],
+        title=described["title"],
+        group=described["group"],
+        help=described["help"],
+        tags=described.get("tags", []),
+        parameters=[_parameter(parameter) for parameter in described["parameters"]],
+        results=[_parameter(result) for result in described.get("results", [])],
+    )
+
+
+def _parameter(described: Dict[str, Any]) -> Parameter:
+    return Parameter(**{known.name: described[known.name] for known in fields(Parameter) if known.name in described})

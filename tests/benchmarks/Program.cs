@@ -1,0 +1,1 @@
+LidarGisBridge.Benchmarks.CodecBenchmark.Run(args[0]);
