@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDefinition as Definition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
@@ -37,7 +37,6 @@ INPUT_TILES = "input_tiles"
 
 OPEN_RESULTS = "open_results"
 
-Definition = QgsProcessingParameterDefinition
 _Source = QgsProcessing.SourceType
 _UNITS = {"length": "map units", "height": "Z units", "cells": "cells", "metres": "m", "per_square_metre": "per m²"}
 _POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (*.copc.laz);;EPT (*.json)"
@@ -129,8 +128,9 @@ def _choice(parameter: Parameter) -> Definition:
 
 
 def _field(parameter: Parameter) -> Definition:
+    """Optional, because QGIS would take a script that leaves it at its default for incomplete."""
     return QgsProcessingParameterField(
-        parameter.name, parameter.label, parameter.default, parameter.layer, optional=_is_optional(parameter)
+        parameter.name, parameter.label, parameter.default, parameter.layer, optional=not parameter.required
     )
 
 

@@ -5,16 +5,13 @@ namespace LidarGisBridge.Algorithms;
 
 internal static class AttributeNames
 {
-    /// <summary>Returns the name if LAS can store an extra attribute under it.</summary>
-    public static string CheckNew(Parameter parameter, string name)
-    {
-        if (StandardAttribute.Find(name) is not null)
-        {
-            throw parameter.Refuse(name, "a name that no fixed field of LAS has");
-        }
+    public static bool CanBeNew(string name) => StandardAttribute.Find(name) is null
+        && name.Length is > 0 and <= ExtraAttribute.LongestName
+        && name.All(letter => letter is >= ' ' and <= '~');
 
-        return name.Length <= ExtraAttribute.LongestName && name.All(letter => letter is >= ' ' and <= '~')
-            ? name
-            : throw parameter.Refuse(name, $"at most {ExtraAttribute.LongestName} ASCII characters");
-    }
+    /// <summary>Returns the name if LAS can store an extra attribute under it.</summary>
+    public static string CheckNew(Parameter parameter, string name) => CanBeNew(name)
+        ? name
+        : throw parameter.Refuse(
+            name, $"at most {ExtraAttribute.LongestName} ASCII characters, and not the name of a fixed field of LAS");
 }

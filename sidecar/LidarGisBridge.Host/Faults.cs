@@ -17,7 +17,6 @@ internal static class Faults
         return error is JobException
             ? error.Message
             : $"LidarGisBridge failed unexpectedly ({error.GetType().Name}: {error.Message.TrimEnd('.')}); please "
-            + "report "
-                + $"it, with what it prints when {DebugVariable}=1 is set.";
+            + $"report it, with what it prints when {DebugVariable}=1 is set.";
     }
 }

@@ -23,8 +23,7 @@ internal sealed class AddAttribute : Algorithm
         "type", "Type", "uchar", "char", "ushort", "short", "uint", "int", "uint64", "int64", "float", "double")
     {
         Help = "How an extra attribute is stored. By default as it is, and a new one as double. Only types of 32 "
-            + "bits or "
-            + "more can hold missing values.",
+            + "bits or more can hold missing values.",
         Synonyms = ["uint8", "int8", "uint16", "int16", "uint32", "int32", "ulong", "long", "float32", "float64"],
         HasNoDefault = true,
     };
@@ -86,13 +85,17 @@ internal sealed class AddAttribute : Algorithm
         $"value gives {(double.IsNaN(value) ? "a missing value" : value)} for a point, which {name} cannot hold; "
         + "limit it with pmin, pmax or ifelse.");
 
-    private sealed class ComputedExtra(PointStage source, ExtraAttribute attribute, PointFormula formula)
-        : PointwiseStage(source, formula.Columns)
+    private sealed class ComputedExtra : PointwiseStage
     {
-        public override ColumnSet Writes { get; } = new(PointFields.None, attribute.Name);
+        private readonly ExtraAttribute attribute;
+        private readonly PointFormula formula;
 
-        protected override LasHeader Amend(LasHeader header) =>
-            ExtraAttributes.Of(header).With(attribute).ApplyTo(header);
+        public ComputedExtra(PointStage source, ExtraAttribute attribute, PointFormula formula)
+            : base(source, formula.Columns)
+        {
+            (this.attribute, this.formula) = (attribute, formula);
+            Adds(attribute);
+        }
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
@@ -113,10 +116,17 @@ internal sealed class AddAttribute : Algorithm
         }
     }
 
-    private sealed class ComputedField(PointStage source, StandardAttribute attribute, PointFormula formula)
-        : PointwiseStage(source, formula.Columns | attribute.Field)
+    private sealed class ComputedField : PointwiseStage
     {
-        public override ColumnSet Writes { get; } = attribute.Field;
+        private readonly StandardAttribute attribute;
+        private readonly PointFormula formula;
+
+        public ComputedField(PointStage source, StandardAttribute attribute, PointFormula formula)
+            : base(source, formula.Columns | attribute.Field)
+        {
+            (this.attribute, this.formula) = (attribute, formula);
+            Sets(attribute.Field);
+        }
 
         protected override LasHeader Amend(LasHeader header)
         {

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Las;
 
@@ -48,7 +49,7 @@ internal sealed class LasInfo : Algorithm
         string[] names = [.. step.Points.AttributeNames.Distinct()
             .Where(name => name != (step.Points.Header.Layout.IsExtended ? "ScanAngleRank" : "ScanAngle"))];
         var census =
-            new FileSummary<PointCensus>(step.Points, PointCensus.ColumnsFor(names), _ => new PointCensus(names));
+            new FileSummary<PointCensus>(step.Points, PointFormula.ColumnsFor(names), _ => new PointCensus(names));
         step.Outputs.Write(Output, () => census.Of(step.Files).AddTo(Describe(step)), census);
     }
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Files;
@@ -12,9 +11,6 @@ internal sealed class PointCensus(string[] attributes) : ISummary
     private readonly long[] byReturn = new long[16];
     private readonly double[] least = [.. attributes.Select(_ => double.NaN)];
     private readonly double[] greatest = [.. attributes.Select(_ => double.NaN)];
-
-    public static ColumnSet ColumnsFor(string[] attributes) =>
-        attributes.Aggregate(ColumnSet.None, (all, name) => all | PointFormula.ColumnsFor(name));
 
     public void Add(PointSet points)
     {

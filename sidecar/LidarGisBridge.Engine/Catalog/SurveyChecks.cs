@@ -61,13 +61,16 @@ internal static class SurveyChecks
                 + "catalog_retile with a negative buffer removes it.");
         }
 
-        bool LosesPrecision(Axis common, Axis own) =>
-            !CommonLattice.Holds(common, own) && common.Scale > own.Scale / 50;
-        Warn(survey, run, file => file.Header.PointCount > 0 && (LosesPrecision(survey.Lattice.X, file.Header.X)
-            || LosesPrecision(survey.Lattice.Y, file.Header.Y) || LosesPrecision(survey.Lattice.Z, file.Header.Z)),
-            names =>
+        Warn(survey, run, file => LosesPrecision(survey.Lattice, file.Header), names =>
             $"No scale holds all files exactly, so the coordinates of {names} are rounded to "
             + $"{survey.Lattice.X.Scale}.");
+    }
+
+    private static bool LosesPrecision(Lattice common, LasHeader file)
+    {
+        static bool Loses(Axis common, Axis own) => !CommonLattice.Holds(common, own) && common.Scale > own.Scale / 50;
+
+        return file.PointCount > 0 && (Loses(common.X, file.X) || Loses(common.Y, file.Y) || Loses(common.Z, file.Z));
     }
 
     private static bool HasWrongBounds(SurveyFile file) => file.Content.IsMeasured

@@ -61,6 +61,10 @@ internal sealed class Session : IDisposable
             {
                 running--;
                 idleTimer?.Change(warmFor, Timeout.InfiniteTimeSpan);
+                if (!IsWarm)
+                {
+                    BufferPool.Clear();
+                }
             }
         }
     }

@@ -26,8 +26,7 @@ internal sealed class PointFormula
         var compiler = new Compiler(source, attributes);
         result = compiler.Compile(syntax);
         instructions = compiler.Instructions;
-        Columns = instructions.Select(instruction => instruction.Attribute).OfType<string>()
-            .Aggregate(ColumnSet.None, (all, name) => all | ColumnsFor(name));
+        Columns = ColumnsFor(instructions.Select(instruction => instruction.Attribute).OfType<string>());
     }
 
     public ColumnSet Columns { get; }
@@ -42,6 +41,9 @@ internal sealed class PointFormula
     /// <summary>A fixed field wins over an extra attribute of the same name.</summary>
     public static ColumnSet ColumnsFor(string attribute) =>
         StandardAttribute.Find(attribute) is { } standard ? standard.Field : new ColumnSet(PointFields.None, attribute);
+
+    public static ColumnSet ColumnsFor(IEnumerable<string> attributes) =>
+        attributes.Aggregate(ColumnSet.None, (all, name) => all | ColumnsFor(name));
 
     public void Evaluate(PointSet points, Span<double> values)
     {

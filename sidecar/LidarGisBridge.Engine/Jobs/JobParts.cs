@@ -36,6 +36,8 @@ internal sealed class JobParts(Job job)
     /// <summary>What results depend on beside the arguments and the point files.</summary>
     public IReadOnlyList<string> Facts => facts;
 
+    public void AddFact(string fact) => facts.Add(fact);
+
     /// <summary>One object for equal keys, so that two steps share a stage instead of computing it twice.</summary>
     public T Share<T>(object key, Func<T> create)
         where T : class

@@ -51,7 +51,7 @@ internal sealed class FeatureProduct(
             return count > 0;
         }
 
-        layer ??= Path.GetFileNameWithoutExtension(path);
+        layer ??= VectorWriter.LayerNameFor(path);
         if (File.Exists(finalPath) && VectorWriter.HoldsMoreThan(finalPath, layer))
         {
             // Changes that another program has not yet merged into the file lie in its write-ahead log.

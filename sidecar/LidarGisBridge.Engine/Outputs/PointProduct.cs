@@ -94,7 +94,7 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
         IEnumerable<Tile> tiles = chunkSize == 0 || !template.IsPerChunk
             ? Survey.Files.Select(file => new Tile(file.Number + 1, file.Bounds.ToBox(), file))
             : TilesFor(template);
-        foreach (Tile tile in tiles)
+        foreach (Tile tile in tiles.Where(tile => buffer == 0 || !tile.IsMargin))
         {
             Box box = (tile.File?.Box ?? tile.Box).Expand(buffer);
             FilePart[] sources = tile.File is not null && buffer == 0

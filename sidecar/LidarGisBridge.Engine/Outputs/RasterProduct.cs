@@ -72,8 +72,7 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
         {
             throw new UsageException(
                 $"{Name!.Parameter} would have {window.Width:N0} by {window.Height:N0} cells, too many for one "
-                + "GeoTIFF; "
-                + "choose a larger cell size, or write a .vrt.");
+                + "GeoTIFF; choose a larger cell size, or write a .vrt.");
         }
     }
 

@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 
@@ -6,7 +7,11 @@ namespace LidarGisBridge.Engine.Planning;
 
 /// <summary>A rectangle of a tiling, numbered from 1. Tiles never overlap, even where files do.</summary>
 /// <param name="File">In a tiling by file, the one that it stands for.</param>
-internal sealed record Tile(int Id, Box Box, SurveyFile? File = null);
+internal sealed record Tile(int Id, Box Box, SurveyFile? File = null)
+{
+    /// <summary>Whether it lies beside the data. Such tiles usually stay empty, so they are numbered last.</summary>
+    public bool IsMargin { get; init; }
+}
 
 /// <summary>
 /// The two tilings that a user can ask for. They give chunks, and the parts of an output named by template.
@@ -20,28 +25,32 @@ internal static class Tiling
     {
         long IndexOf(double coordinate, int axis) => (long)Math.Floor((coordinate - corner[axis]) / size);
         double EdgeOf(long index, int axis) => corner[axis] + index * size;
+        IEnumerable<Cell> SquaresIn(Box box) => CellWindow
+            .Between(IndexOf(box.MinX, 0), IndexOf(box.MinY, 1), IndexOf(box.MaxX, 0) + 1, IndexOf(box.MaxY, 1) + 1)
+            .Split(1, 1)
+            .Select(square => new Cell(square.Column, square.Row));
+
         var squares = new HashSet<Cell>();
-        foreach (Box box in coverage.Patches.Select(patch => patch.Box.Expand(coverage.Spill).Intersect(coverage.Limit))
-            .Where(box => !box.IsEmpty))
+        var withData = new HashSet<Cell>();
+        foreach (Patch patch in coverage.Patches)
         {
-            if (squares.Count + (box.Width / size + 1) * (box.Height / size + 1) > MostTiles)
+            Box box = patch.Box.Expand(coverage.Spill).Intersect(coverage.Limit);
+            if (!box.IsEmpty && squares.Count + (box.Width / size + 1) * (box.Height / size + 1) > MostTiles)
             {
                 throw new UsageException(
                     $"chunk_size {size} gives more than {MostTiles:N0} chunks; choose a larger one.");
             }
 
-            var window = CellWindow.Between(
-                IndexOf(box.MinX, 0), IndexOf(box.MinY, 1), IndexOf(box.MaxX, 0) + 1, IndexOf(box.MaxY, 1) + 1);
-            squares.UnionWith(window.Split(1, 1).Select(square => new Cell(square.Column, square.Row)));
+            Box data = (patch.File?.Bounds.ToBox() ?? patch.Box.Expand(-Grid.Tolerance)).Intersect(box);
+            squares.UnionWith(box.IsEmpty ? [] : SquaresIn(box));
+            withData.UnionWith(data.IsEmpty ? [] : SquaresIn(data));
         }
 
-        return [.. squares.OrderBy(square => (square.Row, square.Column)).Select((square, index) => new Tile(
-            index + 1,
-            new Box(
-                EdgeOf(square.Column, 0),
-                EdgeOf(square.Row, 1),
-                EdgeOf(square.Column + 1, 0),
-                EdgeOf(square.Row + 1, 1))))];
+        Box BoxOf(Cell square) => new(
+            EdgeOf(square.Column, 0), EdgeOf(square.Row, 1), EdgeOf(square.Column + 1, 0), EdgeOf(square.Row + 1, 1));
+
+        return [.. squares.OrderBy(square => (!withData.Contains(square), square.Row, square.Column))
+            .Select((square, index) => new Tile(index + 1, BoxOf(square)) { IsMargin = !withData.Contains(square) })];
     }
 
     /// <summary>

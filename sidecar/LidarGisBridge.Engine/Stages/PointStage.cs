@@ -11,6 +11,8 @@ namespace LidarGisBridge.Engine.Stages;
 /// <summary>A cloud: the survey's points, or those of another stage with some left out or some columns set.</summary>
 internal abstract class PointStage(PointStage? source) : Stage
 {
+    private readonly List<ExtraAttribute> added = [];
+
     /// <summary>The stage whose points it passes on. Columns that it does not write are asked of that one.</summary>
     public PointStage? Source => source;
 
@@ -25,7 +27,7 @@ internal abstract class PointStage(PointStage? source) : Stage
     public virtual bool IsStreamable => false;
 
     /// <summary>The columns that it sets.</summary>
-    public virtual ColumnSet Writes => ColumnSet.None;
+    public ColumnSet Writes { get; private set; } = ColumnSet.None;
 
     /// <summary>The columns that differ from the files.</summary>
     public ColumnSet Changes => source is null ? Writes : source.Changes | Writes;
@@ -54,8 +56,19 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>Points with the same convex hull as these, which may be far fewer.</summary>
     public virtual PointStage Outline() => this;
 
-    /// <summary>Its own change to a header, such as a new attribute.</summary>
-    protected virtual LasHeader Amend(LasHeader header) => header;
+    /// <summary>Its own change to a header: by default the attributes that it adds.</summary>
+    protected virtual LasHeader Amend(LasHeader header) => added.Count == 0
+        ? header
+        : added.Aggregate(ExtraAttributes.Of(header), (all, next) => all.With(next)).ApplyTo(header);
+
+    protected void Sets(ColumnSet columns) => Writes |= columns;
+
+    /// <summary>It sets a new extra attribute, which replaces one of the same name.</summary>
+    protected void Adds(ExtraAttribute attribute)
+    {
+        added.Add(attribute);
+        Sets(new ColumnSet(PointFields.None, attribute.Name));
+    }
 }
 
 /// <summary>A stage that needs no neighbours, so that it can run on blocks as they are decoded.</summary>

@@ -47,6 +47,13 @@ internal sealed class VectorWriter : IDisposable
         Cpl.ErrorReset();
     }
 
+    /// <summary>The file's own name, unless a GeoPackage's layer cannot start like that.</summary>
+    public static string LayerNameFor(string path) => Path.GetFileNameWithoutExtension(path) is var name
+        && name is [var first, ..] && char.IsLetterOrDigit(first)
+        && !Array.Exists(["gpkg", "sqlite_"], prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+            ? name
+            : $"_{name}";
+
     public static bool Supports(string extension) => DriverFor(extension) != 0;
 
     /// <summary>Whether the file is a GeoPackage with something in it that replacing it whole would lose.</summary>

@@ -4,50 +4,68 @@ namespace LidarGisBridge.PointClouds.Columns;
 
 /// <summary>
 /// Reuses the large arrays behind columns. <see cref="System.Buffers.ArrayPool{T}.Shared"/> would round a column up to
-/// a power of two and keep an unbounded amount per core, which makes a memory budget meaningless.
+/// a power of two and keep every size for ever, which makes a memory budget meaningless.
 /// </summary>
+/// <remarks>
+/// Before it allocates, it lets go of as many idle bytes, so the process stays near the most that was ever in use.
+/// </remarks>
 internal static class BufferPool
 {
     private const int SmallestSize = 1024;
     private const int SizesPerDoubling = 8;
-    private const long IdleBytesPerCore = 24 << 20;
+    private const int SizeCount = 21 * SizesPerDoubling + 1;
+
+    /// <summary>
+    /// A request takes an array up to this many sizes larger, which wastes at most half as much again.
+    /// </summary>
+    private const int LargerSizesTried = 4;
+
+    private const long AlwaysKeptBytes = 24 << 20;
+
+    /// <summary>
+    /// The collector would let several times the live memory pile up before it looked at large arrays.
+    /// </summary>
+    private const long MostUncollectedBytes = 24 << 20;
 
     private static readonly Lock Gate = new();
-    private static readonly Dictionary<int, Stack<byte[]>> IdleBySize = [];
+
+    /// <summary>By size, each with the time at which it came back, the oldest first.</summary>
+    private static readonly List<(byte[] Buffer, long Time)>?[] Idle = new List<(byte[], long)>[SizeCount];
+
     private static long idleBytes;
+    private static long uncollectedBytes;
+    private static long clock;
 
     /// <summary>An array of at least <paramref name="length"/> bytes with arbitrary content.</summary>
     public static byte[] Rent(int length)
     {
-        int size = RoundUp(length);
+        int size = SizeOf(length);
+        bool collects;
         lock (Gate)
         {
-            if (IdleBySize.TryGetValue(size, out Stack<byte[]>? idle) && idle.TryPop(out byte[]? buffer))
+            if (TakeIdle(size) is { } buffer)
             {
-                idleBytes -= size;
                 return buffer;
             }
+
+            MakeRoom(LengthOf(size));
+            collects = uncollectedBytes > MostUncollectedBytes;
+            uncollectedBytes = collects ? 0 : uncollectedBytes;
         }
 
-        return GC.AllocateUninitializedArray<byte>(size);
+        if (collects)
+        {
+            GC.Collect();
+        }
+
+        return GC.AllocateUninitializedArray<byte>(LengthOf(size));
     }
 
     public static void Return(byte[] buffer)
     {
         lock (Gate)
         {
-            // A full pool holds mostly sizes that nobody asks for any more.
-            if (idleBytes + buffer.Length > IdleBytesPerCore * Environment.ProcessorCount)
-            {
-                Clear();
-            }
-
-            if (!IdleBySize.TryGetValue(buffer.Length, out Stack<byte[]>? idle))
-            {
-                IdleBySize[buffer.Length] = idle = new Stack<byte[]>();
-            }
-
-            idle.Push(buffer);
+            (Idle[SizeOf(buffer.Length)] ??= []).Add((buffer, clock++));
             idleBytes += buffer.Length;
         }
     }
@@ -57,19 +75,54 @@ internal static class BufferPool
     {
         lock (Gate)
         {
-            IdleBySize.Clear();
+            Array.Clear(Idle);
             idleBytes = 0;
         }
     }
 
-    private static int RoundUp(int length)
+    /// <summary>The number of the smallest size that holds a length.</summary>
+    private static int SizeOf(int length)
     {
         if (length <= SmallestSize)
         {
-            return SmallestSize;
+            return 0;
         }
 
-        long step = (1L << BitOperations.Log2((uint)length)) / SizesPerDoubling;
-        return (int)Math.Min((length + step - 1) / step * step, Array.MaxLength);
+        int doublings = BitOperations.Log2((uint)(length - 1) / SmallestSize);
+        int step = SmallestSize / SizesPerDoubling << doublings;
+        return (doublings - 1) * SizesPerDoubling + (length - 1) / step + 1;
+    }
+
+    private static int LengthOf(int size)
+    {
+        long step = (long)SmallestSize / SizesPerDoubling << (size / SizesPerDoubling);
+        return (int)Math.Min(step * (SizesPerDoubling + size % SizesPerDoubling), Array.MaxLength);
+    }
+
+    private static byte[]? TakeIdle(int wanted)
+    {
+        for (int size = wanted; size <= wanted + LargerSizesTried && size < SizeCount; size++)
+        {
+            if (Idle[size] is [.., (var buffer, _)] list)
+            {
+                list.RemoveAt(list.Count - 1);
+                idleBytes -= buffer.Length;
+                return buffer;
+            }
+        }
+
+        return null;
+    }
+
+    private static void MakeRoom(long needed)
+    {
+        for (long target = Math.Max(idleBytes - needed, AlwaysKeptBytes); idleBytes > target;)
+        {
+            List<(byte[] Buffer, long)> oldest = Idle.MinBy(
+                list => list is [var first, ..] ? first.Time : long.MaxValue)!;
+            idleBytes -= oldest[0].Buffer.Length;
+            uncollectedBytes += oldest[0].Buffer.Length;
+            oldest.RemoveAt(0);
+        }
     }
 }

@@ -50,8 +50,7 @@ internal sealed class PointConverter(string sourceName, LasHeader source, LasHea
         {
             throw new PointCloudException(
                 $"Points of {sourceName} have a class above 31, over 7 returns or a scan angle beyond 127 degrees, "
-                + "which "
-                + $"point format {target.Layout.Format} cannot hold; use point_format 6 or above.");
+                + $"which point format {target.Layout.Format} cannot hold; use point_format 6 or above.");
         }
     }
 

@@ -24,14 +24,12 @@ internal sealed class HeightsAboveGround : PointStage
         this.ground = ground;
         this.elevation = elevation;
         Lattice = points.Lattice with { Z = points.Lattice.Z with { Offset = 0 } };
-        Writes = elevation is null ? PointFields.Z : new ColumnSet(PointFields.Z, elevation);
+        Sets(elevation is null ? PointFields.Z : new ColumnSet(PointFields.Z, elevation));
         Reads(points, 0, PointFields.XYZ);
         Reads(ground);
     }
 
     public override Lattice Lattice { get; }
-
-    public override ColumnSet Writes { get; }
 
     public override int BytesPerPoint => sizeof(double) + Writes.BytesPerPoint;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
@@ -17,12 +16,10 @@ internal sealed class LabelledPoints : PointStage
     {
         this.labels = labels;
         this.attribute = attribute;
-        Writes = new ColumnSet(PointFields.None, attribute.Name);
+        Adds(attribute);
         Reads(points);
         Reads(labels);
     }
-
-    public override ColumnSet Writes { get; }
 
     public override int BytesPerPoint => sizeof(double);
 
@@ -45,6 +42,4 @@ internal sealed class LabelledPoints : PointStage
 
         return points;
     }
-
-    protected override LasHeader Amend(LasHeader header) => ExtraAttributes.Of(header).With(attribute).ApplyTo(header);
 }
