@@ -12,7 +12,15 @@ internal static class CodecBenchmark
     private const int MostBlocks = 40;
     private const int Runs = 5;
 
-    public static void Run(string path)
+    public static void Run(Bench bench)
+    {
+        string tile = Directory.GetFiles(bench.Survey, "*.laz").Min(StringComparer.Ordinal)!;
+        Bench.Run("convert", "--input", tile, "--point-format", "1", "--output", bench.PathOf("format1.laz"));
+        Run(tile);
+        Run(bench.PathOf("format1.laz"));
+    }
+
+    private static void Run(string path)
     {
         var reader = new LasReader(new MemoryByteSource(path, File.ReadAllBytes(path)));
         int[] blocks = [.. Enumerable.Range(0, Math.Min(reader.Blocks.Count, MostBlocks))];

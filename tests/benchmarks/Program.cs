@@ -1,1 +1,27 @@
-LidarGisBridge.Benchmarks.CodecBenchmark.Run(args[0]);
+using LidarGisBridge.Benchmarks;
+
+var benchmarks = new Dictionary<string, Action<Bench>>
+{
+    ["codec"] = CodecBenchmark.Run,
+    ["jobs"] = JobBenchmark.Run,
+    ["catalog"] = CatalogBenchmark.Run,
+};
+
+string[] chosen = [.. args.Where(benchmarks.ContainsKey)];
+string[] folders = [.. args.Except(chosen)];
+if (folders.Length > 1 || !folders.All(Directory.Exists) || !File.Exists(Bench.Program))
+{
+    Console.Error.WriteLine("From the project's root, after packaging/build:");
+    Console.Error.WriteLine(
+        $"dotnet run -c Release --project tests/benchmarks -- [TILES] [{string.Join("] [", benchmarks.Keys)}]");
+    return 2;
+}
+
+using var bench = new Bench(folders.SingleOrDefault());
+foreach (string name in chosen.Length > 0 ? chosen : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"== {name}");
+    benchmarks[name](bench);
+}
+
+return 0;

@@ -2,7 +2,6 @@ using System.Numerics;
 using CsCheck;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Triangulation;
-using LidarGisBridge.Tests.Support;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.Triangulate;
 

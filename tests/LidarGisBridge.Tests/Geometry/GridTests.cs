@@ -1,7 +1,6 @@
 using CsCheck;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.Tests.Support;
 using NetTopologySuite.Geometries;
 
 namespace LidarGisBridge.Tests.Geometry;
@@ -76,6 +75,7 @@ public class GridTests
 
         Assert.True(outline.IsValid);
         Assert.Equal(cells.Length, outline.Area);
-        Assert.All(cells, cell => Assert.True(outline.Contains(new Point(cell.Column + 0.5, -cell.Row - 0.5))));
+        Assert.All(cells, cell =>
+            Assert.True(outline.Contains(new NetTopologySuite.Geometries.Point(cell.Column + 0.5, -cell.Row - 0.5))));
     });
 }

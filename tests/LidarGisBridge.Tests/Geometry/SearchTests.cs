@@ -1,7 +1,6 @@
 using CsCheck;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
-using LidarGisBridge.Tests.Support;
 using NetTopologySuite.Geometries;
 
 namespace LidarGisBridge.Tests.Geometry;
@@ -49,7 +48,8 @@ public class SearchTests
         {
             int[] x = [.. points.Select(point => (int)point.X)];
             int[] y = [.. points.Select(point => (int)point.Y)];
-            var all = new MultiPoint([.. points.Select(point => new Point(point.X, point.Y))]);
+            var all = new MultiPoint(
+                [.. points.Select(point => new NetTopologySuite.Geometries.Point(point.X, point.Y))]);
 
             var hull = ConvexHull.Of(ConvexHull.Candidates(x, y, x.Min(), x.Max()).Select(index => points[index]));
 

@@ -5,7 +5,6 @@ using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Laz;
 using LidarGisBridge.PointClouds.Laz.Coding;
 using LidarGisBridge.PointClouds.Sources;
-using LidarGisBridge.Tests.Support;
 
 namespace LidarGisBridge.Tests.PointClouds;
 

@@ -5,7 +5,6 @@ using LidarGisBridge.PointClouds.Indexes;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Laz;
 using LidarGisBridge.PointClouds.Sources;
-using LidarGisBridge.Tests.Support;
 
 namespace LidarGisBridge.Tests.PointClouds;
 

@@ -3,7 +3,6 @@ using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
-using LidarGisBridge.Tests.Support;
 
 namespace LidarGisBridge.Tests.PointClouds;
 

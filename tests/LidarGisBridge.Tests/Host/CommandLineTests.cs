@@ -1,0 +1,56 @@
+using System.Text.Json.Nodes;
+using LidarGisBridge.Algorithms;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Host.CommandLine;
+
+namespace LidarGisBridge.Tests.Host;
+
+public class CommandLineTests : Workspace
+{
+    [Theory]
+    [InlineData("rasterise-terrain", "did you mean rasterize-terrain?")]
+    [InlineData("rasterize-terrain --input a --output b.tif --use-clas 2", "did you mean --use-class?")]
+    [InlineData("rasterize-terrain --input a", "needs output")]
+    [InlineData("rasterize-terrain --input a --output b.tif --res 0,5", "decimal point")]
+    [InlineData("rasterize-terrain --input a --output b.tif --res", "--res has no value")]
+    [InlineData("rasterize-terrain --input a --output b.tif --memory lots", "500M")]
+    public void A_wrong_call_exits_with_2_and_says_how_to_correct_it(string call, string advice)
+    {
+        Outcome outcome = Try(call);
+
+        Assert.Equal(ExitStatus.WrongCall, outcome.Status);
+        Assert.Contains(advice, outcome.Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Standard_output_lists_the_files_and_quiet_silences_the_rest()
+    {
+        Save("a.laz", Clouds.Forest(20, 20));
+
+        Outcome outcome = Run("convert --input ~/a.laz --filter \"-keep_class 2\" --output ~/new/b.las --quiet");
+
+        Assert.Equal((PathOf("new/b.las") + "\n", ""), (outcome.Output, outcome.Errors));
+    }
+
+    [Fact]
+    public void Every_algorithm_is_listed_and_described_with_an_example_that_parses()
+    {
+        JsonArray described = JsonNode.Parse(Run("describe").Output)!["algorithms"]!.AsArray();
+
+        Assert.Equal(Toolbox.All.Select(each => each.Declaration.Id), described.Select(each => (string?)each!["id"]));
+        Assert.All(Toolbox.All.Select(each => each.Declaration), declaration =>
+        {
+            string command = HelpText.CommandOf(declaration);
+            Assert.Contains(command, Run("list").Output, StringComparison.Ordinal);
+            Assert.Contains(declaration.Example, Run($"{command} --help").Output, StringComparison.Ordinal);
+            Assert.Distinct(declaration.AllParameters.Select(parameter => parameter.Name));
+            Call example = CallParser.Parse(declaration, Split(declaration.Example));
+            Assert.NotEmpty(new Arguments(declaration, example.Arguments).Fingerprint);
+        });
+    }
+
+    [Fact]
+    public void The_reference_manual_is_what_the_declarations_say() => Assert.True(
+        Run("reference").Output == File.ReadAllText(Path.Join(Repository.Root, "docs", "algorithms.md")),
+        "Renew it with: lidarbridge reference > docs/algorithms.md");
+}

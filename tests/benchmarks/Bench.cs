@@ -1,0 +1,101 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace LidarGisBridge.Benchmarks;
+
+internal sealed record Measurement(double Seconds, double Megabytes, int OpenFiles, long PointsDecoded, string Output)
+{
+    public override string ToString() => $"{Seconds:F2} s, {Megabytes:F0} MB";
+}
+
+/// <summary>Runs the built program as a user would, with a scratch folder and a survey to work on.</summary>
+/// <param name="tiles">Null for a simulated survey of about 40 million points.</param>
+internal sealed partial class Bench(string? tiles) : IDisposable
+{
+    public const string Program = "dist/lidarbridge/lidarbridge";
+
+    private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("lidarbridge-benchmark-");
+
+    public string Survey => tiles ??= SimulateSurvey();
+
+    public static JsonNode Describe(string input) => JsonNode.Parse(Run("las-info", "--input", input).Output)!;
+
+    public static long CountPoints(string input) => (long)Describe(input)["points"]!;
+
+    /// <summary>The whole process, with its memory and open files sampled as it runs.</summary>
+    public static Measurement Run(params string[] words)
+    {
+        var clock = Stopwatch.StartNew();
+        using Process process = Process.Start(
+            new ProcessStartInfo(Program, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+
+        (long bytes, int files) peak = (0, 0);
+        while (!process.WaitForExit(50))
+        {
+            (long bytes, int files) = Sample(process);
+            peak = (Math.Max(peak.bytes, bytes), Math.Max(peak.files, files));
+        }
+
+        double seconds = clock.Elapsed.TotalSeconds;
+        string decoded = Decoded().Match(errors.Result).Groups[1].Value.Replace(",", "", StringComparison.Ordinal);
+        return process.ExitCode == 0
+            ? new Measurement(
+                seconds, peak.bytes
+                    / 1048576.0, peak.files, long.Parse($"0{decoded}", CultureInfo.InvariantCulture), output.Result)
+            : throw new InvalidOperationException($"{string.Join(' ', words)}: {errors.Result}");
+    }
+
+    public static Measurement MedianOfThree(params string[] words) =>
+        Enumerable.Range(0, 3).Select(_ => Run(words)).OrderBy(run => run.Seconds).ElementAt(1);
+
+    public string PathOf(string name) => Path.Join(scratch.FullName, name);
+
+    /// <summary>A simulated forest has about 8.3 points a square metre.</summary>
+    public string Simulate(string name, double points, int tilesAlong = 1)
+    {
+        double tileSize = Math.Ceiling(Math.Sqrt(points / 8.3) / tilesAlong);
+        if (!Path.Exists(PathOf(name)))
+        {
+            Run(
+                "simulate-forest",
+                "--size",
+                $"{tileSize * tilesAlong}",
+                "--tile-size",
+                $"{tileSize}",
+                "--output",
+                PathOf(name));
+        }
+
+        return PathOf(name);
+    }
+
+    public void Dispose() => scratch.Delete(recursive: true);
+
+    private static (long Bytes, int Files) Sample(Process process)
+    {
+        try
+        {
+            process.Refresh();
+            return (process.PeakWorkingSet64, process.HandleCount);
+        }
+        catch (InvalidOperationException)
+        {
+            // It has just ended.
+            return (0, 0);
+        }
+    }
+
+    [GeneratedRegex(@"([\d,]+) points decoded")]
+    private static partial Regex Decoded();
+
+    private string SimulateSurvey()
+    {
+        string folder = Simulate("survey", 40e6, tilesAlong: 2);
+        Run("write-lax", "--input", folder);
+        return folder;
+    }
+}

@@ -1,0 +1,36 @@
+"""The Python tests use what packaging/build has made, as a user would get it."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+DIST = Path(__file__).resolve().parents[1] / "dist"
+
+
+@pytest.fixture(scope="session")
+def program():
+    return DIST / "lidarbridge" / "lidarbridge"
+
+
+@pytest.fixture(scope="session")
+def plugin_zip():
+    return DIST / "lidarbridge-qgis-linux-x64.zip"
+
+
+@pytest.fixture(scope="session")
+def lidarbridge(program):
+    def run(*words):
+        outcome = subprocess.run([program, *map(str, words)], capture_output=True, text=True)
+        assert outcome.returncode == 0, outcome.stderr
+        return outcome.stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def tiles(lidarbridge, tmp_path_factory):
+    """Four simulated tiles of 60 m from 500000, 5200000, in a folder with an awkward name."""
+    folder = tmp_path_factory.mktemp("survey") / "Forêt d'essai [1]"
+    lidarbridge("simulate-forest", "--size", 120, "--tile-size", 60, "--output", folder)
+    return folder
