@@ -21,5 +21,5 @@ internal sealed record RasterLayout(
     CoordinateSystem? Crs)
 {
     /// <summary>A finite value, because not every program takes NaN for no-data.</summary>
-    public double NoData => Type == CellType.Int32 ? int.MaxValue : float.MinValue;
+    public double NoData => Type == CellType.Int32 ? int.MaxValue : (double)float.MinValue;
 }
