@@ -62,6 +62,7 @@ class ArgumentReader:
             "raster": lambda: self._layer_file(algorithm.parameterAsRasterLayer, name),
             "point_layer": lambda: self._features(name),
             "polygon_layer": lambda: self._features(name),
+            "point_or_polygon_layer": lambda: self._features(name),
             "file": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
         }
         return readers.get(parameter.kind, lambda: self._as(algorithm.parameterAsString, name))()

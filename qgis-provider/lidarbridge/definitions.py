@@ -138,9 +138,9 @@ def _point_clouds(parameter: Parameter) -> Definition:
     return QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, optional=True)
 
 
-def _features(geometry: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
+def _features(*geometries: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
     return lambda parameter: QgsProcessingParameterFeatureSource(
-        parameter.name, parameter.label, [geometry], optional=_is_optional(parameter)
+        parameter.name, parameter.label, list(geometries), optional=_is_optional(parameter)
     )
 
 
@@ -186,6 +186,7 @@ _FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
     "raster": _plain(QgsProcessingParameterRasterLayer),
     "point_layer": _features(_Source.TypeVectorPoint),
     "polygon_layer": _features(_Source.TypeVectorPolygon),
+    "point_or_polygon_layer": _features(_Source.TypeVectorPoint, _Source.TypeVectorPolygon),
     "file": _plain(QgsProcessingParameterFile),
     "points_output": _points_output,
     "raster_output": _destination(QgsProcessingParameterRasterDestination),

@@ -1,3 +1,6 @@
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Geometry.Planar;
+
 namespace LidarGisBridge.Algorithms;
 
 /// <summary>Parameters that mean the same in several groups.</summary>
@@ -8,6 +11,30 @@ internal static class SharedParameters
         Help = "The side of a raster cell.",
         Default = 1,
         Unit = Unit.Length,
+    };
+
+    public static readonly InputParameter Template = new("template", "Template raster", ParameterKind.Raster)
+    {
+        Help = "A raster whose cells and extent the result gets, instead of those that res gives.",
+        IsAdvanced = true,
+    };
+
+    public static readonly TextParameter Where = new("where", "Condition", ParameterKind.Expression)
+    {
+        Help = "Only the points for which this is true take part, such as ReturnNumber == 1 & Z > 2.",
+    };
+
+    /// <summary>The grid of the template if there is one, and otherwise that of the cell size.</summary>
+    public static PointGrid GridOf(
+        Step step, NumberParameter cellSize, bool withHull = false, Point2 origin = default) =>
+        step.Has(Template)
+            ? step.GridLike(Template, step.Points, withHull)
+            : step.GridOver(step.Points, step.Get(cellSize), withHull, origin);
+
+    public static OutputParameter TableOutput(string label) => new("output", label, ParameterKind.TableOutput)
+    {
+        Help = "A .csv or a .gpkg. Without it the table is shown.",
+        Style = "table",
     };
 
     public static OutputParameter PointsOutput(string label, bool isRequired = true) =>

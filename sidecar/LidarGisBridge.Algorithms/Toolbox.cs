@@ -1,7 +1,9 @@
 using LidarGisBridge.Algorithms.Canopy;
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Collections;
 using LidarGisBridge.Algorithms.Files;
 using LidarGisBridge.Algorithms.Inventory;
+using LidarGisBridge.Algorithms.Metrics;
 using LidarGisBridge.Algorithms.Terrain;
 using LidarGisBridge.Algorithms.Trees;
 
@@ -14,15 +16,45 @@ internal static class Toolbox
     [
         new ForestInventory(),
         new SimulateForest(),
+        new ClassifyGroundSmrf(),
+        new ClassifyGroundPmf(),
+        new ClassifyGroundCsf(),
+        new ClassifyGroundMcc(),
+        new ClassifyGroundPtd(),
+        new ClassifyNoiseSor(),
+        new ClassifyNoiseIvf(),
+        new ClassifyPoi(),
 
         new RasterizeTerrain(),
         new NormalizeHeight(),
+        new UnnormalizeHeight(),
 
         new RasterizeCanopy(),
         new FillCanopy(),
+        new RasterizeDensity(),
+        new SmoothHeight(),
+        new UnsmoothHeight(),
+        new PixelMetrics(),
+        new PlotMetrics(),
+        new PolygonMetrics(),
+        new HexagonMetrics(),
+        new CloudMetrics(),
+        new VoxelMetrics(),
+        new PointMetrics(),
+        new PointEigenvalues(),
+        new VerticalProfile(),
+        new RumpleIndex(),
 
         new LocateTrees(),
         new SegmentTreesDalponte2016(),
+        new SegmentTreesSilva2016(),
+        new SegmentTreesWatershed(),
+        new SegmentTreesLi2012(),
+        new CrownMetrics(),
+        new SnapTrees(),
+        new MatchTrees(),
+        new SegmentSnags(),
+        new SegmentShapes(),
 
         new LasInfo(),
         new ConvertPoints(),
@@ -55,6 +87,8 @@ internal static class Groups
     public const string Inventory = "Forest inventory";
     public const string Terrain = "Terrain";
     public const string Canopy = "Canopy";
+    public const string Classification = "Classification";
+    public const string Metrics = "Metrics";
     public const string Trees = "Trees";
     public const string Files = "Files";
     public const string Collections = "Collections";

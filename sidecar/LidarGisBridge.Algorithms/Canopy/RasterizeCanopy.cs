@@ -1,14 +1,17 @@
-using System.Runtime.CompilerServices;
+using LidarGisBridge.Algorithms.Canopy.Stages;
+using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.Engine.Filters;
 
 namespace LidarGisBridge.Algorithms.Canopy;
 
 internal sealed class RasterizeCanopy : Algorithm
 {
-    private static readonly ChoiceParameter Method = new("method", "Method", "p2r")
+    private static readonly ChoiceParameter Method = new("method", "Method", "p2r", "dsmtin", "pitfree")
     {
-        Help = "p2r gives each cell the Z of its highest point.",
+        Help = "p2r gives each cell the Z of its highest point. dsmtin triangulates the first returns, which leaves no "
+            + "empty cells. pitfree stacks such surfaces from several heights up, which leaves no pits either "
+            + "(Khosravipour et al. 2014).",
     };
 
     private static readonly NumberParameter Subcircle = new("subcircle", "Ring radius", NumberRange.NotNegative)
@@ -17,7 +20,40 @@ internal sealed class RasterizeCanopy : Algorithm
             + "empty cells. 0 switches it off.",
         Default = 0,
         Unit = Unit.Length,
+        Methods = ["p2r", "pitfree"],
+    };
+
+    private static readonly ChoiceParameter Fill = new(
+        "na_fill", "Fill empty cells", "none", "tin", "knnidw", "kriging")
+    {
+        Help = "Interpolates the empty cells within the cloud's convex hull from the others.",
         Methods = ["p2r"],
+    };
+
+    private static readonly NumbersParameter MaxEdge = new("max_edge", "Longest edge", NumberRange.NotNegative, 1, 2)
+    {
+        Help = "Triangles with an edge this long are dropped; 0 keeps all, and is the default of dsmtin. pitfree takes "
+            + "two values, by default 0,1: for the layer at threshold 0, and for the others. Raise the second for "
+            + "sparse points.",
+        Unit = Unit.Length,
+        Methods = ["dsmtin", "pitfree"],
+    };
+
+    private static readonly NumbersParameter Thresholds = new("thresholds", "Layer heights", NumberRange.NotNegative)
+    {
+        Help = "The lowest height of each layer.",
+        Default = [0, 2, 5, 10, 15],
+        Unit = Unit.Height,
+        Methods = ["pitfree"],
+        IsAdvanced = true,
+    };
+
+    private static readonly FlagParameter Highest = new("highest", "Only each cell's highest point")
+    {
+        Help = "Triangulate only the highest point of each cell.",
+        Default = true,
+        Methods = ["dsmtin", "pitfree"],
+        IsAdvanced = true,
     };
 
     private static readonly OutputParameter Output = SharedParameters.RasterOutput("Canopy", "canopy");
@@ -26,57 +62,71 @@ internal sealed class RasterizeCanopy : Algorithm
     {
         Help = """
             Makes a raster of the top of the vegetation. Z is used as it is: normalised points give a canopy height
-            model, and points with elevations a surface model. Cells without a point have no value.
+            model, and points with elevations a surface model. pitfree needs normalised points.
 
-            Every return and class counts, noise too. The filter -drop_class 7 18 -drop_withheld leaves that out.
+            Every class counts, noise too. The filter -drop_class 7 18 -drop_withheld leaves that out.
             """,
         Example = "--input heights --output canopy.tif --res 0.5 --subcircle 0.2",
-        Tags = ["CHM", "DSM", "surface", "height", "p2r", "grid_canopy"],
-        Parameters = [SharedParameters.Resolution, Method, Subcircle, Output],
+        Tags = ["CHM", "DSM", "surface", "height", "p2r", "pitfree", "dsmtin", "grid_canopy"],
+        Parameters =
+        [
+            SharedParameters.Resolution, Method, Subcircle, Fill, MaxEdge, Thresholds, Highest,
+            .. Interpolation.Parameters, SharedParameters.Template, Output,
+        ],
     };
 
     public override void Build(Step step)
     {
-        PointGrid grid = step.GridOver(step.Points, step.Get(SharedParameters.Resolution));
-        step.Outputs.Write(Output, new HighestPoint(step.Points, grid, step.Get(Subcircle)));
+        DataWarnings.OfNoise(step, step.Points);
+        step.Outputs.Write(Output, step.Get(Method) == "p2r" ? FromPoints(step) : FromTriangles(step));
     }
-}
 
-/// <summary>The highest Z in each cell, to the millimetre.</summary>
-internal sealed class HighestPoint(PointStage points, PointGrid grid, double ringRadius = 0)
-    : BinnedRaster(points, grid, "Z", PointFields.XYZ, ringRadius)
-{
-    private const int SliceLength = 1024;
-
-    private readonly (double X, double Y)[] offsets = ringRadius == 0
-        ? [(0, 0)]
-        : [.. Enumerable.Range(0, 8)
-            .Select(eighth => double.SinCosPi(eighth / 4.0))
-            .Select(unit => (ringRadius * unit.CosPi, ringRadius * unit.SinPi))];
-
-    public override CellMerge Merge => CellMerge.Highest;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Bin(PointSet points, CellAccumulator cells)
+    private static RasterStage FromPoints(Step step)
     {
-        Span<double> x = stackalloc double[SliceLength];
-        Span<double> y = stackalloc double[SliceLength];
-        Span<double> z = stackalloc double[SliceLength];
-        for (int first = 0; first < points.Count; first += SliceLength)
+        bool fills = step.Get(Fill) != "none";
+        PointGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: fills);
+        var highest = new HighestPoint(step.Points, grid, step.Get(Subcircle));
+        if (!fills)
         {
-            int length = Math.Min(SliceLength, points.Count - first);
-            points.Read("X", first, x[..length]);
-            points.Read("Y", first, y[..length]);
-            points.Read("Z", first, z[..length]);
-            foreach (ref double height in z[..length])
-            {
-                height = Math.Round(height * 1000) * 0.001;
-            }
-
-            foreach ((double east, double north) in offsets)
-            {
-                cells.Add(x, y, z[..length], east, north);
-            }
+            DataWarnings.OfFineCells(
+                step, grid.Grid.CellSize + 2 * step.Get(Subcircle), "choose a larger res, a subcircle or na_fill");
+            return highest;
         }
+
+        StoredRaster stored = step.Store(highest);
+        return new FilledGaps(
+            stored, new Surface(step.CellCentres(stored), Interpolation.Of(step, step.Get(Fill))), grid);
+    }
+
+    private static StackedLayers FromTriangles(Step step)
+    {
+        bool isPitFree = step.Get(Method) == "pitfree";
+        double[] edges = step.Has(MaxEdge) ? step.Get(MaxEdge) : isPitFree ? [0, 1] : [0];
+        if (edges.Length != (isPitFree ? 2 : 1))
+        {
+            throw MaxEdge.Refuse(
+                string.Join(',', edges), isPitFree ? "two values for pitfree" : "one value for dsmtin");
+        }
+
+        if (isPitFree)
+        {
+            DataWarnings.OfElevations(step, step.Points);
+        }
+
+        PointGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);
+        double[] thresholds = isPitFree ? [.. step.Get(Thresholds).Distinct()] : [];
+        var points = new CanopyPoints(
+            step, grid.Grid, isPitFree ? step.Get(Subcircle) : 0, step.Get(Highest), thresholds);
+        Surface LayerOf(PointStage chosen, double edge) => new(
+            chosen,
+            new Interpolation(InterpolationMethod.Layer, Interpolation.GapOf(step))
+            {
+                LongestEdge = edge > 0 ? edge : double.PositiveInfinity,
+            });
+
+        Surface LayerFrom(double threshold) =>
+            LayerOf(points.Where(PointFilter.Parse($"-drop_z_below {threshold}")), edges[threshold == 0 ? 0 : 1]);
+        return new StackedLayers(
+            points, grid, isPitFree ? [.. points.UsefulThresholds.Select(LayerFrom)] : [LayerOf(points, edges[0])]);
     }
 }

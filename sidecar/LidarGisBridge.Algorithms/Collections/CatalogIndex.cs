@@ -59,7 +59,8 @@ internal sealed class CatalogIndex : Algorithm
 
         bool isConcave = step.Get(Shape) == "concave";
         var outlines =
-            new FileSummary<TileOutline>(step.Points, PointFields.XY, file => new TileOutline(file, isConcave));
+            new FileSummary<TileOutline>(
+                step.Store(step.Points), PointFields.XY, file => new TileOutline(file, isConcave));
         step.Outputs.Write(
             Output,
             Schema,

@@ -49,7 +49,8 @@ internal sealed class LasInfo : Algorithm
         string[] names = [.. step.Points.AttributeNames.Distinct()
             .Where(name => name != (step.Points.Header.Layout.IsExtended ? "ScanAngleRank" : "ScanAngle"))];
         var census =
-            new FileSummary<PointCensus>(step.Points, PointFormula.ColumnsFor(names), _ => new PointCensus(names));
+            new FileSummary<PointCensus>(
+                step.Store(step.Points), PointFormula.ColumnsFor(names), _ => new PointCensus(names));
         step.Outputs.Write(Output, () => census.Of(step.Files).AddTo(Describe(step)), census);
     }
 

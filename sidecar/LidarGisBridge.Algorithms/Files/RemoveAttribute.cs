@@ -35,8 +35,7 @@ internal sealed class RemoveAttribute : Algorithm
                 + $"{Spelling.Suggest(name, extras, "las_info lists theirs")}");
         }
 
-        step.Outputs.Write(Output, new HeaderEdit(step.Points, header =>
-            new ExtraAttributes([.. ExtraAttributes.Of(header).Items.Where(attribute => attribute.Name != name)])
-                .ApplyTo(header)));
+        step.Outputs.Write(
+            Output, new HeaderEdit(step.Points, header => ExtraAttributes.Of(header).Without(name).ApplyTo(header)));
     }
 }

@@ -1,16 +1,20 @@
 using LidarGisBridge.Algorithms.Canopy;
-using LidarGisBridge.Algorithms.Terrain.Surfaces;
+using LidarGisBridge.Algorithms.Canopy.Stages;
+using LidarGisBridge.Algorithms.Inventory.Report;
+using LidarGisBridge.Algorithms.Metrics;
+using LidarGisBridge.Algorithms.Surfaces;
+using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Inventory;
 
 internal sealed class ForestInventory : Algorithm
 {
-    private const string Elevation = "elevation";
     private const double CrownRadiusMetres = 10;
 
     private static readonly NumberParameter Resolution = new("res", "Cell size", NumberRange.Positive)
@@ -25,6 +29,19 @@ internal sealed class ForestInventory : Algorithm
         Help = "Nothing lower is a tree or part of a crown.",
         DefaultMetres = 2,
         Unit = Unit.Height,
+    };
+
+    private static readonly NumberParameter MetricsResolution = new(
+        "metrics_res", "Cell size of the metrics", NumberRange.Positive)
+    {
+        Help = "The side of a cell of the metrics.",
+        Unit = Unit.Length,
+        DefaultMetres = 20,
+    };
+
+    private static readonly FlagParameter WritesPoints = new("write_points", "Write the points")
+    {
+        Help = "Also write the normalised points with their treeID, in the folder points.",
     };
 
     private static readonly OutputParameter Folder = new("output", "Output folder", ParameterKind.FolderOutput)
@@ -62,6 +79,27 @@ internal sealed class ForestInventory : Algorithm
         Style = "trees",
     };
 
+    private static readonly OutputParameter MetricsOutput = new("metrics", "Metrics", ParameterKind.RasterOutput)
+    {
+        Help = "The bands zmean, zsd, zq25, zq50, zq95 and zmax of heights, cover (the share of first returns at or "
+            + "above hmin) and trees_per_ha.",
+        FileName = "metrics.tif",
+        Style = "values",
+    };
+
+    private static readonly OutputParameter ReportOutput = new("report", "Report", ParameterKind.FileOutput)
+    {
+        Help = "One page with maps, a cross-section, totals, the settings and any warnings.",
+        FileName = "report.html",
+        Extension = "html",
+    };
+
+    private static readonly OutputParameter PointsOutput = new("points", "Points", ParameterKind.PointsOutput)
+    {
+        Help = "With write_points: a LAZ for each input file, with heights as Z, and Zref and treeID.",
+        FileName = "points",
+    };
+
     private static readonly Field[] TreeFields =
     [
         new("treeID", FieldType.Integer), new("height", FieldType.Real), new("ground_elevation", FieldType.Real),
@@ -71,51 +109,106 @@ internal sealed class ForestInventory : Algorithm
     public override Declaration Declaration { get; } = new("forest_inventory", "Forest inventory", Groups.Inventory)
     {
         Help = """
-            Turns a survey into terrain, canopy height, tree tops and crowns, reading its points once. The survey must
-            have its ground classified (class 2, and 9 for water). Noise (classes 7 and 18) and withheld points are left
-            out.
+            Turns a survey as delivered into terrain, canopy height, forest metrics, tree tops, crowns and a report.
+            Where the ground is classified already, the points are read once; where it is not, noise and ground are
+            found first. Noise (classes 7 and 18) and withheld points are left out.
 
             Default lengths are converted to the survey's units, so one in feet needs no settings. Tree ids run from 1,
-            from north to south and then west to east, and are the same in both layers.
+            from north to south and then west to east, and are the same in every output.
             """,
         Example = "--input tiles --output inventory",
         Tags = ["DTM", "CHM", "trees", "crowns", "ITD", "lidR"],
-        Parameters = [Resolution, LocateTrees.WindowSize, LowestHeight, Folder],
-        Results = [TerrainOutput, CanopyOutput, CrownsOutput, TreesOutput],
+        Parameters =
+        [
+            Resolution, MetricsResolution, InventoryGround.Parameter, LocateTrees.WindowSize, LowestHeight,
+            WritesPoints, Folder,
+        ],
+        Results = [MetricsOutput, TerrainOutput, CanopyOutput, CrownsOutput, TreesOutput, ReportOutput, PointsOutput],
     };
 
     public override void Build(Step step)
     {
-        (double metre, double metreUp) = (1 / step.UnitLength(Unit.Length), 1 / step.UnitLength(Unit.Height));
-        PointStage points = step.Points.Where(PointFilter.Parse("-drop_class 7 18 -drop_withheld"));
-        PointGrid grid = step.GridOver(points, step.Get(Resolution), withHull: true);
-        var ground = GroundSurface.Of(
-            step,
-            points,
-            GroundSurface.Classes.Default!,
-            GroundSurface.MaxGap.Default!.Value * metre,
-            GroundSurface.FallbackReach * metre);
-        var heights = new HeightsAboveGround(points, ground, Elevation);
-        RasterStage canopy =
-            step.Store(new FilledCanopy(new HighestPoint(heights, grid), FillCanopy.Depth.Default!.Value * metreUp));
+        double metre = 1 / step.UnitLength(Unit.Length);
+        var source = new InventoryGround(step);
+        PointGrid grid = step.GridOver(source.Points, step.Get(Resolution), withHull: true);
+        var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
+        {
+            Radius = Interpolation.UsualReach * metre,
+        };
+        Surface ground = Ground.SurfaceOf(step, source.Points, Ground.Classes.Default!, tin);
+        var heights = new HeightsAboveGround(source.Points, new Ground(ground), HeightsAboveGround.ElevationAttribute);
 
+        double pitDepth = FillCanopy.Depth.Default!.Value / step.UnitLength(Unit.Height);
+        StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));
+        StoredRaster canopy = step.Store(new FilledCanopy(new HighestPoint(heights, grid), pitDepth));
+        Segmentation segments = Segment(step, heights, canopy);
+        var found = new Crowns(segments);
+        var crowns = new StoredFeatures(new MappedFeatures(found, new(GeometryKind.MultiPolygon, TreeFields), AsCrown));
+        var trees = new StoredFeatures(new MappedFeatures(found, new(GeometryKind.PointZ, TreeFields), AsTree));
+        DataWarnings.OfFineCells(step, grid.Grid.CellSize, "choose a larger res");
+
+        step.Outputs.Write(TerrainOutput, terrain);
+        step.Outputs.Write(CanopyOutput, canopy);
+        step.Outputs.Write(CrownsOutput, crowns);
+        step.Outputs.Write(TreesOutput, trees);
+        step.Outputs.Write(MetricsOutput, MetricsOf(step, source.Points, heights, segments.Tops));
+        if (step.Get(WritesPoints))
+        {
+            step.Outputs.Write(
+                PointsOutput,
+                new LabelledPoints(step.Store(heights), segments.Labels, segments.Ids.AttributeNamed("treeID")));
+        }
+
+        WriteReport(step, new InventoryResults(source, terrain, canopy, trees, crowns, step.Get(LowestHeight)));
+    }
+
+    private static Segmentation Segment(Step step, PointStage heights, RasterStage canopy)
+    {
         TopWindow window = LocateTrees.WindowOf(step, heights, step.Get(LowestHeight));
-        var tops =
-            new StoredFeatures(new TreeTops(heights, window, Elevation) { SortsByPlace = true }, TreeTops.IdField);
+        var tops = new TreeTops(heights, window, HeightsAboveGround.ElevationAttribute) { SortsByPlace = true };
         var rules = new GrowthRules(
             window.LowestHeight,
             SegmentTreesDalponte2016.ShareOfTop.Default!.Value,
             SegmentTreesDalponte2016.ShareOfMean.Default!.Value,
-            (int)Math.Max(2, Math.Round(CrownRadiusMetres * metre / grid.Grid.CellSize)));
-        var crowns =
-            new Crowns(RegionGrowing.Segment(canopy, tops, new TreeIds(TreeTops.IdField, AreIntegers: true), rules));
+            (int)Math.Max(2, Math.Round(CrownRadiusMetres / step.UnitLength(Unit.Length) / canopy.Grid.CellSize)));
+        var ids = new TreeIds(TreeTops.IdField, AreIntegers: true);
+        return RegionGrowing.Segment(canopy, new StoredFeatures(tops, TreeTops.IdField), ids, rules);
+    }
 
+    private static StemDensity MetricsOf(Step step, PointStage points, PointStage heights, FeatureStage tops)
+    {
+        string metrics = "zmean=mean(Z); zsd=sd(Z); zq25=quantile(Z, 0.25); zq50=median(Z); zq95=quantile(Z, 0.95); "
+            + $"zmax=max(Z); cover=mean(Z[ReturnNumber <= 1] >= {step.Get(LowestHeight)})";
+        var formula = new GroupFormula(
+            new ExpressionText(MetricsOutput.Name, metrics), heights.AttributeNames, run: step.Job.Run);
+        PointGrid grid = step.GridOver(points, step.Get(MetricsResolution), withHull: true);
+        double hectares = Math.Pow(grid.Grid.CellSize * step.UnitLength(Unit.Length) / 100, 2);
+        return new StemDensity(step.Store(new MetricRaster(step, heights, grid, formula)), tops, 1 / hectares);
+    }
+
+    /// <summary>Independent files are many clouds, which one page cannot show.</summary>
+    private static void WriteReport(Step step, InventoryResults results)
+    {
+        if (step.Job.Run.Arguments.Get(Common.IndependentFiles))
+        {
+            return;
+        }
+
+        string window = step.Get(LocateTrees.WindowSize);
+        (string, string)[] settings =
+        [
+            ("Ground", results.Source.Description),
+            ("Tree tops", window == "auto" ? Prominence.Description : $"The highest point in a window of {window}"),
+            ("Crowns", "Region growing on the canopy model (Dalponte and Coomes 2016)"),
+            ("Lowest tree", $"{step.Get(LowestHeight):0.##}"),
+            ("Cell size of terrain and canopy", $"{step.Get(Resolution):0.##}"),
+            ("Cell size of metrics", $"{step.Get(MetricsResolution):0.##}"),
+            ("Filter", step.Job.Run.Arguments.Find(Common.Filter) ?? "None"),
+        ];
         step.Outputs.Write(
-            TerrainOutput, new TerrainRaster(ground, points.Lattice, grid, isConvex: true, usesNearest: false));
-        step.Outputs.Write(CanopyOutput, canopy);
-        step.Outputs.Write(
-            CrownsOutput, new MappedFeatures(crowns, new(GeometryKind.MultiPolygon, TreeFields), AsCrown));
-        step.Outputs.Write(TreesOutput, new MappedFeatures(crowns, new(GeometryKind.PointZ, TreeFields), AsTree));
+            ReportOutput,
+            (stream, _) => new InventoryReport(step, results, settings).Write(stream),
+            results.Terrain, results.Canopy, results.Trees, results.Crowns);
     }
 
     private static Feature? AsCrown(Feature crown) =>

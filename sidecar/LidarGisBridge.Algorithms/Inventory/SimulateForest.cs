@@ -30,6 +30,13 @@ internal sealed class SimulateForest : Algorithm
         Unit = Unit.Metres,
     };
 
+    private static readonly ChoiceParameter Stand = new(
+        "stand", "Kind of forest", [.. StandType.All.Select(type => type.Name)])
+    {
+        Help = "mixed has stands of every age; mountain is dense and uneven-aged, on a 35 degree slope; plantation has "
+            + "conifers in rows; broadleaf is open, with wide crowns.",
+    };
+
     private static readonly NumberParameter Seed = new("seed", "Seed", NumberRange.Whole(0))
     {
         Help = "The same seed gives the same forest.",
@@ -65,7 +72,7 @@ internal sealed class SimulateForest : Algorithm
             Example = "--output tiles --output-trees truth.gpkg --size 1000",
             Tags = ["sample", "demo", "synthetic", "test data"],
             Reads = Reads.Nothing,
-            Parameters = [Size, Density, TileSize, Seed, Output, TreesOutput],
+            Parameters = [Size, Stand, Density, TileSize, Seed, Output, TreesOutput],
         };
 
     public override IReadOnlyList<PointDataset> Generate(Arguments arguments)
@@ -98,5 +105,6 @@ internal sealed class SimulateForest : Algorithm
             tree.IsConifer ? "conifer" : "broadleaf")));
     }
 
-    private static Landscape LandscapeOf(Arguments arguments) => new((int)arguments.Get(Seed), arguments.Get(Size));
+    private static Landscape LandscapeOf(Arguments arguments) => new(
+        (int)arguments.Get(Seed), arguments.Get(Size), StandType.All.Single(type => type.Name == arguments.Get(Stand)));
 }

@@ -1,6 +1,8 @@
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees;
 
@@ -8,9 +10,9 @@ internal sealed class LocateTrees : Algorithm
 {
     public static readonly TextParameter WindowSize = new("ws", "Window size", ParameterKind.Expression)
     {
-        Help = "The diameter of the window in which a top is the highest point: a number, an expression such as "
-            + "0.07*Z + 3, or auto, which is 3 m plus 0.07 times the height. A smaller one finds more trees, and more "
-            + "false ones.",
+        Help = "The diameter of the window in which a top is the highest point: a number, or an expression such as "
+            + "0.07*Z + 3. A smaller one finds more trees, and more false ones. auto needs no choice: it keeps the "
+            + "peaks that stand out, allowing for the height and the density of pulses around each.",
         Default = "auto",
         Unit = Unit.Length,
     };
@@ -41,7 +43,7 @@ internal sealed class LocateTrees : Algorithm
         Example = "--input heights --output tops.gpkg --ws \"0.07*Z + 3\"",
         Tags = ["lmf", "local maximum", "detection", "ITD", "find_trees"],
         Reads = Reads.PointsOrRaster,
-        Parameters = [WindowSize, LowestHeight, Shape, Output],
+        Parameters = [WindowSize, LowestHeight, Shape, Uniqueness.Parameter, Output],
     };
 
     /// <summary>The window that the step's ws describes.</summary>
@@ -56,16 +58,32 @@ internal sealed class LocateTrees : Algorithm
                 : new TopWindow(size, UsualMetres, isSquare, lowestHeight);
         }
 
-        (double metre, double heightScale) = (1 / step.UnitLength(Unit.Length), step.UnitLength(Unit.Height));
-        Syntax auto = 0.07 * heightScale * metre * Syntax.Name("Z") + 3 * metre;
-        var formula = new PointFormula(auto, new ExpressionText(WindowSize.Name, "auto"), ["Z"]);
-        return new TopWindow(formula, UsualMetres * metre, isSquare, lowestHeight);
+        var prominence = new Prominence(1 / step.UnitLength(Unit.Length), 1 / step.UnitLength(Unit.Height));
+        return new TopWindow(PointFormula.Of(prominence.Window), prominence.Window, isSquare, lowestHeight)
+        {
+            Prominence = prominence,
+        };
     }
 
     public override void Build(Step step)
     {
         TopWindow window = WindowOf(step, step.Points, step.Get(LowestHeight), step.Get(Shape) == "square");
-        var tops = new TreeTops(step.Points, window) { SuspectHeightUnit = step.UnitLength(Unit.Height) };
-        step.Outputs.Write(Output, new StoredFeatures(tops, TreeTops.IdField));
+        DataWarnings.OfNoise(step, step.Points);
+        DataWarnings.OfElevations(step, step.Points);
+        string[] time = Uniqueness.UsesTime(step) ? ["gpstime"] : [];
+        var tops = new TreeTops(step.Points, window, time) { SuspectHeightUnit = step.UnitLength(Unit.Height) };
+        if (!Uniqueness.IsAsked(step))
+        {
+            step.Outputs.Write(Output, new StoredFeatures(tops, TreeTops.IdField));
+            return;
+        }
+
+        Lattice lattice = step.Points.Lattice;
+        double IdOf(Feature top) => time.Length > 0
+            ? Uniqueness.Checked(top.Number(TreeTops.HeightField + 1))
+            : Uniqueness.Merge(lattice, top.Anchor);
+        var schema = new FeatureSchema(GeometryKind.PointZ, new("treeID", FieldType.Real), new("Z", FieldType.Real));
+        step.Outputs.Write(Output, new MappedFeatures(
+            tops, schema, top => top with { Values = [IdOf(top), top.Values[TreeTops.HeightField]] }));
     }
 }

@@ -60,6 +60,19 @@ internal sealed class Survey
         return new BlockAddress(file, low);
     }
 
+    /// <summary>The stretches of a set with ids that each come from one block.</summary>
+    public IEnumerable<(BlockAddress Block, int First, int Count)> RunsOf(PointSet points)
+    {
+        for (int first = 0, count; first < points.Count; first += count)
+        {
+            BlockAddress block = BlockOf(points.Columns.Id[first]);
+            long endId = block.File.FirstIdOf(block.Index) + block.File.Blocks[block.Index].PointCount;
+            int end = points.Columns.Id.BinarySearch(endId);
+            count = (end < 0 ? ~end : end) - first;
+            yield return (block, first, count);
+        }
+    }
+
     /// <summary>
     /// Changes when anything does that a result computed from <paramref name="region"/> can depend on.
     /// </summary>

@@ -1,6 +1,7 @@
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Collectors;
 
@@ -32,6 +33,12 @@ internal enum Streaming
 internal abstract class Collector : Stage
 {
     public virtual Streaming Streaming => Streaming.Never;
+
+    /// <summary>Whether its value must be that of the whole survey, even in a run on an area.</summary>
+    public virtual bool SpansSurvey => false;
+
+    /// <summary>When streaming, whether a file or block in this box can matter to it.</summary>
+    public virtual bool Wants(Box box) => true;
 
     public abstract ICollecting Begin();
 

@@ -26,12 +26,10 @@ internal sealed class FileSummary<T> : Collector
     private readonly Func<SurveyFile, T> create;
     private ILookup<long, Piece>? piecesByFile;
 
+    /// <param name="points">It must stream; see <see cref="Step.Store(PointStage)"/>.</param>
     public FileSummary(PointStage points, ColumnSet columns, Func<SurveyFile, T> create)
     {
-        this.points = points.IsStreamable
-            ? points
-            : throw new UsageException(
-                "A step that describes files cannot follow one that uses neighbours; run it apart.");
+        this.points = points;
         this.create = create;
         Reads(points, 0, columns);
     }

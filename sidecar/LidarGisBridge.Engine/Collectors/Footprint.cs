@@ -11,28 +11,30 @@ namespace LidarGisBridge.Engine.Collectors;
 /// <summary>The grid of a raster made from points. Its extent follows from all of them, so is a merged value.</summary>
 internal sealed record PointGrid(Grid Grid, Footprint Footprint)
 {
-    public CellWindow Extent => Grid.Covering(Footprint.Hull.Bounds);
+    /// <summary>Set when a template raster gives the extent instead.</summary>
+    public CellWindow? FixedExtent { get; init; }
+
+    public CellWindow Extent => FixedExtent ?? Grid.Covering(Footprint.Hull.Bounds);
 }
 
 /// <summary>Where a cloud's points really are, whatever the headers say: their box, or their convex hull.</summary>
 /// <remarks>
 /// A grid needs one such fact beforehand: whether the southernmost point lies on a cell border, and so joins the row
-/// north of it. The headers nearly always tell. If they prove wrong the run starts again, knowing better.
+/// north of it. The headers nearly always tell.
 /// </remarks>
 internal sealed class Footprint : Collector
 {
     private readonly PointStage points;
     private readonly bool withHull;
-    private readonly Action<double> correctMinY;
+    private readonly Guess<double> southmost;
     private readonly List<Grid> grids = [];
     private ConvexHull? hull;
 
-    public Footprint(PointStage points, bool withHull, double? knownMinY, Action<double> correctMinY)
+    public Footprint(PointStage points, bool withHull, Guess<double> southmost)
     {
         this.points = withHull ? points.Outline() : points;
         this.withHull = withHull;
-        this.correctMinY = correctMinY;
-        AssumedMinY = knownMinY ?? Math.Max(points.Survey.Header.Bounds.MinY, points.Bounds.MinY);
+        this.southmost = southmost;
         Reads(this.points, 0, PointFields.XY);
     }
 
@@ -41,13 +43,11 @@ internal sealed class Footprint : Collector
     /// </summary>
     public ConvexHull Hull => hull ?? throw new InvalidOperationException("The footprint is not known yet.");
 
-    public double AssumedMinY { get; }
-
     public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
 
     public PointGrid GridOf(Grid grid)
     {
-        grids.Add(grid.EndingAt(AssumedMinY));
+        grids.Add(grid.EndingAt(southmost.Value));
         return new PointGrid(grids[^1], this);
     }
 
@@ -67,7 +67,7 @@ internal sealed class Footprint : Collector
             && (actual >= job.Region.MinY || grid.SouthEdge >= Math.Max(minY, job.Region.MinY));
         if (grids.Any(IsWrong))
         {
-            throw new Restart(() => correctMinY(minY));
+            throw southmost.Correct(minY);
         }
     }
 

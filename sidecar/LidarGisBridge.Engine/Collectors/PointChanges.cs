@@ -80,12 +80,9 @@ internal sealed class PointChanges : Collector
     private void Save(Chunk chunk, PieceWriter pieces)
     {
         using PointSet owned = chunk.Read(points, chunk.Core).Within(chunk.Core, points.Changes | PointFields.Id);
-        for (int first = 0, count; first < owned.Count; first += count)
+        foreach ((BlockAddress block, int first, int count) in points.Survey.RunsOf(owned))
         {
-            BlockAddress block = points.Survey.BlockOf(owned.Columns.Id[first]);
             long firstId = block.File.FirstIdOf(block.Index);
-            int end = owned.Columns.Id.BinarySearch(firstId + block.File.Blocks[block.Index].PointCount);
-            count = (end < 0 ? ~end : end) - first;
             pieces.Write(chunk.Core, firstId, count, writer => SaveRun(writer, owned, first, count, firstId));
         }
     }

@@ -32,10 +32,16 @@ internal sealed class StoredRaster : RasterStage
 
     public override CellWindow Extent => source.Extent;
 
+    /// <summary>Whether tiles are saved as floats. Parts of sums must stay exact.</summary>
+    private bool IsNarrow => Type == CellType.Float32 && !merge.Adds;
+
     public override Raster Compute(Chunk chunk, CellWindow window) => Read(window);
 
     public bool HasValuesIn(CellWindow window) =>
         !window.Intersect(Extent).IsEmpty && (!double.IsNaN(merge.Empty) || TilesIn(window).Count > 0);
+
+    /// <summary>The boxes of the tiles with values.</summary>
+    public IEnumerable<Box> PatchesIn(Box region) => tiles!.Query(region).Select(piece => piece.Bounds);
 
     public Raster Read(CellWindow window)
     {
@@ -66,7 +72,7 @@ internal sealed class StoredRaster : RasterStage
     private Raster Load(BinaryReader reader)
     {
         var tile = new Raster(reader.ReadValue<CellWindow>());
-        if (Type != CellType.Float32)
+        if (!IsNarrow)
         {
             reader.ReadExactly(MemoryMarshal.AsBytes(tile.Cells));
             return tile;
@@ -92,7 +98,7 @@ internal sealed class StoredRaster : RasterStage
                     Convert<double, float>(tile.Band(band), narrow.Span);
                     writer.WriteValue(window);
                     writer.Write(
-                        Type == CellType.Float32
+                        IsNarrow
                             ? MemoryMarshal.AsBytes(narrow.Span)
                             : MemoryMarshal.AsBytes(tile.Band(band)));
                 });
@@ -123,7 +129,8 @@ internal sealed class StoredRaster : RasterStage
     {
         private const int MostTilesInMemory = 128;
 
-        private readonly CellAccumulator cells = new(stored.Grid, stored.merge);
+        private readonly CellAccumulator cells = new(
+            (stored.source as BinnedRaster)?.Bins ?? stored.Grid, stored.merge);
 
         public void Add(Chunk chunk, PieceWriter pieces)
         {

@@ -18,6 +18,7 @@ internal enum ParameterKind
     Raster,
     PointLayer,
     PolygonLayer,
+    PointOrPolygonLayer,
     File,
     PointsOutput,
     RasterOutput,

@@ -6,6 +6,7 @@ using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 
@@ -33,6 +34,14 @@ internal sealed class Chunk(Pass pass, Box core, TaskLog log, BlockAddress? bloc
 
     /// <summary>Whether a result here is this chunk's to count: owned, and inside the area of interest.</summary>
     public bool Delivers(Point2 position) => Owns(position) && Area.Contains(position);
+
+    /// <summary>The same for points, as a copy with some of their columns.</summary>
+    public PointSet Delivered(PointSet points, ColumnSet columns)
+    {
+        using PointSet owned = points.Within(core, columns | PointFields.XY);
+        using var positions = new PooledArray<int>(owned.Count);
+        return owned.Select(positions.Span[..Area.Find(owned, positions.Span)]);
+    }
 
     /// <summary>The columns that the stage's readers want.</summary>
     public ColumnSet ColumnsOf(PointStage stage) => pass.Demands[stage].Columns;

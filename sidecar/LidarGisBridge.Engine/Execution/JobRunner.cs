@@ -1,6 +1,7 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal;
 
@@ -37,6 +38,8 @@ internal sealed class JobRunner(Job job)
             run.Progress.Begin((pass.ReadsPoints ? "Reading points" : "Processing") + count);
             RunPass(number, pass, streams);
         }
+
+        job.Graph.Stages.OfType<FinishedPoints>().ToList().ForEach(finished => finished.Prepare());
     }
 
     private void RunPass(int number, Pass pass, bool streams)

@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Geometry.Planar;
 
@@ -27,7 +28,12 @@ internal sealed record PassTask(
 
     public static List<PassTask> ForBlocks(Pass pass, Box region)
     {
-        List<SurveyFile> files = pass.Job.Survey!.FilesIn(region);
+        Collector[] collectors = [.. pass.Roots.Cast<Collector>()];
+        bool IsWanted(Box box) => box.Intersects(region) && collectors.Any(collector => collector.Wants(box));
+        List<SurveyFile> files = pass.Job.Survey!.FilesIn(region).FindAll(file => IsWanted(file.Box));
+
+        // Asking for a block's box loads its file's index, which a pass over everything has no use for.
+        bool takesAll = collectors.Any(collector => collector.Wants(Box.Empty));
 
         // Few enough tasks for a folder, and enough to keep threads level.
         int blocksPerTask = Math.Clamp(files.Sum(file => file.Blocks.Count) / 2000, 8, 256);
@@ -37,7 +43,7 @@ internal sealed record PassTask(
                 file.Box,
                 blocks.Length,
                 log => blocks
-                    .Where(block => region.Contains(file.Box) || file.Content.BoxOf(block).Intersects(region))
+                    .Where(block => (takesAll && region.Contains(file.Box)) || IsWanted(file.Content.BoxOf(block)))
                     .Select(block => (pass.Stream(new BlockAddress(file, block), log), 1.0 / blocks.Length)),
                 _ => $"{blocks.Length} {file.Stamp}")))];
     }

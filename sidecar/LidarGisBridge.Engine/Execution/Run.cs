@@ -68,6 +68,9 @@ internal sealed class Run : IDisposable
     /// <summary>The locations of everything that is read. No output may replace one.</summary>
     public HashSet<string> Inputs { get; } = [];
 
+    /// <summary>Those given so far.</summary>
+    public List<string> Warnings { get; } = [];
+
     public bool ContinuesOnError => Arguments.Get(Common.OnError) == "continue";
 
     public bool IsRestricted => Arguments.Has(Common.Area) || Arguments.Has(Common.Extent);
@@ -94,7 +97,11 @@ internal sealed class Run : IDisposable
         }
     }
 
-    public void Warn(string message) => Say(message, listener.Warn);
+    public void Warn(string message) => Say(message, text =>
+    {
+        Warnings.Add(text);
+        listener.Warn(text);
+    });
 
     public void Note(string message) => Say(message, listener.Note);
 

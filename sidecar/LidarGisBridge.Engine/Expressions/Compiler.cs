@@ -1,36 +1,35 @@
-using System.Globalization;
+using LidarGisBridge.Engine.Expressions.Groups;
 
 namespace LidarGisBridge.Engine.Expressions;
 
-/// <summary>One step of a compiled expression: a constant, an attribute, or a function of earlier steps.</summary>
-internal sealed record Instruction(double? Constant, string? Attribute, Function? Function, int[] Operands);
-
 /// <summary>
-/// Checks names and arguments, and flattens expressions into instructions. Constant parts are computed here, and a part
-/// that occurs twice becomes one instruction.
+/// Checks the names, arguments and shapes of expressions about single points, and makes instructions.
 /// </summary>
-internal sealed class Compiler(ExpressionText source, IReadOnlyCollection<string> attributes)
+internal class Compiler(ExpressionText source, IReadOnlyCollection<string> attributes, Instructions instructions)
 {
     private const int DeepestChain = 1000;
 
-    private readonly List<Instruction> instructions = [];
-    private readonly Dictionary<string, int> known = [];
     private int depth;
 
-    public IReadOnlyList<Instruction> Instructions => instructions;
+    protected ExpressionText Source => source;
+
+    protected Instructions Instructions => instructions;
+
+    protected virtual IEnumerable<string> KnownNames => [.. attributes, .. Vocabulary.Constants.Keys];
+
+    protected virtual IEnumerable<string> KnownFunctions => Vocabulary.Functions.Keys;
 
     /// <summary>Returns the instruction that holds the result.</summary>
     public int Compile(Syntax syntax)
     {
         if (++depth > DeepestChain)
         {
-            throw source.Fail(
-                syntax.Position, $"the limit of {DeepestChain} operators in a row is passed; shorten it.");
+            throw Fail(syntax, $"the limit of {DeepestChain} operators in a row is passed; shorten it.");
         }
 
         int result = syntax switch
         {
-            NumberSyntax number => Constant(number.Value),
+            NumberSyntax number => instructions.Constant(number.Value),
             NameSyntax name => CompileName(name),
             CallSyntax { Function: "%in%" } membership => CompileMembership(membership),
             _ => CompileCall((CallSyntax)syntax),
@@ -39,125 +38,112 @@ internal sealed class Compiler(ExpressionText source, IReadOnlyCollection<string
         return result;
     }
 
-    private int CompileName(NameSyntax name)
+    /// <summary>The members of a list, or else the value itself.</summary>
+    public static IEnumerable<Syntax> MembersOf(Syntax list) => list is CallSyntax { Function: "c" } joined
+        ? joined.Arguments.SelectMany(argument => MembersOf(argument.Value))
+        : [list];
+
+    /// <summary>
+    /// As in R: named arguments first, then the others in the places that are left. Null where a default applies.
+    /// </summary>
+    /// <param name="parameters">Names, each optionally followed by = and a default.</param>
+    public Syntax?[] Arrange(CallSyntax call, IReadOnlyList<string> parameters)
     {
-        if (attributes.Contains(name.Identifier))
-        {
-            return Add($"attribute {name.Identifier}", new Instruction(null, name.Identifier, null, []));
-        }
-
-        return Vocabulary.Constants.TryGetValue(name.Identifier, out double value)
-            ? Constant(value)
-            : throw source.Fail(name.Position, $"the points have no attribute {name.Identifier}; " + Spelling.Suggest(
-                name.Identifier, [.. attributes, .. Vocabulary.Constants.Keys], "las_info lists those they have"));
-    }
-
-    private int CompileMembership(CallSyntax call)
-    {
-        int tested = Compile(call.Arguments[0].Value);
-        int result = Constant(0);
-        foreach (Syntax member in MembersOf(call.Arguments[1].Value))
-        {
-            int value = Compile(member);
-            int match = instructions[value].Constant switch
-            {
-                null => throw source.Fail(member.Position, "%in% needs fixed values, such as c(2, 9)."),
-                double.NaN => Call(Vocabulary.Functions["is.na"], tested),
-                _ => Call(Vocabulary.Match, tested, value),
-            };
-            result = instructions[result].Constant == 0 ? match : Call(Vocabulary.Functions["pmax"], result, match);
-        }
-
-        return result;
-
-        static IEnumerable<Syntax> MembersOf(Syntax list) => list is CallSyntax { Function: "c" } joined
-            ? joined.Arguments.SelectMany(argument => MembersOf(argument.Value))
-            : [list];
-    }
-
-    private int CompileCall(CallSyntax call)
-    {
-        Function function = Vocabulary.Functions.GetValueOrDefault(call.Function) ?? throw Unknown(call);
-        if (function.Folds && call.Arguments.Count > 0 && call.Arguments.All(argument => argument.Name is null))
-        {
-            return call.Arguments.Select(argument => Compile(argument.Value))
-                .Aggregate((all, next) => Call(function, all, next));
-        }
-
-        int[] operands = [.. Arrange(call, function).Select(Compile)];
-
-        // Squares are common, and a product is many times quicker than a power.
-        return function.Name == "^" && instructions[operands[1]].Constant == 2
-            ? Call(Vocabulary.Functions["*"], operands[0], operands[0])
-            : Call(function, operands);
-    }
-
-    private UsageException Unknown(CallSyntax call) => source.Fail(call.Position, call.Function switch
-    {
-        "c" => "a list is not a value for one point; use it after %in%.",
-        "[" => "a subset needs a group of points, but this is computed for each point; use ifelse.",
-        "min" or "max" =>
-            $"{call.Function} needs a group of points, but this is computed for each; use p{call.Function}.",
-        var name when Vocabulary.Reductions.Contains(name) =>
-            $"{name} needs a group of points, but this is computed for each point; put in a number instead.",
-        var name => $"there is no function {name}; "
-            + Spelling.Suggest(
-                name, Vocabulary.Functions.Keys.Where(other => char.IsLetter(other[0])), "see the manual"),
-    });
-
-    /// <summary>As in R: named arguments first, then the others in the places that are left, then defaults.</summary>
-    private Syntax[] Arrange(CallSyntax call, Function function)
-    {
-        string[][] parameters = [.. function.Parameters.Select(parameter => parameter.Split('='))];
-        string usage = $"write {function.Name}({string.Join(", ", function.Parameters)}).";
-        var values = new Syntax?[parameters.Length];
+        string[] names = [.. parameters.Select(parameter => parameter.Split('=')[0])];
+        string usage = $"write {call.Function}({string.Join(", ", parameters)}).";
+        var values = new Syntax?[names.Length];
         foreach (Argument argument in call.Arguments.OrderBy(argument => argument.Name is null))
         {
-            int place = argument.Name is null
-                ? Array.IndexOf(values, null)
-                : Array.FindIndex(parameters, parameter => parameter[0] == argument.Name);
+            int place = argument.Name is null ? Array.IndexOf(values, null) : Array.IndexOf(names, argument.Name);
             if (place < 0 || values[place] is not null)
             {
-                throw source.Fail(argument.Value.Position, $"{function.Name} takes no such argument; {usage}");
+                throw Fail(argument.Value, $"{call.Function} takes no such argument; {usage}");
             }
 
             values[place] = argument.Value;
         }
 
-        return [.. values.Select((value, place) => value ?? (parameters[place] is [_, var text]
-            ? double.Parse(text, CultureInfo.InvariantCulture)
-            : throw source.Fail(call.Position, $"{function.Name} needs {parameters[place][0]}; {usage}")))];
+        string? missing =
+            parameters.Where((name, place) => values[place] is null && name == names[place]).FirstOrDefault();
+        return missing is null ? values : throw Fail(call, $"{call.Function} needs {missing}; {usage}");
     }
 
-    private int Constant(double value) =>
-        Add($"constant {BitConverter.DoubleToInt64Bits(value)}", new Instruction(value, null, null, []));
+    public static Syntax DefaultOf(string parameter) =>
+        ExpressionParser.Parse(new ExpressionText("", parameter.Split('=', 2)[1]));
 
-    private int Call(Function function, params int[] operands)
+    protected virtual UsageException Fail(Syntax place, string problem) => source.Fail(place.Position, problem);
+
+    protected virtual int CompileName(NameSyntax name)
     {
-        if (operands.Any(operand => instructions[operand].Constant is null))
+        if (attributes.Contains(name.Identifier))
         {
-            return Add(
-                $"{function.Name} {string.Join(' ', operands)}", new Instruction(null, null, function, operands));
+            return instructions.Attribute(name.Identifier);
         }
 
-        Register[] arguments = [.. operands.Select(_ => new Register())];
-        for (int index = 0; index < operands.Length; index++)
-        {
-            arguments[index].Resize(1)[0] = instructions[operands[index]].Constant!.Value;
-        }
-
-        var result = new Register();
-        function.Apply(arguments, result);
-        return Constant(result.Values[0]);
+        return Vocabulary.Constants.TryGetValue(name.Identifier, out double value)
+            ? instructions.Constant(value)
+            : throw Fail(
+                name,
+                $"the points have no attribute {name.Identifier}; "
+                + Spelling.Suggest(name.Identifier, KnownNames, "las_info lists those they have"));
     }
 
-    private int Add(string identity, Instruction instruction)
+    protected virtual int CompileCall(CallSyntax call)
     {
-        if (known.TryAdd(identity, instructions.Count))
+        Function function = Vocabulary.Functions.GetValueOrDefault(call.Function) ?? throw Unknown(call);
+        if (function.Folds && call.Arguments.Count > 0 && call.Arguments.All(argument => argument.Name is null))
         {
-            instructions.Add(instruction);
+            return call.Arguments.Select(argument => Compile(argument.Value))
+                .Aggregate((all, next) => instructions.Call(function, Matching(call, all, next)));
         }
 
-        return known[identity];
+        int[] operands = CompileArguments(call, function.Parameters);
+
+        // Squares are common, and a product is many times quicker than a power.
+        return function.Name == "^" && instructions[operands[1]].Constant == 2
+            ? instructions.Call("*", operands[0], operands[0])
+            : instructions.Call(function, Matching(call, operands));
     }
+
+    protected int[] CompileArguments(CallSyntax call, IReadOnlyList<string> parameters) =>
+        [.. Arrange(call, parameters).Select((value, place) => Compile(value ?? DefaultOf(parameters[place])))];
+
+    /// <summary>Returns the operands if all that are vectors have one shape.</summary>
+    protected int[] Matching(CallSyntax call, params int[] operands) =>
+        operands.Select(operand => instructions[operand].Shape).Except([Shape.Single]).Count() <= 1
+            ? operands
+            : throw Fail(
+                call, $"the values given to {call.Function} are not of the same points; give all the same subset.");
+
+    private int CompileMembership(CallSyntax call)
+    {
+        int tested = Compile(call.Arguments[0].Value);
+        int? result = null;
+        foreach (Syntax member in MembersOf(call.Arguments[1].Value))
+        {
+            int value = Compile(member);
+            int match = instructions[value] switch
+            {
+                { Constant: double.NaN } => instructions.Call("is.na", tested),
+                { Shape: var shape } when shape == Shape.Single => instructions.Call(Vocabulary.Match, tested, value),
+                _ => throw Fail(member, "%in% needs single values, such as c(2, 9)."),
+            };
+            result = result is { } earlier ? instructions.Call("pmax", earlier, match) : match;
+        }
+
+        return result ?? throw Fail(call.Arguments[1].Value, "%in% needs at least one value.");
+    }
+
+    private UsageException Unknown(CallSyntax call) => Fail(call, call.Function switch
+    {
+        "c" => "a list is not a value for one point; use it after %in%.",
+        "[" => "a subset needs a group of points, but this is computed for each point; use ifelse.",
+        "min" or "max" =>
+            $"{call.Function} needs a group of points, but this is computed for each; use p{call.Function}.",
+        "unique" => "unique can only be counted; write length(unique(x)).",
+        var name when GroupVocabulary.Names.Contains(name) =>
+            $"{name} needs a group of points, but this is computed for each point; put in a number instead.",
+        var name => $"there is no function {name}; "
+            + Spelling.Suggest(name, KnownFunctions.Where(other => char.IsLetter(other[0])), "see the manual"),
+    });
 }

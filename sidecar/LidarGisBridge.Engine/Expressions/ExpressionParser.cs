@@ -16,17 +16,17 @@ internal static class ExpressionParser
 
     private const string ValueExpected = "a number, a name or a bracket must follow.";
 
-    public static Syntax Parse(ExpressionText source)
-    {
-        if (PlainNumber(source.Text) is { } number)
-        {
-            return number;
-        }
+    public static Syntax Parse(ExpressionText source) =>
+        PlainNumber(source.Text) ?? Parse(source, 0, source.Text.Length);
 
+    /// <summary>Parses a part of the text. Positions still count from the start of the whole.</summary>
+    public static Syntax Parse(ExpressionText source, int start, int end)
+    {
         CheckSize(source);
-        return Grammar.Whole.TryParse(source.Text, out Syntax? syntax, out ParseError? error)
+        string text = new string(' ', start) + source.Text[start..end];
+        return Grammar.Whole.TryParse(text, out Syntax? syntax, out ParseError? error)
             ? syntax!
-            : throw source.Fail(SkipSpace(source.Text, error?.Position.Offset ?? 0), error?.Message ?? ValueExpected);
+            : throw source.Fail(SkipSpace(text, error?.Position.Offset ?? 0), error?.Message ?? ValueExpected);
     }
 
     /// <summary>Most values are plain numbers, which need not wait for the grammar to be built.</summary>

@@ -57,3 +57,37 @@ internal sealed class OneByOne(string name, Func<double, double, double> operati
         }
     }
 }
+
+/// <summary>The values for which a condition holds. As in R, a missing condition gives a missing value.</summary>
+internal sealed class SubsetFunction() : Function("[", "x", "condition")
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Apply(ReadOnlySpan<Register> arguments, Register result)
+    {
+        ReadOnlySpan<double> values = arguments[0].Values;
+        ReadOnlySpan<double> conditions = arguments[1].Values;
+        Span<double> kept = result.Resize(values.Length);
+        (int count, int step) = (0, conditions.Length == values.Length ? 1 : 0);
+        for (int index = 0; index < values.Length; index++)
+        {
+            double condition = conditions[index * step];
+            kept[count] = values[index] * condition;
+            count += condition != 0 ? 1 : 0;
+        }
+
+        result.Resize(count);
+    }
+}
+
+/// <summary>A list of single values.</summary>
+internal sealed class JoinFunction() : Function("c")
+{
+    public override void Apply(ReadOnlySpan<Register> arguments, Register result)
+    {
+        Span<double> members = result.Resize(arguments.Length);
+        for (int index = 0; index < members.Length; index++)
+        {
+            members[index] = arguments[index].Values[0];
+        }
+    }
+}

@@ -23,10 +23,10 @@ internal sealed class PointFormula
 
     public PointFormula(Syntax syntax, ExpressionText source, IReadOnlyCollection<string> attributes)
     {
-        var compiler = new Compiler(source, attributes);
-        result = compiler.Compile(syntax);
-        instructions = compiler.Instructions;
-        Columns = ColumnsFor(instructions.Select(instruction => instruction.Attribute).OfType<string>());
+        var compiled = new Instructions();
+        result = new Compiler(source, attributes, compiled).Compile(syntax);
+        instructions = compiled.All;
+        Columns = ColumnsFor(compiled.Attributes);
     }
 
     public ColumnSet Columns { get; }
@@ -37,6 +37,8 @@ internal sealed class PointFormula
     /// <summary>The same for formulas that compute the same thing in the same way.</summary>
     public string Identity => string.Join(';', instructions.Select(step =>
         $"{step.Constant}{step.Attribute}{step.Function?.Name}({string.Join(',', step.Operands)})")) + result;
+
+    public static PointFormula Of(double constant) => new(constant, new ExpressionText("", ""), []);
 
     /// <summary>A fixed field wins over an extra attribute of the same name.</summary>
     public static ColumnSet ColumnsFor(string attribute) =>

@@ -14,6 +14,9 @@ internal sealed class Register
 
     public int Length { get; private set; }
 
+    /// <summary>For the result of a reduction: what computes it.</summary>
+    public Groups.Accumulator? Accumulator { get; init; }
+
     public Span<double> Values => values.AsSpan(0, Length);
 
     public Span<Vector<double>> Vectors => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan(0, Padded(Length)));
@@ -34,6 +37,18 @@ internal sealed class Register
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<double> VectorAt(int index) =>
         Length == 1 ? new Vector<double>(values[0]) : new Vector<double>(values, index * Vector<double>.Count);
+
+    /// <summary>The values as whole vectors, for a loop that the padding must not disturb.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<Vector<double>> PadWith(double neutral)
+    {
+        for (int index = Length; index < Padded(Length); index++)
+        {
+            values[index] = neutral;
+        }
+
+        return Vectors;
+    }
 
     private static int Padded(int length) => (length + Vector<double>.Count - 1) & -Vector<double>.Count;
 }

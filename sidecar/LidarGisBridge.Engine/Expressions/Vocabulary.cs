@@ -1,3 +1,5 @@
+using LidarGisBridge.Engine.Expressions.Groups;
+
 using static LidarGisBridge.Engine.Expressions.Operations;
 
 namespace LidarGisBridge.Engine.Expressions;
@@ -7,6 +9,10 @@ internal static class Vocabulary
 {
     /// <summary>Equality that is false, never missing. <c>%in%</c> is a chain of these.</summary>
     public static readonly Function Match = new Elementwise<Matches>("match", "x", "y");
+
+    public static readonly Function Subset = new SubsetFunction();
+
+    public static readonly Function Join = new JoinFunction();
 
     private static readonly Function[] All =
     [
@@ -41,6 +47,9 @@ internal static class Vocabulary
         new OneByOne("log", (x, _) => Math.Log(x), "x"),
         new OneByOne("log10", (x, _) => Math.Log10(x), "x"),
         new OneByOne("round", Round, "x", "digits=0"),
+        new OrderStatistic(".rank", (sorted, share) => sorted.Quantile(share), "sorted", "probs"),
+        new OrderStatistic(".distinct", (sorted, _) => sorted.CountDistinct(), "sorted"),
+        new Decompose(),
     ];
 
     /// <summary>lidR's names of the ASPRS classes, from class 0 on. Class 12 has none.</summary>
@@ -60,13 +69,6 @@ internal static class Vocabulary
         .Where(constant => constant.Name.Length > 0)
         .Concat([("TRUE", 1), ("FALSE", 0), ("NA", double.NaN), ("Inf", double.PositiveInfinity), ("pi", Math.PI)])
         .ToDictionary();
-
-    /// <summary>Functions that make one number of a group's values. A single point has no group.</summary>
-    public static IReadOnlyList<string> Reductions { get; } =
-    [
-        "[", "length", "sum", "mean", "min", "max", "sd", "var", "median", "quantile", "IQR", "any", "all", "entropy",
-        "VCI", "rumple_index",
-    ];
 
     private static double Round(double value, double digits)
     {

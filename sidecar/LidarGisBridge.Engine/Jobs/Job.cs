@@ -33,9 +33,12 @@ internal sealed class Job
 
         Graph = new StageGraph(Parts.Products.SelectMany(product => product.Stages));
         Passes = [.. Graph.Passes.Select(pass => (new Pass(this, pass.Collectors), pass.Streams))];
-        Region = Area.Bounds.Expand(Passes.Sum(pass => pass.Pass.Margin));
+        Region = Scope.Bounds.Expand(Passes.Sum(pass => pass.Pass.Margin));
         Coverage =
-            Cover(Graph.Stages.Select(stage => stage.Spill).DefaultIfEmpty().Max(), CellSizes.DefaultIfEmpty().Max());
+            Cover(
+                Graph.Stages.Select(stage => stage.Spill).DefaultIfEmpty().Max(),
+                Overhang,
+                Scope);
         CheckUnits();
         if (Area.IsRestricted && !run.Arguments.Get(Common.IndependentFiles))
         {
@@ -61,7 +64,10 @@ internal sealed class Job
 
     public Area Area => area ??= Parts.OpenArea().Without(Survey?.Failures.Select(failure => failure.Box) ?? []);
 
-    /// <summary>The box of the area of interest, and around it what later passes need of earlier ones.</summary>
+    /// <summary>Where it computes: the area of interest, unless a value of the whole survey is needed.</summary>
+    public Area Scope => Graph.Stages.Any(stage => stage is Collector { SpansSurvey: true }) ? Area.Everywhere : Area;
+
+    /// <summary>The box of its scope, and around it what later passes need of earlier ones.</summary>
     public Box Region { get; }
 
     public Coverage Coverage { get; }
@@ -90,12 +96,12 @@ internal sealed class Job
     /// <summary>Stands for everything that the passes so far were computed from.</summary>
     public string History { get; private set; } = "";
 
-    private IEnumerable<double> CellSizes => Graph.Stages.OfType<RasterStage>().Select(raster => raster.Grid.CellSize);
+    private double Overhang => Graph.Stages.Select(stage => stage.Overhang).DefaultIfEmpty().Max();
 
     /// <summary>
     /// Files, damaged ones included, and rasters; with results up to <paramref name="spill"/> from them.
     /// </summary>
-    public Coverage Cover(double spill, double cellSize)
+    public Coverage Cover(double spill, double cellSize, Area? within = null)
     {
         Patch[] patches =
         [
@@ -109,8 +115,8 @@ internal sealed class Job
         Box data = Box.Around(
             patches.Select(patch =>
                 patch.File is null ? patch.Box : patch.Box.Intersect(Points!.Bounds.Expand(Survey!.Lattice.X.Scale))));
-        Box wanted =
-            Area.Bounds.Expand(Passes?.Sum(pass => pass.Pass.Margin) ?? 0).Expand(Survey?.Lattice.X.Scale ?? 0);
+        Box wanted = (within ?? Area).Bounds.Expand(Passes?.Sum(pass => pass.Pass.Margin) ?? 0).Expand(
+            Survey?.Lattice.X.Scale ?? 0);
         return new Coverage(patches, spill + cellSize, data.Expand(cellSize).Intersect(wanted));
     }
 
@@ -119,8 +125,8 @@ internal sealed class Job
         var workload = new Workload(
             Passes.Max(pass => pass.Pass.BytesPerPoint),
             Passes.Where(pass => pass.Pass.ReadsPoints).Select(pass => pass.Pass.Margin).DefaultIfEmpty().Max(),
-            CellSizes.DefaultIfEmpty(double.PositiveInfinity).Min());
-        return new ChunkPlanner(Run, Area, workload, Passes.Sum(pass => pass.Pass.Margin)).Plan(Coverage);
+            Graph.Stages.Min(stage => stage.FinestCell));
+        return new ChunkPlanner(Run, Scope, workload, Passes.Sum(pass => pass.Pass.Margin)).Plan(Coverage);
     }
 
     /// <summary>
@@ -195,7 +201,7 @@ internal sealed class Job
     private void CheckUnits()
     {
         // Coordinates beyond 360 are not degrees, whatever the file says.
-        bool usesDistances = CellSizes.Any() || Passes.Any(pass => pass.Pass.Margin > 0);
+        bool usesDistances = Overhang > 0 || Passes.Any(pass => pass.Pass.Margin > 0);
         if (usesDistances && new Box(-360, -360, 360, 360).Contains(Coverage.Limit.Center.X, Coverage.Limit.Center.Y)
             && Crs is { IsGeographic: true })
         {

@@ -17,7 +17,7 @@ internal sealed class JobParts(Job job)
     private readonly Dictionary<object, object> shared = [];
     private readonly List<FileRaster> rasters = [];
     private readonly List<string> facts = [];
-    private int footprintCount;
+    private int guessCount;
 
     public List<Product> Products { get; } = [];
 
@@ -50,16 +50,22 @@ internal sealed class JobParts(Job job)
         return (T)value;
     }
 
-    public Footprint FootprintOf(PointStage points, bool withHull) => Share((typeof(Footprint), points, withHull), () =>
+    /// <summary>Guesses are told apart by their order, which must be the same whatever their values.</summary>
+    public Guess<T> Guess<T>(T initial)
+        where T : notnull
     {
-        Dictionary<(string, int), double> corrections =
-            job.Run.Share(typeof(Footprint), () => new Dictionary<(string, int), double>());
-        (string, int) key = (points.Survey.Files[0].Name, footprintCount++);
-        double? knownMinY = corrections.TryGetValue(key, out double minY) ? minY : null;
-        var footprint = new Footprint(points, withHull, knownMinY, corrected => corrections[key] = corrected);
-        facts.Add($"south {footprint.AssumedMinY}");
-        return footprint;
-    });
+        Dictionary<(string?, int), object> learnt =
+            job.Run.Share(typeof(Guess<>), () => new Dictionary<(string?, int), object>());
+        (string?, int) key = (job.Survey?.Files[0].Name, guessCount++);
+        var guess = new Guess<T>(
+            (T)learnt.GetValueOrDefault(key, initial), learnt.ContainsKey(key), actual => learnt[key] = actual);
+        AddFact($"{guess.Value}");
+        return guess;
+    }
+
+    public Footprint FootprintOf(PointStage points, bool withHull) => Share(
+        (typeof(Footprint), points, withHull),
+        () => new Footprint(points, withHull, Guess(Math.Max(points.Survey.Header.Bounds.MinY, points.Bounds.MinY))));
 
     public FileRaster OpenRaster(string path) => Share((typeof(FileRaster), path), () =>
     {

@@ -2,9 +2,13 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Jobs;
@@ -32,8 +36,8 @@ internal sealed class Step(
     public bool HasPoints => points is not null;
 
     /// <summary>The cloud as the steps before left it; for a raster given as input, its cell centres.</summary>
-    public PointStage Points => RasterIn(declaration, arguments) is { } raster && !RefersToPoints(raster)
-        ? Share((typeof(RasterPoints), raster), () => new RasterPoints(SingleBand(Resolve(raster), "input")))
+    public PointStage Points => InputRaster() is { } raster
+        ? CellCentres(raster)
         : points ?? throw new UsageException($"{declaration.Id} needs point clouds as input; add them to the call.");
 
     public Survey Survey => Points.Survey;
@@ -88,6 +92,20 @@ internal sealed class Step(
     /// <summary>A raster with one band, from a file or an earlier step.</summary>
     public RasterStage Raster(InputParameter parameter) => SingleBand(Resolve(Get(parameter)), parameter.Name);
 
+    /// <summary>
+    /// The same, for a stage that reads far beyond its chunk: that is cheap in stored cells, and dear in points.
+    /// </summary>
+    public RasterStage StoredRaster(InputParameter parameter) => Raster(parameter) switch
+    {
+        FileRaster file => file,
+        var computed => Store(computed),
+    };
+
+    /// <summary>The input of an algorithm that takes points or a raster, if it is a raster.</summary>
+    public RasterStage? InputRaster() => RasterIn(declaration, arguments) is { } source && !RefersToPoints(source)
+        ? SingleBand(Resolve(source), "input")
+        : null;
+
     public FeatureStage Features(InputParameter parameter) =>
         Find<FeatureStage>(Get(parameter), "features") ?? job.Parts.OpenLayer(Get(parameter));
 
@@ -95,11 +113,82 @@ internal sealed class Step(
     public PointFormula Formula(TextParameter parameter, PointStage cloud) =>
         new(new ExpressionText(parameter.Name, Get(parameter)), cloud.AttributeNames);
 
+    /// <summary>The points for which an optional expression is true.</summary>
+    public PointStage Where(TextParameter parameter, PointStage cloud) =>
+        Has(parameter)
+            ? cloud.Where(new PointFilter(Get(parameter), Formula(parameter, cloud), Box.Everything))
+            : cloud;
+
+    /// <summary>
+    /// A layer to read whole. In a job on layers alone, the first that has a coordinate system sets the job's.
+    /// </summary>
+    public LayerFile Layer(InputParameter parameter)
+    {
+        LayerFile layer = (Features(parameter) as FileFeatures)?.Layer ?? throw parameter.Refuse(
+            Get(parameter), "a layer in a file");
+        job.Parts.AssignedCrs ??= job.Survey is null ? layer.Crs : null;
+        return layer;
+    }
+
+    /// <summary>A layer's polygons, or discs around its points.</summary>
+    public Regions Regions(InputParameter parameter, double? radius = null)
+    {
+        LayerFile layer = Layer(parameter);
+        Regions regions = job.Run.Share(
+            (typeof(Regions), layer.Source, radius), () => new Regions(layer, radius));
+        job.RequireOverlap(layer.Source, regions.Bounds);
+        return regions;
+    }
+
     /// <summary>
     /// The grid that covers a cloud. With the hull, its footprint can also tell which cells lie within it.
     /// </summary>
-    public PointGrid GridOver(PointStage cloud, double cellSize, bool withHull = false) =>
-        job.Parts.FootprintOf(cloud, withHull).GridOf(new Grid(cellSize));
+    public PointGrid GridOver(PointStage cloud, double cellSize, bool withHull = false, Point2 origin = default) =>
+        job.Parts.FootprintOf(cloud, withHull).GridOf(new Grid(cellSize, origin.X, origin.Y));
+
+    /// <summary>The grid and extent of a raster file, for a raster made from a cloud.</summary>
+    public PointGrid GridLike(InputParameter template, PointStage cloud, bool withHull = false)
+    {
+        FileRaster raster = job.Parts.OpenRaster(Get(template));
+        return new PointGrid(raster.Grid, job.Parts.FootprintOf(cloud, withHull)) { FixedExtent = raster.Extent };
+    }
+
+    public Extremes ExtremesOf(PointStage cloud) =>
+        Share((typeof(Extremes), cloud), () => new Extremes(cloud, job.Parts));
+
+    /// <summary>A point in each valid cell.</summary>
+    public PointStage CellCentres(RasterStage raster) => Share(
+        (typeof(RasterPoints), raster),
+        () => new RasterPoints(raster, (job.Survey?.Box ?? job.Parts.Rasters[0].Domain).Center));
+
+    /// <summary>The cloud in a form that streams: if it needs neighbours, as a pass of its own leaves it.</summary>
+    public PointStage Store(PointStage cloud) =>
+        cloud.IsStreamable ? cloud : Share((typeof(StoredPoints), cloud), () => new StoredPoints(cloud));
+
+    /// <summary>The points of a few evenly spaced blocks of some files, as far as they touch a region.</summary>
+    public PointSet Sample(
+        PointStage cloud, IEnumerable<SurveyFile> files, Box region, PointFields fields, int blockCount) =>
+        BlockSample.Read(job.Run, (CatalogPoints)cloud.Root, files, region, fields, blockCount);
+
+    /// <summary>Once the work is done, warns of what a sample of the files shows, unless steps have changed that.
+    /// </summary>
+    public void WarnFromSample(PointStage cloud, PointFields fields, Func<PointSet, string?> findWarning)
+    {
+        const int BlockCount = 8;
+        bool IsAsRead(PointStage stage) =>
+            stage is not SelectedPoints && (stage.Writes.Fields & fields) == 0
+                && (stage.Source is null || IsAsRead(stage.Source));
+
+        if (cloud.Root is CatalogPoints && IsAsRead(cloud))
+        {
+            job.Parts.LateWarnings.Add(() =>
+            {
+                using PointSet sample = Sample(cloud, Files, job.Area.Bounds, fields, BlockCount);
+                using PointSet inside = job.Area.Select(sample);
+                return findWarning(inside);
+            });
+        }
+    }
 
     /// <summary>
     /// The raster as a pass of its own leaves it, so that later stages need no buffer of points for it.

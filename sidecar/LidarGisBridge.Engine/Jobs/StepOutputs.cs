@@ -47,6 +47,16 @@ internal sealed class StepOutputs(Job job, Declaration declaration, Arguments ar
         OutputParameter output, FeatureSchema schema, Func<IEnumerable<Feature>> rows, params Stage[] after) =>
         Add(output, name => new FeatureProduct(job, name, schema, _ => rows(), after));
 
+    /// <summary>As such rows, which go to the user as text if the output has no name.</summary>
+    public void WriteTable(
+        OutputParameter output, FeatureSchema schema, Func<IEnumerable<Feature>> rows, params Stage[] after)
+    {
+        if (NameOf(output) is not null || job.Run.Declaration == declaration)
+        {
+            job.Parts.Products.Add(new FeatureProduct(job, NameOf(output), schema, _ => rows(), after));
+        }
+    }
+
     /// <summary>One record. It goes to the user as text if the output has no name.</summary>
     public void Write(OutputParameter output, Func<JsonObject> report, params Stage[] after) =>
         job.Parts.Products.Add(new ReportProduct(job, NameOf(output), report, after));

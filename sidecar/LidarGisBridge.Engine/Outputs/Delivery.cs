@@ -53,11 +53,11 @@ internal sealed class Delivery
         }
 
         run.Progress.Begin("Writing");
+        GiveLateWarnings();
         WriteAll([.. Files.Where(file => !file.IsIndex)]);
         WriteAll([.. Files.Where(file => file.IsIndex)]);
         outputs.ForEach(output =>
             output.Parts[0].Conclude(output.Parts, output.Files.Count(file => !file.IsIndex && IsWritten(file))));
-        WarnOfUnits();
 
         Failure[] failures =
         [
@@ -66,7 +66,8 @@ internal sealed class Delivery
         ];
         OutputFile[] written = [.. Files.Where(IsWritten).OrderBy(file => file.IsIndex), .. MapFailures(failures)];
         string text = string.Concat(
-            outputs.SelectMany(output => output.Parts).OfType<ReportProduct>().Select(report => report.Text));
+            outputs.Where(
+                output => output.Parts[0].Name is null).Select(output => output.Parts[0].TextOf(output.Parts)));
         run.Cancellation.ThrowIfCancellationRequested();
         Array.ForEach(written, file => staging.Publish(file.Path));
         return new RunResult(
@@ -120,7 +121,7 @@ internal sealed class Delivery
         }
     }
 
-    private void WarnOfUnits()
+    private void GiveLateWarnings()
     {
         bool placesResults = outputs.Any(output =>
             output.Parts[0] is RasterProduct or FeatureProduct { Schema.Geometry: not GeometryKind.None });

@@ -9,7 +9,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// <summary>A layer or a table, as a GeoPackage, a CSV file or another of GDAL's vector formats.</summary>
 /// <param name="read">The features that a box owns, in order.</param>
 internal sealed class FeatureProduct(
-    Job job, OutputName name, FeatureSchema schema, Func<Box, IEnumerable<Feature>> read, IReadOnlyList<Stage> stages)
+    Job job, OutputName? name, FeatureSchema schema, Func<Box, IEnumerable<Feature>> read, IReadOnlyList<Stage> stages)
     : Product(job, name, stages)
 {
     public FeatureSchema Schema => schema;
@@ -74,7 +74,11 @@ internal sealed class FeatureProduct(
 
     public override IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging)
     {
-        OutputName name = Name!;
+        if (Name is not { } name)
+        {
+            return [];
+        }
+
         CheckFormat(name);
         if (!IsTiled && !name.IsPlain)
         {
@@ -89,6 +93,13 @@ internal sealed class FeatureProduct(
         {
             Weight = parts.Sum(part => part.Weight) / files.Count,
         });
+    }
+
+    public override string TextOf(IReadOnlyList<Product> parts)
+    {
+        using var text = new StringWriter();
+        CsvWriter.Write(text, schema, parts.Cast<FeatureProduct>().SelectMany(part => part.Inside(Box.Everything)));
+        return text.ToString();
     }
 
     private IEnumerable<Feature> Inside(Box box) =>

@@ -41,6 +41,9 @@ internal sealed class FinishedPoints : Stage
 
     public PointStage Points { get; }
 
+    /// <summary>Called once the passes are over, before anything is read.</summary>
+    public void Prepare() => job.Prepare(pass.Value);
+
     /// <summary>Whether every point comes out as it went in.</summary>
     public bool IsUnchanged => Points == job.Points && job.Points.Selection.Filter is null && !job.Area.IsRestricted;
 

@@ -48,6 +48,9 @@ internal abstract class Product(Job job, OutputName? name, IReadOnlyList<Stage> 
     /// <param name="parts">This product and its fellows in the jobs of the other independent files.</param>
     public abstract IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging);
 
+    /// <summary>What the user is shown instead, when it has no name.</summary>
+    public virtual string TextOf(IReadOnlyList<Product> parts) => "";
+
     /// <summary>Called when all its files are written, before they get their names.</summary>
     public virtual void Conclude(IReadOnlyList<Product> parts, int fileCount)
     {

@@ -14,8 +14,6 @@ namespace LidarGisBridge.Engine.Outputs;
 internal sealed class ReportProduct(Job job, OutputName? name, Func<JsonObject> report, IReadOnlyList<Stage> stages)
     : Product(job, name, stages)
 {
-    public string Text => Name is null ? ToJson(report()) : "";
-
     private JsonObject Report => report();
 
     public override IEnumerable<OutputFile> Plan(IReadOnlyList<Product> parts, Staging staging)
@@ -33,6 +31,9 @@ internal sealed class ReportProduct(Job job, OutputName? name, Func<JsonObject> 
         return [new OutputFile(Name.FullPath, path =>
             Write(path, [.. parts.Cast<ReportProduct>().Select(part => part.Report)]))];
     }
+
+    public override string TextOf(IReadOnlyList<Product> parts) =>
+        string.Concat(parts.Cast<ReportProduct>().Select(part => ToJson(part.Report)));
 
     private static string ToJson(JsonNode node)
     {

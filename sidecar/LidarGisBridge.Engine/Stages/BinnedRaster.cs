@@ -32,6 +32,9 @@ internal abstract class BinnedRaster : RasterStage
 
     public abstract CellMerge Merge { get; }
 
+    /// <summary>The grid as it takes positions.</summary>
+    public virtual Grid Bins => Grid;
+
     public override CellWindow Extent => grid.Extent;
 
     public override double Spill => reach;
@@ -40,7 +43,7 @@ internal abstract class BinnedRaster : RasterStage
 
     public sealed override Raster Compute(Chunk chunk, CellWindow window)
     {
-        using var cells = new CellAccumulator(Grid, Merge);
+        using var cells = new CellAccumulator(Bins, Merge);
         Bin(chunk.Read(Points, Grid.BoxOf(window).Expand(reach)), cells);
         var raster = new Raster(window);
         raster.Cells.Fill(Merge.Empty);

@@ -5,14 +5,15 @@ using LidarGisBridge.Geometry.Grids;
 namespace LidarGisBridge.Engine.Stages;
 
 /// <summary>
-/// How two values for one cell combine. It must not depend on their order, so sums are of whole numbers.
+/// How two values for one cell combine. It must not depend on their order, so sums are of whole units.
 /// </summary>
 /// <param name="Empty">The value of a cell that gets none.</param>
-internal sealed record CellMerge(bool Adds, double Empty)
+/// <param name="Unit">For a sum: what every value is a multiple of.</param>
+internal sealed record CellMerge(bool Adds, double Empty, double Unit = 1)
 {
     public static CellMerge Highest { get; } = new(Adds: false, double.NaN);
 
-    public static CellMerge Sum { get; } = new(Adds: true, 0);
+    public static CellMerge SumOf(double unit) => new(Adds: true, 0, unit);
 
     /// <summary>Merges a band of a tile into a band of <paramref name="target"/>, where the two overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -25,7 +26,9 @@ internal sealed record CellMerge(bool Adds, double Empty)
             Span<double> to = target.RowOf(common, row, band);
             for (int index = 0; index < to.Length; index++)
             {
-                to[index] = Adds ? to[index] + from[index] : double.MaxNumber(to[index], from[index]);
+                to[index] = Adds
+                    ? Unit * Math.Round((to[index] + from[index]) / Unit)
+                    : double.MaxNumber(to[index], from[index]);
             }
         }
     }

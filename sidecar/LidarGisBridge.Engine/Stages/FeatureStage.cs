@@ -21,12 +21,15 @@ internal sealed class MappedFeatures : FeatureStage
     private readonly FeatureStage source;
     private readonly Func<Feature, Feature?> map;
 
-    public MappedFeatures(FeatureStage source, FeatureSchema schema, Func<Feature, Feature?> map)
+    /// <param name="consulted">A stage that <paramref name="map"/> asks.</param>
+    public MappedFeatures(
+        FeatureStage source, FeatureSchema schema, Func<Feature, Feature?> map, Stage? consulted = null)
         : base(schema)
     {
         this.source = source;
         this.map = map;
         Reads(source);
+        Reads(consulted ?? source);
     }
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>

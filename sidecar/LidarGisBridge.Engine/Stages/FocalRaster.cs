@@ -11,8 +11,9 @@ internal abstract class FocalRaster : RasterStage
 {
     private readonly RasterStage input;
 
-    protected FocalRaster(RasterStage input, int radius)
-        : base(input.Grid, input.Bands)
+    /// <param name="bands">By default those of the input.</param>
+    protected FocalRaster(RasterStage input, int radius, params string[] bands)
+        : base(input.Grid, bands.Length > 0 ? bands : input.Bands)
     {
         this.input = input;
         Radius = radius;
@@ -28,7 +29,7 @@ internal abstract class FocalRaster : RasterStage
 
     public sealed override Raster Compute(Chunk chunk, CellWindow window)
     {
-        var result = new Raster(window);
+        var result = new Raster(window, Bands.Count);
         Filter(chunk.Read(input, window.Expand(Radius)), result);
         return result;
     }

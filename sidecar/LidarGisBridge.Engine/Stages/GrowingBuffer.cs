@@ -36,7 +36,7 @@ internal sealed class GrowingBuffer
         // Tiles divide the first read exactly. They hold some hundreds of points however small that was.
         double size = Math.Max(
             Math.Max(first.Width, first.Height) / TilesAlongFirstRead,
-            25 * points.Survey.Spacing / points.Lattice.X.Scale);
+            25 * points.Spacing / points.Lattice.X.Scale);
         firstTiles =
             new CellWindow(0, 0, (long)Math.Max(1, first.Width / size), (long)Math.Max(1, first.Height / size));
         tileWidth = first.Width / firstTiles.Width;
@@ -160,8 +160,8 @@ internal sealed class GrowingBuffer
             return within.IsEmpty ? [] : [within];
         }
 
-        return points.Survey.FilesIn(points.Lattice.ToMap(within))
-            .Select(file => points.Lattice.ToSteps(file.Box).Intersect(within))
+        return points.PatchesIn(points.Lattice.ToMap(within))
+            .Select(patch => points.Lattice.ToSteps(patch).Intersect(within))
             .Where(part => !part.IsEmpty);
     }
 }

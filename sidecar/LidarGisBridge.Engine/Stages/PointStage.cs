@@ -23,6 +23,12 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>No point lies outside.</summary>
     public virtual Box Bounds => source!.Bounds;
 
+    /// <summary>The mean distance between points, roughly.</summary>
+    public virtual double Spacing => source?.Spacing ?? Survey.Spacing;
+
+    /// <summary>The first stage that its points come through.</summary>
+    public PointStage Root => source?.Root ?? this;
+
     /// <summary>Whether each point's result depends on that point alone, here and in every stage before.</summary>
     public virtual bool IsStreamable => false;
 
@@ -50,6 +56,10 @@ internal abstract class PointStage(PointStage? source) : Stage
 
     /// <summary>The header that a file has once its points have come through all stages up to this one.</summary>
     public LasHeader HeaderFor(LasHeader file) => Amend(source?.HeaderFor(file) ?? file);
+
+    /// <summary>Boxes that hold all its points in a region, without the voids between distant files.</summary>
+    public virtual IEnumerable<Box> PatchesIn(Box region) =>
+        source?.PatchesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
 
     public virtual PointStage Where(PointFilter condition) => new SelectedPoints(this, condition);
 

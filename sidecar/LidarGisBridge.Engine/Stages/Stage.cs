@@ -30,8 +30,16 @@ internal abstract class Stage
     /// <summary>How far beyond the data it can have results, as terrain does across a lake.</summary>
     public virtual double Spill => 0;
 
+    /// <summary>How far beyond the box of all data its results can lie, as the centres of cells do.</summary>
+    public virtual double Overhang => 0;
+
     /// <summary>Its working memory for each point of a chunk, roughly.</summary>
     public virtual int BytesPerPoint => 0;
+
+    /// <summary>
+    /// The size of the cells that it holds for a chunk, which limits the chunk however few points it has.
+    /// </summary>
+    public virtual double FinestCell => double.PositiveInfinity;
 
     /// <summary>For a stage that reads a raster or layer from a file: where that has data.</summary>
     public virtual Box Domain => Box.Empty;
@@ -56,4 +64,7 @@ internal abstract class Stage
     /// The collector must run too, but its value is needed only once this stage's results are merged.
     /// </summary>
     protected void Implies(Collector collector) => implied.Add(collector);
+
+    /// <summary>It needs the exact bounds of a cloud while it computes.</summary>
+    protected void Uses(Extremes extremes) => (extremes.IsGuessed ? implied : awaited).Add(extremes);
 }

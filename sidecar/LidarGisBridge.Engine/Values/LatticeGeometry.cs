@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Engine.Values;
@@ -20,6 +23,54 @@ internal static class LatticeGeometry
         lattice.Y.ToSteps(map.MinY),
         lattice.X.ToSteps(map.MaxX),
         lattice.Y.ToSteps(map.MaxY));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static PooledArray<Point2> InPlan(this PointSet points)
+    {
+        var positions = new PooledArray<Point2>(points.Count);
+        Span<Point2> target = positions.Span;
+        ReadOnlySpan<int> x = points.Columns.X;
+        ReadOnlySpan<int> y = points.Columns.Y;
+        for (int index = 0; index < target.Length; index++)
+        {
+            target[index] = new Point2(x[index], y[index]);
+        }
+
+        return positions;
+    }
+
+    /// <summary>With Z in steps of X and Y too, so that distances are true and, with equal scales, exact.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static PooledArray<Point3> InSpace(this PointSet points)
+    {
+        var positions = new PooledArray<Point3>(points.Count);
+        Span<Point3> target = positions.Span;
+        ReadOnlySpan<int> x = points.Columns.X;
+        ReadOnlySpan<int> y = points.Columns.Y;
+        ReadOnlySpan<int> z = points.Columns.Z;
+        double stretch = points.Lattice.Z.Scale / points.Lattice.X.Scale;
+        for (int index = 0; index < target.Length; index++)
+        {
+            target[index] = new Point3(x[index], y[index], z[index] * stretch);
+        }
+
+        return positions;
+    }
+
+    /// <summary>In map units, from a corner.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static PooledArray<Point3> From(this PointSet points, Point3 corner)
+    {
+        PooledArray<Point3> positions = points.InSpace();
+        Lattice lattice = points.Lattice;
+        Point3 shift = new Point3(lattice.X.Offset, lattice.Y.Offset, lattice.Z.Offset) - corner;
+        foreach (ref Point3 position in positions.Span)
+        {
+            position = lattice.X.Scale * position + shift;
+        }
+
+        return positions;
+    }
 
     public static Box ToBox(this Bounds bounds) => new(bounds.MinX, bounds.MinY, bounds.MaxX, bounds.MaxY);
 }

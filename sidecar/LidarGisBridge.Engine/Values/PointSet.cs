@@ -78,6 +78,19 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
 
     public Span<double> Attribute(string name) => attributes[name].Span;
 
+    public PooledArray<double> AttributeArray(string name) => attributes[name];
+
+    /// <summary>Takes the values of another set of as many points, for its columns.</summary>
+    public void Overlay(PointSet changes)
+    {
+        columns.Add(changes.Columns.Fields);
+        columns.Copy(changes.Columns, 0, Count, 0, changes.Columns.Fields);
+        foreach (string name in changes.attributes.Keys)
+        {
+            changes.Attribute(name).CopyTo(AddAttribute(name));
+        }
+    }
+
     /// <summary>A new column with arbitrary content, which replaces one of the same name.</summary>
     public Span<double> AddAttribute(string name)
     {
@@ -97,6 +110,13 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         {
             Attribute(name).Slice(first, values.Length).CopyTo(values);
         }
+    }
+
+    public double ValueOf(string name, int index)
+    {
+        double value = 0;
+        Read(name, index, new Span<double>(ref value));
+        return value;
     }
 
     /// <summary>The same points for a stage to add to: it shares every column, and must not outlive this set.</summary>
@@ -168,16 +188,17 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         return count;
     }
 
-    /// <summary>A copy with the points in another order.</summary>
-    public PointSet Permute(ReadOnlySpan<int> order)
+    /// <summary>A copy of points in any order, which may have repeats.</summary>
+    public PointSet Permute(ReadOnlySpan<int> order, ColumnSet? wanted = null)
     {
-        var permuted = new PointSet(Count, Loaded, lattice);
-        foreach (PointFields field in PointColumns.Each(columns.Fields))
+        wanted ??= Loaded;
+        var permuted = new PointSet(order.Length, wanted, lattice);
+        foreach (PointFields field in PointColumns.Each(wanted.Fields))
         {
             Rows.Gather(columns.Bytes(field), order, permuted.Columns.Bytes(field), columns.WidthOf(field));
         }
 
-        foreach (string name in attributes.Keys)
+        foreach (string name in wanted.Attributes)
         {
             Rows.Gather(BytesOf(name), order, permuted.BytesOf(name), sizeof(double));
         }

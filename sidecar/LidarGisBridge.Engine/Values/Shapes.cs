@@ -1,7 +1,9 @@
+using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO;
+
 using Shape = NetTopologySuite.Geometries.Geometry;
 
 namespace LidarGisBridge.Engine.Values;
@@ -13,6 +15,8 @@ internal static class Shapes
         new WKBWriter(ByteOrder.LittleEndian, handleSRID: false, emitZ: shape.Coordinate is CoordinateZ).Write(shape);
 
     public static Shape FromWkb(byte[] wkb) => new WKBReader { IsStrict = false }.Read(wkb);
+
+    public static byte[] PointWkb(Point2 position) => new Point(position.X, position.Y).ToWkb();
 
     public static byte[] PointWkb(Point2 position, double z) => new Point(position.X, position.Y, z).ToWkb();
 
@@ -38,6 +42,18 @@ internal static class Shapes
     public static IEnumerable<Point2[]> RingsOf(Shape shape) => PolygonsOf(shape)
         .SelectMany(polygon => polygon.Holes.Prepend(polygon.Shell))
         .Select(ring => ring.Coordinates.Select(corner => new Point2(corner.X, corner.Y)).ToArray());
+
+    /// <summary>The kind of layer that holds all these shapes as they are.</summary>
+    public static GeometryKind KindOf(IEnumerable<Shape> shapes) => shapes.Where(shape => !shape.IsEmpty)
+        .Select(shape => (shape, shape.Coordinate is CoordinateZ) switch
+        {
+            (Point, var hasZ) => hasZ ? GeometryKind.PointZ : GeometryKind.Point,
+            (Polygon, false) => GeometryKind.Polygon,
+            (MultiPolygon, false) => GeometryKind.MultiPolygon,
+            _ => GeometryKind.Any,
+        })
+        .Distinct()
+        .ToArray() is [var only] ? only : GeometryKind.Any;
 
     public static Envelope ToEnvelope(this Box box) =>
         box.IsEmpty ? new() : new(box.MinX, box.MaxX, box.MinY, box.MaxY);

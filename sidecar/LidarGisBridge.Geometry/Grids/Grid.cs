@@ -20,6 +20,9 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
 
     public double CellSize { get; } = CellSize;
 
+    /// <summary>How near to a border a position must be for the cells to take it as on the border.</summary>
+    public double Slack { get; init; } = Tolerance;
+
     /// <summary>Where a raster ends: points exactly on this line belong to its last row, north of them.</summary>
     public double SouthEdge { get; init; } = double.NaN;
 
@@ -28,11 +31,11 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long ColumnOf(double x) =>
-        Floor((x - OriginX + Tolerance) * cellsPerUnit) - (Math.Abs(x - EastEdge) <= Tolerance ? 1 : 0);
+        Floor((x - OriginX + Slack) * cellsPerUnit) - (Math.Abs(x - EastEdge) <= Tolerance ? 1 : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long RowOf(double y) =>
-        Floor((OriginY - y + Tolerance) * cellsPerUnit) - (Math.Abs(y - SouthEdge) <= Tolerance ? 1 : 0);
+        Floor((OriginY - y + Slack) * cellsPerUnit) - (Math.Abs(y - SouthEdge) <= Tolerance ? 1 : 0);
 
     /// <summary>The X of a column's west border; of its centre for column + 0.5.</summary>
     public double XOf(double column) => OriginX + column * CellSize;
@@ -41,6 +44,8 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
     public double YOf(double row) => OriginY - row * CellSize;
 
     public Point2 CenterOf(long column, long row) => new(XOf(column + 0.5), YOf(row + 0.5));
+
+    public Point2 CenterOf(Cell cell) => CenterOf(cell.Column, cell.Row);
 
     public Box BoxOf(CellWindow window) => window.IsEmpty
         ? Box.Empty

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Geometry.Planar;
 
@@ -18,21 +19,45 @@ internal sealed class ConvexHull : IConvexRegion
 
     public Box Bounds => Box.Around(corners);
 
-    /// <summary>Andrew's monotone chain.</summary>
     public static ConvexHull Of(IEnumerable<Point2> points)
     {
-        Point2[] sorted = [.. points];
-        Array.Sort(sorted);
-        if (sorted.Length == 0 || sorted[0] == sorted[^1])
+        List<Point2> list = [.. points];
+        int count = Reduce(list);
+        return new ConvexHull([.. list.Take(count)]);
+    }
+
+    /// <summary>
+    /// Andrew's monotone chain. It moves the corners to the front of the list, and returns their number.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int Reduce(List<Point2> points)
+    {
+        int count = points.Count;
+        CollectionsMarshal.SetCount(points, 3 * count);
+        Span<Point2> sorted = CollectionsMarshal.AsSpan(points)[..count];
+        Span<Point2> chain = CollectionsMarshal.AsSpan(points)[count..];
+        sorted.Sort();
+        if (count == 0 || sorted[0] == sorted[^1])
         {
-            return new ConvexHull([.. sorted.Take(1)]);
+            return Math.Min(count, 1);
         }
 
-        var chain = new List<Point2>();
-        AddHalf(chain, sorted);
-        Array.Reverse(sorted);
-        AddHalf(chain, sorted);
-        return new ConvexHull([.. chain]);
+        int length = TraceHalf(sorted, chain);
+        sorted.Reverse();
+        length += TraceHalf(sorted, chain[length..]);
+        chain[..length].CopyTo(CollectionsMarshal.AsSpan(points));
+        return length;
+    }
+
+    public static double AreaOf(IReadOnlyList<Point2> corners)
+    {
+        double doubled = 0;
+        for (int index = 2; index < corners.Count; index++)
+        {
+            doubled += Predicates.Orientation(corners[0], corners[index - 1], corners[index]);
+        }
+
+        return doubled / 2;
     }
 
     /// <summary>
@@ -121,20 +146,22 @@ internal sealed class ConvexHull : IConvexRegion
         return inside ? point : nearest;
     }
 
-    private static void AddHalf(List<Point2> chain, Point2[] sorted)
+    /// <summary>Returns the length of the chain without its last corner, with which the other half starts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int TraceHalf(ReadOnlySpan<Point2> sorted, Span<Point2> chain)
     {
-        int start = chain.Count;
+        int length = 0;
         foreach (Point2 point in sorted)
         {
-            while (chain.Count >= start + 2 && Predicates.Orientation(chain[^2], chain[^1], point) <= 0)
+            while (length >= 2 && Predicates.Orientation(chain[length - 2], chain[length - 1], point) <= 0)
             {
-                chain.RemoveAt(chain.Count - 1);
+                length--;
             }
 
-            chain.Add(point);
+            chain[length++] = point;
         }
 
-        chain.RemoveAt(chain.Count - 1);
+        return length - 1;
     }
 
     /// <summary>Each value becomes the lower of the maximum before it and the maximum after it.</summary>

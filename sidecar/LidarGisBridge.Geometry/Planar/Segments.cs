@@ -11,6 +11,7 @@ internal static class Segments
         ? 0
         : ((point.X - from.X) * (to.X - from.X) + (point.Y - from.Y) * (to.Y - from.Y)) / from.SquaredDistanceTo(to);
 
+    /// <summary>Beyond an end it is exactly that end.</summary>
     public static Point2 Nearest(Point2 from, Point2 to, Point2 point) =>
-        At(from, to, Math.Clamp(Project(from, to, point), 0, 1));
+        Project(from, to, point) is var share && share >= 1 ? to : At(from, to, Math.Max(share, 0));
 }

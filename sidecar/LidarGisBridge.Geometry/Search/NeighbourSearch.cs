@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Geometry.Search;
@@ -71,6 +72,13 @@ internal sealed class NeighbourSearch : IDisposable
         return search.Found;
     }
 
+    /// <summary>Lists the points in a box, edges included, in no particular order.</summary>
+    public void FindIn(Box box, List<int> found)
+    {
+        found.Clear();
+        Collect(1, box, found);
+    }
+
     public void Dispose()
     {
         ArrayPool<Point2>.Shared.Return(sorted);
@@ -118,6 +126,36 @@ internal sealed class NeighbourSearch : IDisposable
         {
             Visit(far.Node, ref query);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Collect(int node, in Box box, List<int> found)
+    {
+        ref Box own = ref boxes[node];
+        if (own.MinX > box.MaxX | own.MaxX < box.MinX | own.MinY > box.MaxY | own.MaxY < box.MinY)
+        {
+            return;
+        }
+
+        if (node < firstLeaf)
+        {
+            Collect(2 * node, box, found);
+            Collect(2 * node + 1, box, found);
+            return;
+        }
+
+        ReadOnlySpan<Point2> leaf = Leaf(node, out int first);
+        int filled = found.Count;
+        CollectionsMarshal.SetCount(found, filled + leaf.Length);
+        Span<int> list = CollectionsMarshal.AsSpan(found);
+        for (int index = 0; index < leaf.Length; index++)
+        {
+            (double x, double y) = leaf[index];
+            list[filled] = order[first + index];
+            filled += box.MinX <= x & x <= box.MaxX & box.MinY <= y & y <= box.MaxY ? 1 : 0;
+        }
+
+        CollectionsMarshal.SetCount(found, filled);
     }
 
     private ref struct Query(Point2 position, double limit, Span<Neighbour> nearest)

@@ -42,6 +42,17 @@ internal sealed class Delaunay : IDisposable
     public (int A, int B, int C) CornersOf(int triangle) =>
         (origins[3 * triangle], origins[3 * triangle + 1], origins[3 * triangle + 2]);
 
+    /// <summary>The same for an inner triangle, in an order that does not depend on how it came about.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (int A, int B, int C) FromLeastCorner(int triangle)
+    {
+        (int a, int b, int c) = CornersOf(triangle);
+        (a, b, c) = vertices[b].CompareTo(vertices[a]) < 0 ? (b, c, a) : (a, b, c);
+        return vertices[b].CompareTo(vertices[a]) < 0
+            ? (b, c, a)
+            : vertices[c].CompareTo(vertices[a]) < 0 ? (c, a, b) : (a, b, c);
+    }
+
     /// <summary>The triangle across side 0 (from A to B), 1 (B to C) or 2 (C to A).</summary>
     public int NeighbourOf(int triangle, int side) => twins[3 * triangle + side] / 3;
 
@@ -70,6 +81,14 @@ internal sealed class Delaunay : IDisposable
         }
 
         ArrayPool<int>.Shared.Return(order);
+    }
+
+    /// <summary>Adds one point, for which <paramref name="near"/> is a good start. Returns its vertex.</summary>
+    public int Add(Point2 point, int near)
+    {
+        Reserve(VertexCount + 1);
+        lastTriangle = near;
+        return collinear is null ? Insert(point) : InsertWhileCollinear(point);
     }
 
     /// <summary>

@@ -20,11 +20,11 @@ internal sealed class TriangleLocator : IDisposable
     private int last;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public TriangleLocator(Delaunay triangulation, Box bounds)
+    public TriangleLocator(Delaunay triangulation, Box bounds, int expectedVertices = 0)
     {
         this.triangulation = triangulation;
         this.bounds = bounds;
-        int cellCount = triangulation.VertexCount + 1;
+        int cellCount = Math.Max(triangulation.VertexCount, expectedVertices) + 1;
         double cellSize = Math.Max(Math.Sqrt(bounds.Area / cellCount), (bounds.Width + bounds.Height + 1) / cellCount);
         cellsPerUnit = 1 / cellSize;
         columns = (int)(bounds.Width * cellsPerUnit) + 1;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Collectors;
@@ -8,7 +9,7 @@ using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
-using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Adapters;
@@ -93,30 +94,26 @@ internal sealed class UserAlgorithm(ChunkAlgorithm user) : Algorithm
         }
     }
 
-    private sealed class UserAttribute : PointStage
+    private sealed class UserAttribute : BufferedStage
     {
         private readonly AttributeAlgorithm user;
         private readonly string[] names;
 
         public UserAttribute(AttributeAlgorithm user, PointStage points, string[] names)
-            : base(points)
+            : base(points, user.Reach, PointFormula.ColumnsFor(names))
         {
             (this.user, this.names) = (user, names);
-            Adds(ExtraAttribute.Create(user.Name, AttributeType.Double, "", noData: double.MaxValue));
-            Reads(points, user.Reach, PointFormula.ColumnsFor(names));
+            Adds(ExtraAttribute.Real(user.Name));
         }
 
         public override int BytesPerPoint => 2 * sizeof(double) * names.Length;
 
-        public override PointSet Compute(Chunk chunk, Box region)
+        protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
         {
-            PointSet read = chunk.Read(Source!, region.Expand(user.Reach));
-            PointSet result = read.Share();
-            result.Region = region;
-            Span<double> values = result.AddAttribute(user.Name);
-            values.Fill(double.NaN);
-            user.Compute(new PointChunk(chunk, read, names), values);
-            return result;
+            using var all = new PooledArray<double>(around.Count);
+            all.Span.Fill(double.NaN);
+            user.Compute(new PointChunk(chunk, around, names), all.Span);
+            Rows.Gather(all.Buffer, places, MemoryMarshal.AsBytes(result.AddAttribute(user.Name)), sizeof(double));
         }
     }
 }

@@ -49,11 +49,11 @@ internal static class Rows
 
     /// <summary>0, 1, 2 and so on: the positions of all rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void FillSequence(Span<int> positions)
+    public static void FillSequence(Span<int> positions, int first = 0)
     {
         for (int index = 0; index < positions.Length; index++)
         {
-            positions[index] = index;
+            positions[index] = first + index;
         }
     }
 

@@ -97,6 +97,10 @@ internal sealed class ExtraAttribute
         return new ExtraAttribute(bytes);
     }
 
+    /// <summary>A double that can be missing.</summary>
+    public static ExtraAttribute Real(string name, string description = "") =>
+        Create(name, AttributeType.Double, description, noData: double.MaxValue);
+
     /// <summary>Stands for up to 255 bytes that no descriptor explains, so that others can follow them.</summary>
     public static ExtraAttribute Undescribed(int offset, int size)
     {

@@ -75,6 +75,8 @@ internal sealed class ExtraAttributes(IReadOnlyList<ExtraAttribute> items)
         ? new([.. items.Select(item => item == namesake ? attribute : item)])
         : new([.. items, attribute]);
 
+    public ExtraAttributes Without(string name) => new([.. items.Where(item => item.Name != name)]);
+
     /// <summary>The header with these attributes instead of its own.</summary>
     public LasHeader ApplyTo(LasHeader header)
     {

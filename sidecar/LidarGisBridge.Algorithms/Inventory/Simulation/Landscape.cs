@@ -2,43 +2,13 @@ using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Algorithms.Inventory.Simulation;
 
-/// <param name="Foot">The elevation of the ground at its stem.</param>
-/// <param name="Twist">Turns the lobes that make its crown irregular.</param>
-internal sealed record Tree(Point2 Position, double Foot, double Height, double Radius, bool IsConifer, double Twist)
-{
-    public const double WidestRadius = 6;
-
-    public double CrownLength => Height * (IsConifer ? 0.6 : 0.45);
-
-    /// <summary>The elevation of the crown's upper surface; null beside the crown.</summary>
-    public double? SurfaceAt(double x, double y)
-    {
-        (double east, double north) = (x - Position.X, y - Position.Y);
-        if (east * east + north * north > 1.5 * Radius * Radius)
-        {
-            return null;
-        }
-
-        double angle = Math.Atan2(north, east) + Twist;
-        double share = double.Hypot(east, north)
-            / (Radius * (1 + 0.12 * Math.Sin(3 * angle) + 0.08 * Math.Sin(5 * angle + Twist)));
-        double drop = IsConifer ? Math.Pow(share, 1.2) : 0.7 * (1 - Math.Sqrt(1 - share * share));
-        return share < 1 ? Foot + Height - CrownLength * drop : null;
-    }
-}
-
 /// <summary>
 /// The ground, the lake and the trees of a made-up square of land, as functions of position in metres.
 /// </summary>
-internal sealed class Landscape(int seed, double size)
+internal sealed class Landscape(int seed, double size, StandType stand)
 {
-    /// <summary>Each square of this side has at most one tree.</summary>
-    public const double PlotSize = 4.5;
     public const double LakeLevel = 400;
     public const double TallestTree = 40;
-
-    /// <summary>The ground stays within this of the lake's level.</summary>
-    public const double Relief = 70;
 
     private readonly Waves hills = new(seed, 1, wavelength: 700);
     private readonly Waves hummocks = new(seed, 2, wavelength: 45);
@@ -52,12 +22,20 @@ internal sealed class Landscape(int seed, double size)
 
     public double Size => size;
 
+    public StandType Stand => stand;
+
+    public double PlotSize => stand.PlotSize;
+
+    /// <summary>The ground stays within this of the lake's level.</summary>
+    public double Relief => 70 + stand.Slope * size;
+
     public bool IsLake(double x, double y) => BeyondShore(x, y) < 0;
 
     public double GroundAt(double x, double y)
     {
         double inland = Math.Clamp(BeyondShore(x, y) / 150, 0, 1);
-        return LakeLevel + Math.Sin(inland * Math.PI / 2) * (22 + 30 * hills.At(x, y) + 0.7 * hummocks.At(x, y));
+        return LakeLevel + Math.Sin(inland * Math.PI / 2) * (22 + 30 * hills.At(x, y) + 0.7 * hummocks.At(x, y))
+            + stand.Slope * (y - lake.Y);
     }
 
     /// <summary>The share of the ground that shrubs cover, which is higher where the canopy opens.</summary>
@@ -73,21 +51,24 @@ internal sealed class Landscape(int seed, double size)
     public Tree? TreeIn(int column, int row)
     {
         var dice = new Dice(seed, 0, column, row);
-        double x = Math.Round((column + dice.Between(0.1, 0.9)) * PlotSize, 2);
-        double y = Math.Round((row + dice.Between(0.1, 0.9)) * PlotSize, 2);
-        double standHeight = Math.Clamp(22 + 13 * ages.At(x, y), 6, 34);
-        bool isConifer = dice.Chance(0.6 + 0.9 * species.At(x, y));
+        double x = Math.Round((column + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
+        double y = Math.Round((row + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
+        double standHeight = Math.Clamp(stand.Height.Mean + stand.Height.Variation * ages.At(x, y), 6, 34);
+        bool isConifer = dice.Chance(stand.Conifers.Mean + stand.Conifers.Variation * species.At(x, y));
 
         // Taller stands have fewer stems, and broadleaves take more room.
-        double stocking = (1.1 - standHeight / 55) * (isConifer ? 1 : 0.6) * (openings.At(x, y) > 0.62 ? 0.08 : 1);
+        double stocking = (stand.Stocking - standHeight / 55) * (isConifer ? 1 : 0.6)
+            * (stand.HasOpenings && openings.At(x, y) > 0.62 ? 0.08 : 1);
         if (!new Box(0, 0, size, size).Owns(x, y) || BeyondShore(x, y) < 4 || !dice.Chance(stocking))
         {
             return null;
         }
 
         double height =
-            Math.Round(standHeight * (dice.Chance(0.2) ? dice.Between(0.35, 0.7) : dice.Between(0.82, 1.12)), 2);
-        double radius = Math.Round((0.7 + height * (isConifer ? 0.085 : 0.125)) * dice.Between(0.85, 1.1), 2);
+            Math.Round(
+                standHeight * (dice.Chance(stand.Suppressed) ? dice.Between(0.3, 0.8) : dice.Between(0.82, 1.12)), 2);
+        double radius = Math.Round(
+            (0.7 + height * (isConifer ? 0.085 : 0.125)) * stand.CrownWidth * dice.Between(0.85, 1.1), 2);
         return new Tree(
             new Point2(x, y),
             GroundAt(x, y),
@@ -97,8 +78,10 @@ internal sealed class Landscape(int seed, double size)
             dice.Between(0, Math.Tau));
     }
 
-    private double BeyondShore(double x, double y) =>
-        double.Hypot((x - lake.X) / 1.3, y - lake.Y) - lakeRadius * (1 + 0.25 * openings.At(x, y));
+    /// <summary>A mountainside has no lake.</summary>
+    private double BeyondShore(double x, double y) => stand.Slope > 0
+        ? double.PositiveInfinity
+        : double.Hypot((x - lake.X) / 1.3, y - lake.Y) - lakeRadius * (1 + 0.25 * openings.At(x, y));
 
     /// <summary>A smooth random field between -1 and 1: a few plane waves in random directions.</summary>
     private sealed class Waves(int seed, int purpose, double wavelength)

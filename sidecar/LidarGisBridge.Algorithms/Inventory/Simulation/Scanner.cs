@@ -37,7 +37,7 @@ internal sealed class Scanner(Landscape landscape, double density)
 
     public Landscape Landscape => landscape;
 
-    public string Identity => $"{landscape.Seed} {landscape.Size} {density}";
+    public string Identity => $"{landscape.Seed} {landscape.Size} {landscape.Stand.Name} {density}";
 
     private long PulsesAcross => (long)(Swath / spacing);
 
@@ -105,7 +105,7 @@ internal sealed class Scanner(Landscape landscape, double density)
         foreach (double surface in stand.SurfacesOver(x, y, ground, slope))
         {
             // Most pulses return from just inside a crown, and a few from deep within it.
-            double z = surface + Math.Log(dice.Between(1e-4, 1)) * (dice.Chance(0.12) ? 2.5 : 0.25);
+            double z = surface + Math.Log(dice.Between(1e-4, 1)) * (dice.Chance(0.25) ? 2.5 : 0.4);
             if (z < ceiling && z > ground + 0.5 && count < MostEchoes - 1 && energy > 0.2 && dice.Chance(0.93))
             {
                 double taken = energy * dice.Between(0.45, 1);
@@ -140,13 +140,15 @@ internal sealed class Scanner(Landscape landscape, double density)
     /// <summary>The trees around a strip, looked up once for all its pulses.</summary>
     private sealed class Stand
     {
+        private readonly double plotSize;
         private readonly CellWindow plots;
         private readonly Tree?[] trees;
         private readonly List<double> surfaces = [];
 
         public Stand(Landscape landscape, Box pulses)
         {
-            plots = PlotsIn(pulses.Expand(Tree.WidestRadius + Lean + 2 * Landscape.PlotSize));
+            plotSize = landscape.PlotSize;
+            plots = PlotsIn(pulses.Expand(Tree.WidestRadius + Lean + 2 * landscape.PlotSize));
             trees = [.. Enumerable.Range(0, plots.CellCount)
                 .Select(plots.CellAt)
                 .Select(plot => landscape.TreeIn((int)plot.Column, (int)plot.Row))];
@@ -175,9 +177,9 @@ internal sealed class Scanner(Landscape landscape, double density)
             return surfaces;
         }
 
-        private static CellWindow PlotsIn(Box box)
+        private CellWindow PlotsIn(Box box)
         {
-            static long PlotOf(double coordinate) => (long)Math.Floor(coordinate / Landscape.PlotSize);
+            long PlotOf(double coordinate) => (long)Math.Floor(coordinate / plotSize);
             return CellWindow.Between(PlotOf(box.MinX), PlotOf(box.MinY), PlotOf(box.MaxX) + 1, PlotOf(box.MaxY) + 1);
         }
     }

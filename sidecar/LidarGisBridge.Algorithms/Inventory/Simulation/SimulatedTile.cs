@@ -44,12 +44,12 @@ internal sealed class SimulatedTile : PointDataset
             .Select(most => new PointBlock((count += most) - most, most, 0, 0))];
 
         (Point2 low, Point2 high) = (ToMap(new Point2(box.MinX, box.MinY)), ToMap(new Point2(box.MaxX, box.MaxY)));
-        const double Range = Landscape.Relief + Scanner.NoiseRange;
+        double range = scanner.Landscape.Relief + Scanner.NoiseRange;
         Name = $"forest_{low.X:0}_{low.Y:0}.laz";
         Header = Model.Value with
         {
             PointCount = count,
-            Bounds = new Bounds(low.X, low.Y, Landscape.LakeLevel - Range, high.X, high.Y, Landscape.LakeLevel + Range),
+            Bounds = new Bounds(low.X, low.Y, Landscape.LakeLevel - range, high.X, high.Y, Landscape.LakeLevel + range),
         };
     }
 

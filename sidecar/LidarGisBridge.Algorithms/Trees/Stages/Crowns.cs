@@ -6,8 +6,13 @@ using LidarGisBridge.Geometry.Planar;
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
 /// <summary>A raster that labels the cells of a canopy model with the ids of tree tops.</summary>
-/// <param name="Radius">No cell is further from its top than this many cells along either axis.</param>
-internal sealed record Segmentation(RasterStage Labels, RasterStage Canopy, FeatureStage Tops, TreeIds Ids, int Radius);
+/// <param name="RadiusOf">No cell is further from its top than this many cells along either axis.</param>
+internal sealed record Segmentation(
+    RasterStage Labels, RasterStage Canopy, FeatureStage Tops, TreeIds Ids, Func<Feature, int> RadiusOf)
+{
+    /// <summary>What the first buffer is sized for.</summary>
+    public int UsualRadius { get; init; } = 30;
+}
 
 /// <summary>
 /// A feature for each top, with the outline of its cells; without geometry if it has none. The values are those of
@@ -24,27 +29,30 @@ internal sealed class Crowns : FeatureStage
     private readonly Segmentation trees;
 
     public Crowns(Segmentation trees)
-        : base(new FeatureSchema(GeometryKind.MultiPolygon, [.. FieldsOf(trees), .. trees.Tops.Schema.Fields]))
+        : base(new FeatureSchema(
+            GeometryKind.MultiPolygon, [.. FieldsOf(trees.Ids.FieldType), .. trees.Tops.Schema.Fields]))
     {
         this.trees = trees;
-        double reach = (trees.Radius + 1) * trees.Labels.Grid.CellSize;
+        double reach = (trees.UsualRadius + 1) * trees.Labels.Grid.CellSize;
         Reads(trees.Tops);
         Reads(trees.Labels, reach);
         Reads(trees.Canopy, reach);
     }
 
-    public static Field[] FieldsOf(Segmentation trees) =>
+    public static Field[] FieldsOf(FieldType idType) =>
     [
-        new("treeID", trees.Ids.FieldType), new("height", FieldType.Real), new("crown_area", FieldType.Real),
+        new("treeID", idType), new("height", FieldType.Real), new("crown_area", FieldType.Real),
         new("crown_diameter", FieldType.Real),
     ];
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
     {
-        CellWindow window = trees.Labels.Grid.Touching(region).Expand(trees.Radius);
+        List<Feature> tops = chunk.Read(trees.Tops, region);
+        CellWindow window = trees.Labels.Grid.Touching(region).Expand(
+            tops.Select(trees.RadiusOf).DefaultIfEmpty().Max());
         Raster canopy = chunk.Read(trees.Canopy, window);
         Dictionary<double, List<Cell>> cellsById = GroupCells(chunk.Read(trees.Labels, window));
-        List<Feature> crowns = [.. chunk.Read(trees.Tops, region)
+        List<Feature> crowns = [.. tops
             .Select(top => Describe(top, cellsById.GetValueOrDefault(top.Number(trees.Ids.Field)), canopy))];
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.Delivers(crown.Anchor)));
         return crowns;

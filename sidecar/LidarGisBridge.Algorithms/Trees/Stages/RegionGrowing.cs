@@ -28,7 +28,7 @@ internal sealed class RegionGrowing : RasterStage
         Reads(tops, Buffer * Grid.CellSize);
     }
 
-    public override CellType Type => ids.AreIntegers ? CellType.Int32 : CellType.Float64;
+    public override CellType Type => ids.CellType;
 
     public override CellWindow Extent => canopy.Extent;
 
@@ -36,7 +36,9 @@ internal sealed class RegionGrowing : RasterStage
     private int Buffer => 3 * rules.Extent + 1;
 
     public static Segmentation Segment(RasterStage canopy, FeatureStage tops, TreeIds ids, GrowthRules rules) =>
-        new(new RegionGrowing(canopy, tops, ids, rules), canopy, tops, ids, rules.Extent);
+        new(new RegionGrowing(canopy, tops, ids, rules), canopy, tops, ids, _ =>
+            rules.Extent)
+        { UsualRadius = rules.Extent };
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {

@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Las;
 
@@ -9,6 +10,8 @@ namespace LidarGisBridge.Algorithms.Trees.Stages;
 internal sealed record TreeIds(int Field, bool AreIntegers)
 {
     public FieldType FieldType => AreIntegers ? FieldType.Integer : FieldType.Real;
+
+    public CellType CellType => AreIntegers ? CellType.Int32 : CellType.Float64;
 
     /// <summary>Checks a user's layer: every top needs a number of its own.</summary>
     public static TreeIds In(FeatureStage tops, string name)
@@ -23,14 +26,16 @@ internal sealed record TreeIds(int Field, bool AreIntegers)
                 + $"{Spelling.Suggest(name, numeric, "set id_field to one that it has")}");
         }
 
-        return new TreeIds(field, tops is not FileFeatures file || Check(file.Layer, field, name));
+        return new TreeIds(field, tops is FileFeatures file
+            ? Check(file.Layer, field, name)
+            : tops.Schema.Fields[field].Type == FieldType.Integer);
     }
 
     public object Box(double id) => AreIntegers ? (long)id : (object)id;
 
     public ExtraAttribute AttributeNamed(string name) => AreIntegers
         ? ExtraAttribute.Create(name, AttributeType.Int32, "Tree ID", noData: int.MaxValue)
-        : ExtraAttribute.Create(name, AttributeType.Double, "Tree ID", noData: double.MaxValue);
+        : ExtraAttribute.Real(name, "Tree ID");
 
     private static bool Check(LayerFile layer, int field, string name)
     {

@@ -9,7 +9,11 @@ namespace LidarGisBridge.Algorithms.Trees.Stages;
 
 /// <param name="Size">The diameter of a point's window, or its side if it is square.</param>
 /// <param name="UsualSize">What the first buffer is sized for, when the size varies.</param>
-internal sealed record TopWindow(PointFormula Size, double UsualSize, bool IsSquare, double LowestHeight);
+internal sealed record TopWindow(PointFormula Size, double UsualSize, bool IsSquare, double LowestHeight)
+{
+    /// <summary>A further test that tops must pass.</summary>
+    public Prominence? Prominence { get; init; }
+}
 
 /// <summary>
 /// The local maximum filter (Popescu and Wynne 2004). A point is a top when nothing in its window is higher, and no
@@ -50,7 +54,8 @@ internal sealed class TreeTops : FeatureStage
         this.carried = carried;
         heightAttribute = points is RasterPoints ? RasterPoints.ValueAttribute : "Z";
         columns = PointFields.XY | PointFields.Id | window.Size.Columns | PointFormula.ColumnsFor(heightAttribute)
-            | new ColumnSet(PointFields.None, carried);
+            | PointFormula.ColumnsFor(carried)
+            | (window.Prominence is null || points is RasterPoints ? PointFields.None : PointFields.Returns);
         Reads(points, FirstBuffer, columns);
     }
 
@@ -69,7 +74,8 @@ internal sealed class TreeTops : FeatureStage
 
     public override int BytesPerPoint => columns.BytesPerPoint + 32;
 
-    private double FirstBuffer => window.Size.Constant ?? window.UsualSize;
+    private double FirstBuffer =>
+        Math.Max(window.Size.Constant ?? window.UsualSize, 1.01 * window.Prominence?.Reach ?? 0);
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
     {
@@ -96,7 +102,7 @@ internal sealed class TreeTops : FeatureStage
     {
         if (2 * tallies[GiantCount] > tallies[TopCount])
         {
-            tallies.Warn("Most tree tops are higher than any tree, so Z holds elevations; run normalize_height first.");
+            tallies.Warn(DataWarnings.Elevations);
         }
     }
 
@@ -118,6 +124,7 @@ internal sealed class TreeTops : FeatureStage
         double step = tall.Lattice.X.Scale;
         using var search =
             new PeakSearch(tall, heights, radii, window.IsSquare, Tolerance / (window.IsSquare ? step : step * step));
+        ProminenceTest? prominence = window.Prominence is { } rules ? new(rules, tall, heights, search) : null;
         var standings = new Dictionary<int, Standing>();
         var tops = new List<Feature>();
         foreach ((int point, List<int>? ties) in search.Find(chunk.Cancellation))
@@ -132,7 +139,10 @@ internal sealed class TreeTops : FeatureStage
                     return null;
                 }
 
-                tops.Add(Describe(tall, point, heights.Span[point]));
+                if (prominence?.StandsOut(point) != false)
+                {
+                    tops.Add(Describe(tall, point, heights.Span[point]));
+                }
             }
         }
 
@@ -194,7 +204,7 @@ internal sealed class TreeTops : FeatureStage
         SortKey order = SortsByPlace
             ? new(-(long)tall.Columns.Y[point], tall.Columns.X[point])
             : new(tall.Columns.Id[point]);
-        object?[] values = [null, height, .. carried.Select(name => (object)tall.Attribute(name)[point])];
+        object?[] values = [null, height, .. carried.Select(name => (object)tall.ValueOf(name, point))];
         return new Feature(position, order, Shapes.PointWkb(position, height), values);
     }
 }

@@ -23,6 +23,9 @@ internal sealed class LayerFile
 
     public string Source { get; }
 
+    /// <summary>The system that it is read in.</summary>
+    public CoordinateSystem? Crs => target ?? own;
+
     public IReadOnlyList<Field> Fields { get; }
 
     /// <summary>Does nothing unless both systems are known and differ. Heights are left alone.</summary>

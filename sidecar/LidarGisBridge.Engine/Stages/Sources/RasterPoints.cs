@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
@@ -14,25 +15,38 @@ internal sealed class RasterPoints : PointStage
     /// <summary>Holds the cell's value exactly, which Z does only to a tenth of a millimetre.</summary>
     public const string ValueAttribute = "cell value";
 
-    private readonly RasterStage raster;
+    /// <summary>Fine enough for other places to be interpolated on the same lattice.</summary>
+    private const int StepsPerCell = 64;
 
-    public RasterPoints(RasterStage raster)
+    private readonly RasterStage raster;
+    private readonly Cell origin;
+
+    /// <param name="near">A place in or near the raster, from which steps are counted so that they fit in 32
+    /// bits.</param>
+    public RasterPoints(RasterStage raster, Point2 near)
         : base(null)
     {
         this.raster = raster;
         Grid grid = raster.Grid;
-        Lattice = new Lattice(
-            new Axis(grid.CellSize, grid.XOf(0.5)), new Axis(grid.CellSize, grid.YOf(0.5)), new Axis(1e-4, 0));
+        origin = new Cell(grid.ColumnOf(near.X), grid.RowOf(near.Y));
+        (double x, double y) = grid.CenterOf(origin.Column, origin.Row);
+        double step = grid.CellSize / StepsPerCell;
+        Lattice = new Lattice(new Axis(step, x), new Axis(step, y), new Axis(1e-4, 0));
         Reads(raster, grid.CellSize);
     }
+
+    public override double Spacing => raster.Grid.CellSize;
 
     public override Survey Survey => throw new UsageException("This needs point clouds as its input, not a raster.");
 
     public override Lattice Lattice { get; }
 
-    public override Box Bounds => raster is FileRaster ? raster.Domain : Box.Everything;
+    public override Box Bounds =>
+        raster is FileRaster or StoredRaster ? raster.Grid.BoxOf(raster.Extent) : Box.Everything;
 
     public override IReadOnlyCollection<string> AttributeNames => ["X", "Y", "Z"];
+
+    public override IEnumerable<Box> PatchesIn(Box region) => (raster as StoredRaster)?.PatchesIn(region) ?? [Bounds];
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
@@ -51,7 +65,8 @@ internal sealed class RasterPoints : PointStage
             {
                 (long column, long row) =
                     (cells.Window.Column + index % cells.Width, cells.Window.Row + index / cells.Width);
-                (x[count], y[count]) = (checked((int)column), checked((int)-row));
+                x[count] = checked((int)(StepsPerCell * (column - origin.Column)));
+                y[count] = checked((int)(StepsPerCell * (origin.Row - row)));
                 z[count] = (int)Axis.Round(Lattice.Z.ToSteps(values[index]));
                 ids[count] = (row << 32) + column;
                 exact[count++] = values[index];

@@ -1,0 +1,116 @@
+using System.Runtime.InteropServices;
+using LidarGisBridge.Algorithms.Classification.Stages;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Algorithms.Classification;
+
+internal sealed class ClassifyGroundMcc : Algorithm
+{
+    private static readonly NumberParameter Scale = new("s", "Scale", NumberRange.Positive)
+    {
+        Help = "The cell size of the middle one of three scales; about the distance between pulses.",
+        Default = 1.5,
+        Unit = Unit.Length,
+    };
+
+    private static readonly NumberParameter Tolerance = new("t", "Curvature tolerance", NumberRange.Positive)
+    {
+        Help = "A point further than this above the surface is not ground. Each later scale adds 0.1.",
+        Default = 0.3,
+        Unit = Unit.Height,
+    };
+
+    private static readonly OutputParameter Output = SharedParameters.PointsOutput("Classified points");
+
+    public override Declaration Declaration { get; } = new(
+        "classify_ground_mcc", "Ground by multiscale curvature (MCC)", Groups.Classification)
+    {
+        Help = $"""
+            Finds ground by taking away, again and again, the points that stand above a smooth surface (Evans and Hudak
+            2007). It was made for forests, and is the slowest of the filters. {ClassifiedGround.Rule}
+
+            If low vegetation stays ground, lower t. If ridges and boulders are shaved off, raise t or lower s. If
+            thickets stay ground, raise s. It does not remove large roofs. Results depend a little on the chunks.
+            """,
+        Example = "--input tiles --output classified",
+        Tags = ["ground", "MCC", "spline", "lasground"],
+        Parameters = [Scale, Tolerance, ClassifiedGround.LastReturns, Output],
+    };
+
+    public override void Build(Step step) =>
+        step.Outputs.Write(
+            Output, new ClassifiedGround(step, step.Points, new Filter(step.Get(Scale), step.Get(Tolerance))));
+
+    private sealed class Filter(double scale, double tolerance) : GroundFilter
+    {
+        private const int MostPasses = 100;
+
+        public override double Reach => 20 * scale;
+
+        public override int BytesPerPoint => 110;
+
+        /// <summary>Each cell keeps the numbers of the points that its spline rests on.</summary>
+        public override double FinestCell => scale / 4;
+
+        public override bool NeedsBounds => true;
+
+        public override void Find(
+            PointSet candidates, Bounds cloud, Span<bool> isGround, CancellationToken cancellation)
+        {
+            int[] twins = FindLowestTwins(candidates);
+            List<int> remaining = [.. Enumerable.Range(0, twins.Length).Where(point => twins[point] == point)];
+            for (int level = 0; level < 3; level++)
+            {
+                double cellSize = 0.5 * (level + 1) * scale;
+                using var surface = new SplineSurface(candidates, FirstCenter(cloud, cellSize), cellSize);
+                for (int pass = 0; pass < MostPasses; pass++)
+                {
+                    int before = remaining.Count;
+                    surface.Fit(remaining, cancellation);
+                    if (remaining.RemoveAll(point => surface.RiseOf(point) > tolerance + 0.1 * level) < before
+                        * Math.Pow(0.1, level + 2))
+                    {
+                        break;
+                    }
+                }
+            }
+
+            foreach (int point in remaining)
+            {
+                isGround[point] = true;
+            }
+
+            ReadOnlySpan<int> z = candidates.Columns.Z;
+            for (int point = 0; point < twins.Length; point++)
+            {
+                isGround[point] = isGround[twins[point]] && z[point] == z[twins[point]];
+            }
+        }
+
+        /// <summary>The cells reach equally far beyond the cloud on opposite sides.</summary>
+        private static Point2 FirstCenter(Bounds cloud, double cellSize)
+        {
+            double Along(double min, double max) =>
+                (min + max - cellSize * (Math.Ceiling((max - min) / cellSize) - 1)) / 2;
+
+            return new Point2(Along(cloud.MinX, cloud.MaxX), Along(cloud.MinY, cloud.MaxY));
+        }
+
+        /// <summary>For each point, the first of the lowest with the same X and Y.</summary>
+        private static int[] FindLowestTwins(PointSet points)
+        {
+            var lowest = new Dictionary<(int, int), int>(points.Count);
+            PointColumns columns = points.Columns;
+            for (int point = 0; point < points.Count; point++)
+            {
+                ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                    lowest, (columns.X[point], columns.Y[point]), out bool exists);
+                known = exists && columns.Z[known] <= columns.Z[point] ? known : point;
+            }
+
+            return [.. Enumerable.Range(0, points.Count).Select(point => lowest[(columns.X[point], columns.Y[point])])];
+        }
+    }
+}

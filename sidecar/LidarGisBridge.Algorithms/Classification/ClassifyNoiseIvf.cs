@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LidarGisBridge.Algorithms.Classification.Stages;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Algorithms.Classification;
+
+internal sealed class ClassifyNoiseIvf : Algorithm
+{
+    private static readonly NumberParameter Size = new("res", "Voxel size", NumberRange.Positive)
+    {
+        Help = "The side of a voxel. Raise it if real points are taken for noise.",
+        Default = 5,
+        Unit = Unit.Length,
+    };
+
+    private static readonly NumberParameter Most = new("n", "Most neighbours", NumberRange.Whole(0))
+    {
+        Help = "A point with no more than this many others around it is noise. Raise it for clusters of noise.",
+        Default = 6,
+    };
+
+    private static readonly OutputParameter Output = SharedParameters.PointsOutput("Classified points");
+
+    public override Declaration Declaration { get; } = new(
+        "classify_noise_ivf", "Noise by isolated voxels (IVF)", Groups.Classification)
+    {
+        Help = """
+            Finds noise as the points with few others in the 27 voxels around them. Points found get class 18, and other
+            points that had it get class 1; all other classes stay.
+            """,
+        Example = "--input tiles --output denoised",
+        Tags = ["outliers", "IVF", "birds", "lasnoise"],
+        Parameters = [Size, Most, Output],
+    };
+
+    public override void Build(Step step) =>
+        step.Outputs.Write(
+            Output, new IsolatedPoints(step.Points, step.Get(Size), (int)step.Get(Most), step.ExtremesOf(step.Points)));
+}
+
+/// <summary>Points with class 18 where they are isolated.</summary>
+internal sealed class IsolatedPoints : BufferedStage
+{
+    private readonly double size;
+    private readonly int most;
+    private readonly Extremes? extremes;
+
+    /// <param name="extremes">Voxels start from their corner, or without them from the map's origin.</param>
+    public IsolatedPoints(PointStage points, double size, int most, Extremes? extremes)
+        : base(points, 2.001 * size, PointFields.XYZ | PointFields.Classification)
+    {
+        (this.size, this.most, this.extremes) = (size, most, extremes);
+        Sets(PointFields.Classification);
+        if (extremes is not null)
+        {
+            Uses(extremes);
+        }
+    }
+
+    public override int BytesPerPoint => 50;
+
+    public override void Conclude(Tallies tallies) => Reclassified.Report(tallies, "noise");
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
+    {
+        Point3 corner = extremes is null
+            ? default
+            : new Point3(extremes.Bounds.MinX, extremes.Bounds.MinY, extremes.Bounds.MinZ);
+        using PooledArray<Point3> buffer = around.From(corner - Grid.Tolerance * new Point3(1, 1, 1));
+        ReadOnlySpan<Point3> positions = buffer.Span;
+        var counts = new Dictionary<Voxel, int>();
+        foreach (Point3 position in positions)
+        {
+            CollectionsMarshal.GetValueRefOrAddDefault(counts, VoxelOf(position), out _)++;
+        }
+
+        HashSet<Voxel> isolated = [.. counts.Keys.Where(voxel => IsIsolated(voxel, counts))];
+        Span<byte> classes = result.Columns.Classification;
+        for (int index = 0; index < classes.Length; index++)
+        {
+            bool isNoise = isolated.Count > 0 && isolated.Contains(VoxelOf(positions[places[index]]));
+            classes[index] = Reclassified.Of(classes[index], isNoise, PointClasses.HighNoise);
+        }
+
+        Reclassified.Count(chunk, this, result, PointClasses.HighNoise);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Voxel VoxelOf(Point3 position) =>
+        new((long)Math.Floor(position.X / size), (long)Math.Floor(position.Y / size), (long)Math.Floor(
+            position.Z / size));
+
+    private bool IsIsolated(Voxel voxel, Dictionary<Voxel, int> counts)
+    {
+        long others = -1;
+        for (int near = 0; near < 27 && others <= most; near++)
+        {
+            others += counts.GetValueOrDefault(
+                new Voxel(voxel.X + near % 3 - 1, voxel.Y + near / 3 % 3 - 1, voxel.Z + near / 9 - 1));
+        }
+
+        return others <= most;
+    }
+
+    private readonly record struct Voxel(long X, long Y, long Z);
+}

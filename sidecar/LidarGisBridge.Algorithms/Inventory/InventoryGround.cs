@@ -1,0 +1,72 @@
+using LidarGisBridge.Algorithms.Classification;
+using LidarGisBridge.Algorithms.Classification.Stages;
+using LidarGisBridge.Algorithms.Surfaces;
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Algorithms.Inventory;
+
+/// <summary>
+/// The points that an inventory works on: without noise, and with their ground classified where it was not.
+/// </summary>
+internal sealed class InventoryGround
+{
+    public static readonly ChoiceParameter Parameter = new("ground", "Ground", "auto", "existing", "classify")
+    {
+        Help = "existing uses the classes 2 and 9. classify finds noise and ground itself. auto does that only for the "
+            + "files in which a sample shows neither class.",
+    };
+
+    /// <summary>Forest floors have low plants, which the filter's usual tolerances would take for ground.</summary>
+    private const double ThresholdMetres = 0.1;
+    private const double ScalerMetres = 0.75;
+
+    private const double NoiseVoxelMetres = 5;
+    private const int MostAroundNoise = 6;
+
+    public InventoryGround(Step step)
+    {
+        Clean = step.Points.Where(PointFilter.Parse("-drop_class 7 18 -drop_withheld"));
+        SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
+        HashSet<int> chosen = [.. files.Where(file => step.Get(Parameter) switch
+        {
+            "auto" => IsNearArea(step, file) && !HasGround(step, file),
+            var choice => choice == "classify",
+        }).Select(file => file.Number)];
+
+        Points = chosen.Count == 0 ? Clean : step.Store(Classify(step, chosen.Count == files.Length ? null : chosen));
+        Description = chosen.Count == 0
+            ? "As classified in the files (classes 2 and 9)"
+            : $"Found with the simple morphological filter in {chosen.Count:N0} of {files.Length:N0} files";
+    }
+
+    /// <summary>The files' points without those that they mark as noise.</summary>
+    public PointStage Clean { get; }
+
+    public PointStage Points { get; }
+
+    public string Description { get; }
+
+    private static bool IsNearArea(Step step, SurveyFile file) =>
+        step.Job.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
+
+    /// <summary>One block nearly always shows ground. A file is taken to have none only after many.</summary>
+    private bool HasGround(Step step, SurveyFile file) => Clean.Changes.Fields.HasFlag(PointFields.Classification)
+        || ((int[])[1, 16]).Any(blockCount =>
+        {
+            using PointSet sample = step.Sample(Clean, [file], Box.Everything, PointFields.Classification, blockCount);
+            return sample.Count == 0 || sample.Columns.Classification.ContainsAny(
+                PointClasses.Ground, PointClasses.Water);
+        });
+
+    private ClassifiedGround Classify(Step step, HashSet<int>? files)
+    {
+        Smrf filter = ClassifyGroundSmrf.FilterOf(
+            step, ThresholdMetres / step.UnitLength(Unit.Height), ScalerMetres / step.UnitLength(Unit.Height));
+        var marked = new IsolatedPoints(
+            Clean, NoiseVoxelMetres / step.UnitLength(Unit.Length), MostAroundNoise, extremes: null);
+        return new ClassifiedGround(step, marked.Where(PointFilter.Parse("-drop_class 18")), filter, files);
+    }
+}

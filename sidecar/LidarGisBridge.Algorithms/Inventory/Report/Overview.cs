@@ -1,0 +1,95 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Algorithms.Pictures;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Algorithms.Inventory.Report;
+
+/// <summary>A part of a stored raster, averaged down to the size of a picture, with figures of all its cells.</summary>
+internal sealed class Overview
+{
+    private const int MostPixelsAlong = 900;
+    private const int CellsReadAlong = 1024;
+
+    private readonly CellWindow window;
+    private readonly long stride;
+    private readonly int width;
+    private readonly (double Sum, long Count)[] pixels;
+    private readonly double threshold;
+
+    /// <param name="threshold">Cells from this value up are counted apart.</param>
+    public Overview(StoredRaster raster, Box region, Area area, double threshold = 0)
+    {
+        this.threshold = threshold;
+        window = raster.Grid.OwnedBy(region.Intersect(raster.Grid.BoxOf(raster.Extent)));
+        stride = Math.Max(1, (Math.Max(window.Width, window.Height) + MostPixelsAlong - 1) / MostPixelsAlong);
+        (width, int height) =
+            ((int)((window.Width + stride - 1) / stride), (int)((window.Height + stride - 1) / stride));
+        pixels = new (double, long)[width * height];
+        Box = raster.Grid.BoxOf(window with { Width = width * stride, Height = height * stride });
+        foreach (CellWindow part in window.Split(CellsReadAlong, CellsReadAlong).Where(raster.HasValuesIn))
+        {
+            using Raster cells = raster.Read(part);
+            area.Mask(cells, raster.Grid);
+            Add(cells);
+        }
+    }
+
+    public Box Box { get; }
+
+    public long CellCount => pixels.Sum(pixel => pixel.Count);
+
+    public long CountFromThreshold { get; private set; }
+
+    public double Least { get; private set; } = double.NaN;
+
+    public double Greatest { get; private set; } = double.NaN;
+
+    /// <summary>Of the pixels, so that a single spike does not set the scale of a picture.</summary>
+    public double Quantile(double share) =>
+        pixels.Where(pixel => pixel.Count > 0).Select(pixel => pixel.Sum / pixel.Count)
+        .Order().ToArray() is [_, ..] values ? values[(int)(share * (values.Length - 1))] : double.NaN;
+
+    /// <param name="relief">How strongly slopes are shaded, with light from the north-west; 0 for not at all.</param>
+    public Bitmap Paint(Ramp ramp, double low, double high, double relief = 0)
+    {
+        var picture = new Bitmap(width, pixels.Length / width);
+        double pixelSize = Box.Width / width;
+        foreach (int index in Enumerable.Range(0, pixels.Length).Where(index => pixels[index].Count > 0))
+        {
+            (int row, int column) = Math.DivRem(index, width);
+            double own = ValueAt(column, row, 0);
+            double east = relief * (ValueAt(column + 1, row, own) - ValueAt(column - 1, row, own)) / (2 * pixelSize);
+            double south = relief * (ValueAt(column, row + 1, own) - ValueAt(column, row - 1, own)) / (2 * pixelSize);
+            double light = (1 + 0.7 * (east + south)) / Math.Sqrt(1 + east * east + south * south);
+            picture.Set(column, row, ramp.At((own - low) / (high - low)) * (float)(0.35 + 0.65 * Math.Max(light, 0)));
+        }
+
+        return picture;
+    }
+
+    private double ValueAt(int column, int row, double otherwise) =>
+        (uint)column < (uint)width && (uint)row < (uint)(pixels.Length / width)
+            && pixels[row * width + column] is { Count: > 0 } pixel
+            ? pixel.Sum / pixel.Count
+            : otherwise;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(Raster cells)
+    {
+        for (long row = cells.Window.Row; row < cells.Window.EndRow; row++)
+        {
+            Span<(double Sum, long Count)> line = pixels.AsSpan((int)((row - window.Row) / stride) * width, width);
+            long column = cells.Window.Column - window.Column;
+            foreach (double value in cells.RowOf(cells.Window, row))
+            {
+                ref (double Sum, long Count) pixel = ref line[(int)(column++ / stride)];
+                pixel = double.IsNaN(value) ? pixel : (pixel.Sum + value, pixel.Count + 1);
+                (Least, Greatest) = (double.MinNumber(Least, value), double.MaxNumber(Greatest, value));
+                CountFromThreshold += value >= threshold ? 1 : 0;
+            }
+        }
+    }
+}

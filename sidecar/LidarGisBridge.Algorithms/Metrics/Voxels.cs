@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Algorithms.Metrics;
+
+/// <summary>
+/// Boxes with sides on multiples of their width, in layers of which one is centred on height 0. A point on a face goes
+/// east, north and up. They are keyed by row from the south, then by column and layer.
+/// </summary>
+internal sealed class Voxels(double width, double height) : CellGrouping
+{
+    private const int LayerBits = 24;
+    private const long HighestLayer = (1 << (LayerBits - 1)) - 1;
+
+    public override double Reach => width / 2;
+
+    public override ColumnSet Columns { get; } = PointFields.Z;
+
+    public static SortKey KeyOf(long column, long row, long layer) => new(row, (column << LayerBits) + layer);
+
+    public static (long Column, long Row, long Layer) PlaceOf(SortKey voxel)
+    {
+        long column = (voxel.Minor + HighestLayer) >> LayerBits;
+        return (column, voxel.Major, voxel.Minor - (column << LayerBits));
+    }
+
+    public override Point2 CenterOf(SortKey cell) =>
+        new((PlaceOf(cell).Column + 0.5) * width, (cell.Major + 0.5) * width);
+
+    public double LevelOf(SortKey voxel) => PlaceOf(voxel).Layer * height;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override SortKey CellOf(double x, double y, double z)
+    {
+        long layer = Floor(z + height / 2, height);
+        return Math.Abs(layer) <= HighestLayer
+            ? KeyOf(Floor(x, width), Floor(y, width), layer)
+            : throw new JobException(
+                $"Voxels {height} high give too many layers up to a Z of {z}; choose a larger res.");
+    }
+
+    private static long Floor(double coordinate, double size) => (long)Math.Floor((coordinate + Grid.Tolerance) / size);
+}

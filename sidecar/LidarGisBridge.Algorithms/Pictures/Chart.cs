@@ -1,0 +1,87 @@
+using System.Net;
+using System.Text;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Algorithms.Pictures;
+
+/// <summary>An SVG drawing in the coordinates of its data, with axes at round numbers.</summary>
+internal sealed class Chart
+{
+    private const int Left = 78;
+    private const int Right = 16;
+    private const int Top = 10;
+    private const int Bottom = 42;
+
+    private readonly StringBuilder marks = new();
+    private readonly Box data;
+    private readonly double width;
+    private readonly double height;
+
+    /// <param name="width">Of the data, in pixels.</param>
+    /// <param name="height">Without it, both axes have the same scale.</param>
+    public Chart(Box data, double width, double? height = null) =>
+        (this.data, this.width, this.height) = (data, width, height ?? width * data.Height / data.Width);
+
+    /// <summary>1, 2 or 5 times a power of ten, and at least as large.</summary>
+    public static double RoundStep(double least)
+    {
+        double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        return power * ((int[])[1, 2, 5, 10]).First(factor => factor * power >= least * (1 - 1e-9));
+    }
+
+    public void Image(Bitmap pixels, Box place) => Add(
+        $"<image {Placed(place)} preserveAspectRatio='none' href='{pixels.ToDataAddress()}'/>");
+
+    public void Rectangle(Box place, string style) => Add($"<rect {Placed(place)} {style}/>");
+
+    public void Lines(IEnumerable<IEnumerable<Point2>> lines, string style) =>
+        Add(
+            $"<path fill='none' {style} "
+            + $"d='{string.Concat(lines.Select(line => "M" + string.Join('L', line.Select(At))))}'/>");
+
+    public void Dots(IEnumerable<Point2> places, string color, double size) => Add(
+        $"<path stroke='{color}' stroke-width='{size}' stroke-linecap='round' "
+        + $"d='{string.Concat(places.Select(place => $"M{At(place)}h0"))}'/>");
+
+    public string ToSvg(string across, string up)
+    {
+        IEnumerable<string> labels =
+        [
+            .. Ticks(data.MinX, data.MaxX, width / 90).Select(x =>
+                $"<path stroke='#888' d='M{XOf(x):0.#} {height:0.#}v4'/>" + Text(
+                    XOf(x), height + 17, "middle", $"{x:0.##}")),
+            .. Ticks(data.MinY, data.MaxY, height / 50).Select(y =>
+                $"<path stroke='#888' d='M0 {YOf(y):0.#}h-4'/>" + Text(-7, YOf(y) + 4, "end", $"{y:0.##}")),
+            Text(width / 2, height + 36, "middle", across),
+            $"<g transform='rotate(-90)'>{Text(-height / 2, 12 - Left, "middle", up)}</g>",
+        ];
+        string size = $"width='{width:0.#}' height='{height:0.#}'";
+        return $"<svg xmlns='http://www.w3.org/2000/svg' width='{Left + width + Right:0}' font-size='11' fill='#444' "
+            + $"viewBox='{-Left} {-Top} {Left + width + Right:0} {Top + height + Bottom:0}'>"
+            + $"<svg {size}>{marks}</svg><rect {size} fill='none' stroke='#888'/>{string.Concat(labels)}</svg>";
+    }
+
+    private static string Text(double x, double y, string anchor, string words) =>
+        $"<text x='{x:0.#}' y='{y:0.#}' text-anchor='{anchor}'>{WebUtility.HtmlEncode(words)}</text>";
+
+    private static IEnumerable<double> Ticks(double min, double max, double mostSteps)
+    {
+        double step = RoundStep((max - min) / Math.Max(mostSteps, 2));
+        for (double tick = Math.Ceiling(min / step); tick * step <= max; tick++)
+        {
+            yield return tick * step + 0;
+        }
+    }
+
+    private double XOf(double x) => (x - data.MinX) / data.Width * width;
+
+    private double YOf(double y) => (data.MaxY - y) / data.Height * height;
+
+    private string At(Point2 place) => $"{XOf(place.X):0.#} {YOf(place.Y):0.#}";
+
+    private string Placed(Box box) =>
+        $"x='{XOf(box.MinX):0.#}' y='{YOf(box.MaxY):0.#}' width='{XOf(box.MaxX) - XOf(box.MinX):0.#}' "
+        + $"height='{YOf(box.MinY) - YOf(box.MaxY):0.#}'";
+
+    private void Add(string mark) => marks.Append(mark);
+}

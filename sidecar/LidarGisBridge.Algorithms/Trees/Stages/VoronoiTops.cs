@@ -1,0 +1,103 @@
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Search;
+
+namespace LidarGisBridge.Algorithms.Trees.Stages;
+
+/// <summary>
+/// The tops that are nearest to some cell of a canopy, each with the height of the highest such cell. Those cells can
+/// lie in any chunk, so each chunk saves what it sees, and that is merged on reading.
+/// </summary>
+internal sealed class VoronoiTops : FeatureStage
+{
+    public const int IdField = 0;
+    public const int HeightField = 1;
+
+    private const int FirstBufferCells = 40;
+
+    private readonly Partial partial;
+
+    public VoronoiTops(RasterStage canopy, FeatureStage tops, TreeIds ids)
+        : base(new FeatureSchema(GeometryKind.None, new("id", FieldType.Real), new("highest", FieldType.Real))) =>
+        Awaits(partial = new Partial(canopy, tops, ids));
+
+    /// <summary>
+    /// Reports each valid cell with its nearest top, the first in the layer among equals, and its distance.
+    /// </summary>
+    /// <param name="read">Gives the tops in a region, in the order of the layer.</param>
+    /// <param name="limit">Tops outside this are ignored.</param>
+    public static void Assign(
+        Raster canopy, Grid grid, Func<Box, List<Feature>> read, Box limit, Action<int, Feature, double> report)
+    {
+        List<int> open =
+            [.. Enumerable.Range(0, canopy.Window.CellCount).Where(cell => !double.IsNaN(canopy.Cells[cell]))];
+        var nearest = new Neighbour[4];
+        for (double buffer = FirstBufferCells * grid.CellSize; open.Count > 0; buffer *= 4)
+        {
+            Box region = grid.BoxOf(canopy.Window).Expand(buffer);
+            List<Feature> tops = read(region.Intersect(limit));
+            using var search = new NeighbourSearch([.. tops.Select(top => top.Anchor)]);
+            bool isLast = region.Contains(limit);
+            open.RemoveAll(cell =>
+            {
+                int count = search.FindNearest(
+                    grid.CenterOf(canopy.Window.CellAt(cell)), isLast ? double.PositiveInfinity : buffer, nearest);
+                if (count > 0)
+                {
+                    report(cell, tops[FirstOfNearest(nearest.AsSpan(0, count))], Math.Sqrt(nearest[0].SquaredDistance));
+                }
+
+                return count > 0 || isLast;
+            });
+        }
+    }
+
+    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => partial.Pieces.Query(region)
+        .SelectMany(FeaturePieces.Read)
+        .GroupBy(top => top.Order, (_, same) => same.MaxBy(top => top.Number(HeightField))!);
+
+    private static int FirstOfNearest(ReadOnlySpan<Neighbour> nearest)
+    {
+        int first = nearest[0].Index;
+        foreach (Neighbour other in nearest)
+        {
+            first = other.SquaredDistance <= nearest[0].SquaredDistance + 1e-8 ? Math.Min(first, other.Index) : first;
+        }
+
+        return first;
+    }
+
+    private sealed class Partial : Collector
+    {
+        private readonly RasterStage canopy;
+        private readonly FeatureStage tops;
+        private readonly TreeIds ids;
+
+        public Partial(RasterStage canopy, FeatureStage tops, TreeIds ids)
+        {
+            (this.canopy, this.tops, this.ids) = (canopy, tops, ids);
+            Reads(canopy);
+            Reads(tops, FirstBufferCells * canopy.Grid.CellSize);
+        }
+
+        public BoxIndex<Piece> Pieces { get; private set; } = new([], piece => piece.Bounds);
+
+        public override bool SpansSurvey => true;
+
+        public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+        {
+            Raster cells = chunk.Read(canopy, canopy.Grid.OwnedBy(chunk.Core));
+            var highest = new Dictionary<Feature, double>(ReferenceEqualityComparer.Instance);
+            Assign(cells, canopy.Grid, region =>
+                chunk.Read(tops, region), canopy.Grid.BoxOf(canopy.Extent), (cell, top, _) =>
+                highest[top] = Math.Max(highest.GetValueOrDefault(top, double.MinValue), cells.Cells[cell]));
+            FeaturePieces.Write(
+                pieces,
+                [.. highest.Select(top => top.Key with { Wkb = [], Values = [top.Key.Number(ids.Field), top.Value] })]);
+        });
+
+        public override void Merge(IReadOnlyList<Piece> pieces, Job job) => Pieces = new(pieces, piece => piece.Bounds);
+    }
+}

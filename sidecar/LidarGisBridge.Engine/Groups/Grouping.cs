@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
+
+namespace LidarGisBridge.Engine.Groups;
+
+/// <summary>A rule that puts points into groups.</summary>
+internal abstract class Grouping
+{
+    /// <summary>One group of all points.</summary>
+    public static Grouping Whole { get; } = new Everything();
+
+    /// <summary>What it reads beside X and Y.</summary>
+    public virtual ColumnSet Columns => ColumnSet.None;
+
+    /// <summary>Whether a point in the box can be in a group.</summary>
+    public virtual bool Wants(Box box) => true;
+
+    /// <summary>Adds each point, in order, to the groups that it belongs to.</summary>
+    public abstract void Assign(PointSet points, Membership members);
+
+    private sealed class Everything : Grouping
+    {
+        public override void Assign(PointSet points, Membership members)
+        {
+            for (int index = 0; index < points.Count; index++)
+            {
+                members.Add(index, default);
+            }
+        }
+    }
+}
+
+/// <summary>Cells of a pattern that covers the plane.</summary>
+internal abstract class CellGrouping : Grouping
+{
+    private const int SliceLength = 1024;
+
+    /// <summary>Along X and along Y, no point of a cell is further than this from its centre.</summary>
+    public abstract double Reach { get; }
+
+    /// <summary>Set when the pattern starts from the cloud's corner.</summary>
+    public virtual Extremes? Extremes => null;
+
+    public abstract Point2 CenterOf(SortKey cell);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override void Assign(PointSet points, Membership members)
+    {
+        Span<double> x = stackalloc double[SliceLength];
+        Span<double> y = stackalloc double[SliceLength];
+        Span<double> z = stackalloc double[SliceLength];
+        for (int first = 0; first < points.Count; first += SliceLength)
+        {
+            int length = Math.Min(SliceLength, points.Count - first);
+            points.Read("X", first, x[..length]);
+            points.Read("Y", first, y[..length]);
+            if (Columns.Fields.HasFlag(PointFields.Z))
+            {
+                points.Read("Z", first, z[..length]);
+            }
+
+            for (int index = 0; index < length; index++)
+            {
+                members.Add(first + index, CellOf(x[index], y[index], z[index]));
+            }
+        }
+    }
+
+    protected abstract SortKey CellOf(double x, double y, double z);
+}
+
+/// <summary>The cells of a raster, keyed by row and column.</summary>
+internal sealed class Pixels(Grid grid) : CellGrouping
+{
+    public override double Reach => grid.CellSize / 2;
+
+    public override Point2 CenterOf(SortKey cell) => grid.CenterOf(cell.Minor, cell.Major);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override SortKey CellOf(double x, double y, double z) => new(grid.RowOf(y), grid.ColumnOf(x));
+}
