@@ -46,7 +46,7 @@ def test_the_toolbox_has_every_declared_algorithm_and_parameter(provider, lidarb
         assert names >= {each["name"] for each in declaration["parameters"]}
 
 
-def test_the_inventory_opens_as_four_layers_with_the_trees_on_top(project, tiles, tmp_path):
+def test_the_inventory_opens_as_five_layers_with_the_trees_on_top(project, tiles, tmp_path):
     import processing
 
     feedback = Feedback()
@@ -55,7 +55,7 @@ def test_the_inventory_opens_as_four_layers_with_the_trees_on_top(project, tiles
     QgsApplication.processEvents()
 
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    assert [layer.name() for layer in layers] == ["Trees", "Crowns", "Canopy height", "Terrain"]
+    assert [layer.name() for layer in layers] == ["Trees", "Crowns", "Canopy height", "Terrain", "Metrics"]
     assert all(layer.isValid() and layer.crs().authid() == "EPSG:32633" for layer in layers)
     assert layers[0].featureCount() == layers[1].featureCount() > 50
     assert feedback.steps[-1] == 100

@@ -113,6 +113,7 @@ public class OneCloudTests : Workspace
     {
         Raster("actual/terrain.tif").MustEqual(Raster("expected/terrain.tif"));
         Raster("actual/canopy.tif").MustEqual(Raster("expected/canopy.tif"));
+        Raster("actual/metrics.tif").MustEqual(Raster("expected/metrics.tif"));
         Layer("actual/trees.gpkg").MustEqual(Layer("expected/trees.gpkg"));
         Layer("actual/crowns.gpkg").MustEqual(Layer("expected/crowns.gpkg"));
     }

@@ -53,7 +53,7 @@ public class OutputTests : Workspace
 
         Run($"convert --input ~/a.laz --output ~/{name}");
 
-        var octree = PointDataset.Open(new FileByteSource(PathOf(name)), default);
+        var octree = PointDataset.Open(new FileByteSource(PathOf(name)), TestContext.Current.CancellationToken);
         int root = octree.BlockBounds!.Index().MaxBy(node => node.Item.MaxX - node.Item.MinX).Index;
         Point[] all = Points(name).All;
         Point[] overview = [.. all.Skip((int)octree.Blocks[root].FirstPoint).Take(octree.Blocks[root].PointCount)];
