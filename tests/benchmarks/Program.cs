@@ -5,6 +5,9 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["codec"] = CodecBenchmark.Run,
     ["jobs"] = JobBenchmark.Run,
     ["catalog"] = CatalogBenchmark.Run,
+    ["metrics"] = MetricBenchmark.Run,
+    ["methods"] = MethodBenchmark.Run,
+    ["detection"] = DetectionBenchmark.Run,
 };
 
 string[] chosen = [.. args.Where(benchmarks.ContainsKey)];
