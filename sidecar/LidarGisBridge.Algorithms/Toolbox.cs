@@ -4,6 +4,8 @@ using LidarGisBridge.Algorithms.Collections;
 using LidarGisBridge.Algorithms.Files;
 using LidarGisBridge.Algorithms.Inventory;
 using LidarGisBridge.Algorithms.Metrics;
+using LidarGisBridge.Algorithms.Points;
+using LidarGisBridge.Algorithms.Sensor;
 using LidarGisBridge.Algorithms.Terrain;
 using LidarGisBridge.Algorithms.Trees;
 
@@ -55,8 +57,24 @@ internal static class Toolbox
         new MatchTrees(),
         new SegmentSnags(),
         new SegmentShapes(),
+        new FilterPoints(),
+        new FilterDuplicates(),
+        new ClipRoi(),
+        new ClipTransect(),
+        new DecimatePoints(),
+        new VoxelizePoints(),
+        new MergeSpatial(),
+        new Reproject(),
+        new RetrievePulses(),
+        new RetrieveFlightlines(),
+        new RetrieveScanlines(),
+        new TrackSensor(),
+        new NormalizeIntensity(),
+        new InterpretWaveform(),
+        new MergeMultispectral(),
 
         new LasInfo(),
+        new LasCheck(),
         new ConvertPoints(),
         new ExportPoints(),
         new AssignCrs(),
@@ -90,6 +108,8 @@ internal static class Groups
     public const string Classification = "Classification";
     public const string Metrics = "Metrics";
     public const string Trees = "Trees";
+    public const string Points = "Point tools";
+    public const string Sensor = "Pulses and waveforms";
     public const string Files = "Files";
     public const string Collections = "Collections";
 }

@@ -128,15 +128,8 @@ internal sealed class AddAttribute : Algorithm
             Sets(attribute.Field);
         }
 
-        protected override LasHeader Amend(LasHeader header)
-        {
-            bool extended = header.Layout.IsExtended || attribute.Name is "ScannerChannel" or "Overlap_flag";
-            PointLayout layout = header.Layout with
-            {
-                Format = PointLayout.SmallestFormat(header.Layout.Fields | attribute.Field, extended),
-            };
-            return header with { Layout = layout, Version = Math.Max(header.Version, layout.FirstVersion) };
-        }
+        protected override LasHeader Amend(LasHeader header) =>
+            header.WithFields(attribute.Field, isExtended: attribute.Name is "ScannerChannel" or "Overlap_flag");
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {

@@ -9,8 +9,7 @@ internal sealed class PointCensus(string[] attributes) : ISummary
 {
     private readonly long[] byClass = new long[256];
     private readonly long[] byReturn = new long[16];
-    private readonly double[] least = [.. attributes.Select(_ => double.NaN)];
-    private readonly double[] greatest = [.. attributes.Select(_ => double.NaN)];
+    private readonly ValueRange[] ranges = [.. attributes.Select(_ => ValueRange.Empty)];
 
     public void Add(PointSet points)
     {
@@ -24,20 +23,14 @@ internal sealed class PointCensus(string[] attributes) : ISummary
             byReturn[returns & 15]++;
         }
 
-        using var values = new PooledArray<double>(points.Count);
-        for (int index = 0; index < attributes.Length; index++)
-        {
-            points.Read(attributes[index], 0, values.Span);
-            Include(index, values.Span);
-        }
+        Include(attributes.Select(name => ValueRange.Of(points, name)));
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.WriteList<long>(byClass);
         writer.WriteList<long>(byReturn);
-        writer.WriteList<double>(least);
-        writer.WriteList<double>(greatest);
+        writer.WriteList<ValueRange>(ranges);
     }
 
     public void AddSaved(BinaryReader reader)
@@ -50,12 +43,7 @@ internal sealed class PointCensus(string[] attributes) : ISummary
             }
         }
 
-        foreach ((int index, (double low, double high)) in reader.ReadList<double>()
-            .Zip(reader.ReadList<double>())
-            .Index())
-        {
-            Include(index, [low, high]);
-        }
+        Include(reader.ReadList<ValueRange>());
     }
 
     /// <summary>
@@ -71,7 +59,7 @@ internal sealed class PointCensus(string[] attributes) : ISummary
         report["classes"] = Tabulate(byClass);
         report["returns"] = Tabulate(byReturn);
         report["ranges"] = new JsonObject(attributes.Select((name, index) => KeyValuePair.Create<string, JsonNode?>(
-            name, new JsonObject { ["min"] = Finite(least[index]), ["max"] = Finite(greatest[index]) })));
+            name, new JsonObject { ["min"] = Finite(ranges[index].Min), ["max"] = Finite(ranges[index].Max) })));
         return report;
     }
 
@@ -81,14 +69,11 @@ internal sealed class PointCensus(string[] attributes) : ISummary
         .Where(entry => entry.Item > 0)
         .Select(entry => KeyValuePair.Create<string, JsonNode?>($"{entry.Index}", entry.Item)));
 
-    private void Include(int attribute, ReadOnlySpan<double> values)
+    private void Include(IEnumerable<ValueRange> parts)
     {
-        (double low, double high) = (least[attribute], greatest[attribute]);
-        foreach (double value in values)
+        foreach ((int index, ValueRange part) in parts.Index())
         {
-            (low, high) = (double.MinNumber(low, value), double.MaxNumber(high, value));
+            ranges[index] = ranges[index].Union(part);
         }
-
-        (least[attribute], greatest[attribute]) = (low, high);
     }
 }

@@ -2,6 +2,7 @@ using LidarGisBridge.Algorithms.Canopy;
 using LidarGisBridge.Algorithms.Canopy.Stages;
 using LidarGisBridge.Algorithms.Inventory.Report;
 using LidarGisBridge.Algorithms.Metrics;
+using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees;

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Metrics;
@@ -10,7 +11,8 @@ namespace LidarGisBridge.Algorithms.Metrics;
 /// Boxes with sides on multiples of their width, in layers of which one is centred on height 0. A point on a face goes
 /// east, north and up. They are keyed by row from the south, then by column and layer.
 /// </summary>
-internal sealed class Voxels(double width, double height) : CellGrouping
+/// <param name="isCentered">If not, a layer starts at height 0.</param>
+internal sealed class Voxels(double width, double height, bool isCentered = true) : CellGrouping
 {
     private const int LayerBits = 24;
     private const long HighestLayer = (1 << (LayerBits - 1)) - 1;
@@ -32,10 +34,16 @@ internal sealed class Voxels(double width, double height) : CellGrouping
 
     public double LevelOf(SortKey voxel) => PlaceOf(voxel).Layer * height;
 
+    public Point3 CenterAround(Point3 point)
+    {
+        SortKey voxel = CellOf(point.X, point.Y, point.Z);
+        return new Point3(CenterOf(voxel), LevelOf(voxel));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override SortKey CellOf(double x, double y, double z)
     {
-        long layer = Floor(z + height / 2, height);
+        long layer = Floor(isCentered ? z + height / 2 : z, height);
         return Math.Abs(layer) <= HighestLayer
             ? KeyOf(Floor(x, width), Floor(y, width), layer)
             : throw new JobException(

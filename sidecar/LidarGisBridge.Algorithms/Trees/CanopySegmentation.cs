@@ -1,3 +1,4 @@
+using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Gdal.Vectors;
 

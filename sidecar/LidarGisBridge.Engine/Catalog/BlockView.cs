@@ -71,18 +71,6 @@ internal sealed class BlockView
                 $"The coordinates of {file.Dataset.Name} are too far from those of the other files; process it apart.");
     }
 
-    private static int Narrow(PointSet all, PointFilter condition, Span<int> positions)
-    {
-        if (positions.Length == all.Count)
-        {
-            return condition.Formula.Select(all, positions);
-        }
-
-        using PointSet remaining = all.Select(positions, condition.Formula.Columns);
-        using var passing = new PooledArray<int>(positions.Length);
-        return Rows.Keep(positions, passing.Span[..condition.Formula.Select(remaining, passing.Span)]);
-    }
-
     /// <summary>Fields that the file's format lacks are zero, and attributes that it lacks are missing.</summary>
     private PointSet Complete(CatalogFile file, PointColumns decoded)
     {
@@ -99,11 +87,11 @@ internal sealed class BlockView
     private Span<int> Choose(PointSet all, Span<int> positions, out int passedFilter)
     {
         Rows.FillSequence(positions);
-        passedFilter = selection.Filter is null ? all.Count : Narrow(all, selection.Filter, positions);
+        passedFilter = selection.Filter is null ? all.Count : selection.Filter.Formula.Narrow(all, positions);
         positions = positions[..passedFilter];
         foreach (PointFilter condition in selection.Narrowing)
         {
-            positions = positions[..Narrow(all, condition, positions)];
+            positions = positions[..condition.Formula.Narrow(all, positions)];
         }
 
         if (selection.OutlineOnly)

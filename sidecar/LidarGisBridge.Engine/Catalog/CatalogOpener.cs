@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
@@ -17,6 +18,7 @@ internal sealed class CatalogOpener(Run run)
 {
     private readonly Dictionary<int, Failure> failures = [];
     private CatalogFile?[] files = [];
+    private int[] inputOfFile = [];
     private int misdescribedCount;
 
     public IReadOnlyCollection<Failure> Failures => failures.Values;
@@ -24,15 +26,35 @@ internal sealed class CatalogOpener(Run run)
     /// <summary>All locations, sound or not. Their order numbers the points.</summary>
     public string Listing { get; private set; } = "";
 
-    public void Open(IReadOnlyList<string> locations)
+    /// <summary>For an algorithm that inspects files: each of them, sound or not.</summary>
+    public IReadOnlyList<InspectedFile> Inspected { get; private set; } = [];
+
+    /// <summary>
+    /// Opens the call's input, and after it those of the algorithm's own parameters that name clouds.
+    /// </summary>
+    public void Open(IReadOnlyList<string> input)
     {
+        if (run.Declaration.InspectsFiles)
+        {
+            var inspected = new InspectedFile[input.Count];
+            run.Workers.For(input.Count, number => inspected[number] = Inspect(input[number]));
+            Inspected = inspected;
+            return;
+        }
+
+        IReadOnlyList<string>[] inputs = [input, .. run.Declaration.FurtherInputs.Select(Resolve)];
+        string[] locations = [.. inputs.SelectMany(each => each)];
+        inputOfFile = [.. inputs.SelectMany((each, index) => Enumerable.Repeat(index, each.Count))];
         Listing = string.Join('\n', locations);
-        files = new CatalogFile?[locations.Count];
-        run.Workers.For(files.Length, number =>
-            Guard(number, locations[number], () =>
-                files[number] = run.Session.Files.Open(locations[number], run.Cancellation)));
+        files = new CatalogFile?[locations.Length];
+        Func<CatalogFile, CatalogFile> filter = FilterOfFiles();
+        run.Workers.For(files.Length, number => Guard(number, locations[number], () =>
+            files[number] = filter(run.Session.Files.Open(locations[number], run.Cancellation))));
         MeasureWhere(file => !file.HasBelievableBounds);
     }
+
+    /// <summary>0 for a file of the call's input, then 1, 2 for <see cref="Declaration.FurtherInputs"/>.</summary>
+    public int InputOf(int fileNumber) => inputOfFile[fileNumber];
 
     public void Use(IReadOnlyList<PointDataset> generated) =>
         files = [.. generated.Select(dataset => new CatalogFile(dataset))];
@@ -71,6 +93,35 @@ internal sealed class CatalogOpener(Run run)
         return independent
             ? [.. sound.Select(file => new Survey([file], [], new SurveyCrs([file], assumed)))]
             : [whole];
+    }
+
+    private InspectedFile Inspect(string location)
+    {
+        try
+        {
+            CatalogFile file = run.Session.Files.Open(location, run.Cancellation);
+            return new InspectedFile(location, file.HasBelievableBounds ? file.Box : Box.Empty, file, null);
+        }
+        catch (PointCloudException error)
+        {
+            return new InspectedFile(location, StatedBox(location), null, error);
+        }
+    }
+
+    private List<string> Resolve(PointCloudsParameter parameter)
+    {
+        var resolver = new InputResolver(run.Arguments.Get(Common.Recursive), run.Cancellation);
+        List<string> locations = run.Arguments.Has(parameter) ? resolver.Resolve(run.Arguments.Get(parameter)) : [];
+        run.Inputs.UnionWith([.. locations, .. resolver.Lists]);
+        return locations;
+    }
+
+    private Func<CatalogFile, CatalogFile> FilterOfFiles()
+    {
+        var masks = new PassMasks(run.Cancellation);
+        return run.Arguments.Find(Common.Filter) is { } flags && new ReadFilter(flags) is { RewritesFiles: true } filter
+            ? file => new CatalogFile(new FilteredDataset(file.Dataset, filter, masks))
+            : file => file;
     }
 
     private void MeasureWhere(Func<CatalogFile, bool> needsIt) => run.Workers.For(files.Length, number =>

@@ -55,7 +55,7 @@ internal static class SurveyChecks
 
     private static void WarnOfMixing(Survey survey, Run run)
     {
-        if (survey.FindOverlapping() is { Count: > 0 } overlapping)
+        if (!run.Declaration.FurtherInputs.Any() && survey.FindOverlapping() is { Count: > 0 } overlapping)
         {
             run.Warn($"The boxes of {Names(overlapping)} overlap. If that is a buffer, its points count twice; "
                 + "catalog_retile with a negative buffer removes it.");

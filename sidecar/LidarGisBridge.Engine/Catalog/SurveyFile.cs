@@ -1,4 +1,5 @@
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
 
@@ -28,8 +29,10 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
 
     public static int NumberOf(long pointId) => (int)(pointId >> IndexBits);
 
-    /// <summary>
-    /// The id of a block's first point. Ids rise in input order, and do not depend on the other files' sizes.
+    /// <summary>A number that rises with a point's place in its file.</summary>
+    public static long PlaceOf(long pointId) => pointId & ((1L << IndexBits) - 1);
+
+    /// <summary>The id of a block's first point. Ids rise in input order, and do not depend on the other files' sizes.
     /// </summary>
     public long FirstIdOf(int block) => ((long)Number << IndexBits) + Blocks[block].FirstPoint;
 }
@@ -37,3 +40,7 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
 /// <summary>A file or a chunk that a run went on without.</summary>
 /// <param name="Box">Empty when not even the header could be read.</param>
 internal sealed record Failure(string? File, Box Box, string Message);
+
+/// <summary>A file that was opened, or the reason why it could not be.</summary>
+/// <param name="Box">Empty when its header does not tell.</param>
+internal sealed record InspectedFile(string Location, Box Box, CatalogFile? Content, PointCloudException? Error);

@@ -34,6 +34,11 @@ internal sealed class FileSummary<T> : Collector
         Reads(points, 0, columns);
     }
 
+    /// <summary>Whether files are summed up whole, however far they go beyond the area of interest.</summary>
+    public bool IgnoresArea { get; init; }
+
+    public override bool SpansSurvey => IgnoresArea;
+
     public override Streaming Streaming => Streaming.Required;
 
     public override ICollecting Begin() => new Collecting(this);
@@ -67,7 +72,8 @@ internal sealed class FileSummary<T> : Collector
         {
             file = chunk.Block!.Value.File;
             summary ??= collector.create(file);
-            using PointSet inside = chunk.Area.Select(chunk.Read(collector.points, Box.Everything));
+            PointSet read = chunk.Read(collector.points, Box.Everything);
+            using PointSet inside = collector.IgnoresArea ? read.Share() : chunk.Area.Select(read);
             summary.Add(inside);
         }
 

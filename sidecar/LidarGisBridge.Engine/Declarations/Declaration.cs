@@ -44,6 +44,17 @@ internal sealed record Declaration(string Id, string Title, string Group)
     /// <summary>Whether files may differ in their coordinate systems.</summary>
     public bool AcceptsMixedCrs { get; init; }
 
+    /// <summary>Whether it looks at each file by itself, sound or not, and has no survey.</summary>
+    public bool InspectsFiles { get; init; }
+
+    /// <summary>
+    /// Whether it must be run by itself, because its results are other points than those it is given.
+    /// </summary>
+    public bool CannotBeStep { get; init; }
+
+    /// <summary>Clouds that join the input to form the survey.</summary>
+    public IEnumerable<PointCloudsParameter> FurtherInputs => Parameters.OfType<PointCloudsParameter>();
+
     public PointCloudsParameter? Input => Common.InputFor(Reads);
 
     public IReadOnlyList<Parameter> AllParameters =>

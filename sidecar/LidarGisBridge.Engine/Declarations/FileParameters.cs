@@ -26,8 +26,10 @@ internal sealed class OutputParameter(string name, string label, ParameterKind k
     /// <summary>Which of the plugin's styles suits the result.</summary>
     public string? Style { get; init; }
 
-    /// <summary>
-    /// For a result with a fixed name in an output folder: that name. Users do not set such an output.
+    /// <summary>Whether the name may have marks for the fields of a layer.</summary>
+    public bool TakesFields { get; init; }
+
+    /// <summary>For a result with a fixed name in an output folder: that name. Users do not set such an output.
     /// </summary>
     public string? FileName { get; init; }
 

@@ -86,6 +86,19 @@ internal sealed class PointFormula
         return count;
     }
 
+    /// <summary>Narrows ascending positions to the points for which it is true, and returns their number.</summary>
+    public int Narrow(PointSet points, Span<int> positions)
+    {
+        if (positions.Length == points.Count)
+        {
+            return Select(points, positions);
+        }
+
+        using PointSet remaining = points.Select(positions, Columns);
+        using var passing = new PooledArray<int>(positions.Length);
+        return Rows.Keep(positions, passing.Span[..Select(remaining, passing.Span)]);
+    }
+
     private Machine TakeMachine() => idleMachines.TryTake(out Machine? machine) ? machine : new Machine(instructions);
 
     /// <summary>The registers of one thread.</summary>

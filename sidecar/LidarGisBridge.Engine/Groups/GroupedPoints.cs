@@ -39,6 +39,11 @@ internal sealed class GroupedPoints : Collector
         columns = PointFormula.ColumnsFor(attributes);
         IsCutToArea = reach == 0;
         Reads(points, reach, columns | grouping.Columns);
+        if (grouping.Awaited is { } collector)
+        {
+            Awaits(collector);
+        }
+
         if (grouping is CellGrouping { Extremes: { } extremes })
         {
             Uses(extremes);

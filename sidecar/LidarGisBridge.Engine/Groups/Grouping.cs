@@ -16,6 +16,9 @@ internal abstract class Grouping
     /// <summary>What it reads beside X and Y.</summary>
     public virtual ColumnSet Columns => ColumnSet.None;
 
+    /// <summary>Set when the rule needs a value of the whole survey.</summary>
+    public virtual Collector? Awaited => null;
+
     /// <summary>Whether a point in the box can be in a group.</summary>
     public virtual bool Wants(Box box) => true;
 

@@ -22,14 +22,28 @@ internal sealed class Regions : Grouping
 
     /// <param name="radius">Required with points, and unused with polygons.</param>
     public Regions(LayerFile layer, double? radius)
+        : this(layer.Source, layer.Fields, [.. layer.Read()], radius)
     {
-        Fields = layer.Fields;
-        Rows = [.. layer.Read()];
-        Region[] regions = [.. Rows.SelectMany((row, number) => PartsOf(row.Shape, radius, layer.Source)
+    }
+
+    /// <summary>One polygon without fields.</summary>
+    public Regions(IReadOnlyList<Point2> corners)
+        : this("", [], [(Shapes.PolygonOf(corners), [])], null)
+    {
+    }
+
+    private Regions(string source, IReadOnlyList<Field> fields, (Shape Shape, object?[] Values)[] rows, double? radius)
+    {
+        (Fields, Rows) = (fields, rows);
+        Region[] regions = [.. rows.SelectMany((row, number) => PartsOf(row.Shape, radius, source)
             .Select(part => part with { Number = number }))];
         index = new BoxIndex<Region>(regions, region => region.Bounds);
-        Bounds = Box.Around(regions.Select(region => region.Bounds));
+        Boxes = regions.ToDictionary(region => region.Number, region => region.Bounds);
+        Bounds = Box.Around(Boxes.Values);
     }
+
+    /// <summary>By place in the layer, for the features that have a geometry.</summary>
+    public IReadOnlyDictionary<int, Box> Boxes { get; }
 
     public IReadOnlyList<Field> Fields { get; }
 

@@ -7,9 +7,12 @@ using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Sources;
+using LidarGisBridge.PointClouds.Waveforms;
 
 namespace LidarGisBridge.Engine.Jobs;
 
@@ -106,6 +109,18 @@ internal sealed class Step(
         ? SingleBand(Resolve(source), "input")
         : null;
 
+    /// <summary>
+    /// A raster with any number of bands, for a parameter that takes a raster or a layer; null for a layer.
+    /// </summary>
+    public RasterStage? RasterIfAny(InputParameter parameter)
+    {
+        string source = Get(parameter);
+        bool isRaster = earlier is not null && source.StartsWith(ReferenceMark)
+            ? earlier.GetValueOrDefault(source[1..])?.Outputs.Results.OfType<FeatureStage>().Any() != true
+            : RasterReader.Recognizes(source);
+        return isRaster ? Resolve(source) : null;
+    }
+
     public FeatureStage Features(InputParameter parameter) =>
         Find<FeatureStage>(Get(parameter), "features") ?? job.Parts.OpenLayer(Get(parameter));
 
@@ -196,18 +211,30 @@ internal sealed class Step(
     public StoredRaster Store(RasterStage raster) => Outputs.Store(raster);
 
     /// <summary>For an output about one file as it is stored: all its blocks in order, on its own lattice.</summary>
-    public void ReadInOrder(SurveyFile file, PointFields fields, Action<PointColumns> receive)
+    public void ReadInOrder(SurveyFile file, PointFields fields, Action<PointColumns> receive) =>
+        ReadInOrder(
+            file.Blocks.Count, block => BlockReader.Decode(job.Run, new BlockAddress(file, block), fields), receive);
+
+    /// <summary>The same for a file that is inspected, whose header is not relied on.</summary>
+    public void ReadInOrder(InspectedFile file, PointFields fields, Action<PointColumns> receive) =>
+        ReadInOrder(file.Content!.Dataset.Blocks.Count, block => file.Content.Dataset.Read(block, fields), receive);
+
+    /// <summary>Describes each of the files that are inspected, several at once.</summary>
+    public T[] Inspect<T>(Func<InspectedFile, T> describe)
     {
-        foreach (int[] blocks in Enumerable.Range(0, file.Blocks.Count).Chunk(4 * job.Run.Threads))
+        IReadOnlyList<InspectedFile> files = job.Run.Catalog.Inspected;
+        var results = new T[files.Count];
+        job.Run.Progress.Plan(files.Count);
+        job.Run.Workers.For(files.Count, index =>
         {
-            var decoded = new PointColumns[blocks.Length];
-            job.Run.Workers.For(
-                blocks.Length,
-                index => decoded[index] = BlockReader.Decode(job.Run, new BlockAddress(file, blocks[index]), fields));
-            Array.ForEach(decoded, receive);
-            Array.ForEach(decoded, points => points.Dispose());
-        }
+            results[index] = describe(files[index]);
+            job.Run.Progress.Advance(1);
+        });
+        return results;
     }
+
+    public WaveformReader WaveformsOf(SurveyFile file) =>
+        new(Locations.Open(file.Name, job.Run.Cancellation), file.Header, job.Run.Cancellation);
 
     public T Share<T>(object key, Func<T> create)
         where T : class => job.Parts.Share(key, create);
@@ -217,6 +244,17 @@ internal sealed class Step(
     private static RasterStage SingleBand(RasterStage raster, string name) => raster.Bands.Count == 1
         ? raster
         : throw new JobException($"{name} has {raster.Bands.Count} bands; give a raster with one.");
+
+    private void ReadInOrder(int blockCount, Func<int, PointColumns> decode, Action<PointColumns> receive)
+    {
+        foreach (int[] blocks in Enumerable.Range(0, blockCount).Chunk(4 * job.Run.Threads))
+        {
+            var decoded = new PointColumns[blocks.Length];
+            job.Run.Workers.For(blocks.Length, index => decoded[index] = decode(blocks[index]));
+            Array.ForEach(decoded, receive);
+            Array.ForEach(decoded, points => points.Dispose());
+        }
+    }
 
     private bool RefersToPoints(string source) => source.StartsWith(ReferenceMark)
         && earlier?.GetValueOrDefault(source[1..])?.Outputs.Results.OfType<PointStage>().Any() == true;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
@@ -40,6 +41,18 @@ internal sealed class StepOutputs(Job job, Declaration declaration, Arguments ar
         results.Add(points);
         Add(output, name => new PointProduct(job, name, Finish(points), retiling));
     }
+
+    /// <summary>As a file for each region, if the name has marks for that.</summary>
+    public void Write(OutputParameter output, PointStage points, Regions regions)
+    {
+        results.Add(points);
+        Add(output, name => RegionFiles.AreNamedBy(name, regions)
+            ? new RegionFiles(job, name, Finish(points), regions)
+            : new PointProduct(job, name, Finish(points), null));
+    }
+
+    public void Write(OutputParameter output, PointStage points, IPointExpansion expansion) =>
+        Add(output, name => new PointProduct(job, name, Finish(points), null) { Expansion = expansion });
 
     /// <summary>Rows that are listed once the passes are over.</summary>
     /// <param name="after">The collectors and stored stages that <paramref name="rows"/> reads.</param>

@@ -39,10 +39,17 @@ internal sealed class FinishedPoints : Stage
         }
     }
 
+    /// <summary>Raised when it can be read, before any output is written.</summary>
+    public event Action? Prepared;
+
     public PointStage Points { get; }
 
     /// <summary>Called once the passes are over, before anything is read.</summary>
-    public void Prepare() => job.Prepare(pass.Value);
+    public void Prepare()
+    {
+        job.Prepare(pass.Value);
+        Prepared?.Invoke();
+    }
 
     /// <summary>Whether every point comes out as it went in.</summary>
     public bool IsUnchanged => Points == job.Points && job.Points.Selection.Filter is null && !job.Area.IsRestricted;
@@ -117,7 +124,7 @@ internal sealed class FinishedPoints : Stage
     private PointColumns? Read(BlockAddress block, Box box, PointConverter converter, bool sharesBlocks)
     {
         // Without an index, an earlier tile has learnt meanwhile where the block is.
-        if (!block.File.Content.BoxOf(block.Index).Intersects(box))
+        if (block.File.Content.BoxOf(block.Index) is var known && !(known.Intersects(box) && Points.MayHold(known)))
         {
             return null;
         }

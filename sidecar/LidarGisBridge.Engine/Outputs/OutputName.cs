@@ -31,16 +31,9 @@ internal sealed partial class OutputName
             throw parameter.Refuse(path, "a path on this machine");
         }
 
-        string[] known = [FileMark, .. ChunkMarks.Keys];
-        if (Marks()
-            .Matches(Path.GetFileName(path))
-            .Select(mark => mark.Value)
-            .Except(known)
-            .FirstOrDefault() is { } unknown)
+        if (!parameter.TakesFields)
         {
-            throw new UsageException(
-                $"{Parameter} has the unknown mark {unknown}; "
-                + $"{Spelling.Suggest(unknown, known, $"use {string.Join(", ", known)}")}");
+            RequireKnownMarks([FileMark]);
         }
     }
 
@@ -66,7 +59,11 @@ internal sealed partial class OutputName
     public bool IsPlain => !IsPerFile && !IsPerChunk;
 
     /// <summary>Matches every file of a template, so that it can be the input of another call.</summary>
-    public string Pattern => Expand(_ => "*");
+    public string Pattern => PatternWith([]);
+
+    /// <summary>The same with further marks.</summary>
+    public string PatternWith(IEnumerable<string> marks) =>
+        Expand(mark => mark == FileMark || ChunkMarks.ContainsKey(mark) || marks.Contains(mark) ? "*" : null);
 
     /// <summary>A path in which braces mean nothing.</summary>
     public static OutputName Exactly(string path) => new("", path, isTemplate: false);
@@ -74,20 +71,35 @@ internal sealed partial class OutputName
     /// <summary>The path that a call's work folder and list of failures are named after.</summary>
     public static string AnchorOf(Declaration declaration, Arguments arguments)
     {
-        OutputParameter? first = declaration.Parameters.OfType<OutputParameter>().FirstOrDefault(arguments.Has);
-        if (first is null)
-        {
-            return Path.Join(Path.GetTempPath(), $"lidarbridge-{Guid.NewGuid():N}");
-        }
+        return declaration.Parameters.OfType<OutputParameter>().FirstOrDefault(arguments.Has) is { } first
+            ? AnchorOf(first, arguments.Get(first))
+            : Path.Join(Path.GetTempPath(), $"lidarbridge-{Guid.NewGuid():N}");
+    }
 
-        string path = Path.TrimEndingDirectorySeparator(new OutputName(first, arguments.Get(first)).FullPath);
+    /// <summary>The name in the nearest folder that has no marks in its own.</summary>
+    public static string AnchorOf(OutputParameter output, string name)
+    {
+        string path = Path.TrimEndingDirectorySeparator(new OutputName(output, name).FullPath);
         string folder = Path.GetDirectoryName(path) ?? path;
-        while (!new OutputName(first.Name, folder, isTemplate: true).IsPlain)
+        while (!new OutputName(output.Name, folder, isTemplate: true).IsPlain)
         {
             folder = Path.GetDirectoryName(folder)!;
         }
 
         return Path.Join(folder, Path.GetFileName(path));
+    }
+
+    /// <summary>Refuses marks in the file's name other than these and those of a chunk.</summary>
+    public void RequireKnownMarks(IEnumerable<string> marks)
+    {
+        string[] known = [.. marks, .. ChunkMarks.Keys];
+        IEnumerable<string> used = Marks().Matches(Path.GetFileName(FullPath)).Select(mark => mark.Value);
+        if (used.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw new UsageException(
+                $"{Parameter} has the unknown mark {unknown}; "
+                + $"{Spelling.Suggest(unknown, known, $"use {string.Join(", ", known)}")}");
+        }
     }
 
     /// <summary>For the tiles that go with a .vpc or .vrt: in a folder of the same name beside it.</summary>
@@ -96,16 +108,27 @@ internal sealed partial class OutputName
 
     public OutputName Within(string template) => new(Parameter, Path.Join(FullPath, template), isTemplate: true);
 
-    public string For(Tile tile) =>
-        Expand(mark => mark == FileMark ? tile.File!.Stem : $"{ChunkMarks[mark](tile):0.######}");
+    /// <param name="fields">The text for further marks, which is made safe as part of a file's name.</param>
+    public string For(Tile tile, IReadOnlyDictionary<string, string>? fields = null) => Expand(mark => mark switch
+    {
+        FileMark => tile.File!.Stem,
+        _ when ChunkMarks.TryGetValue(mark, out Func<Tile, double>? number) => $"{number(tile):0.######}",
+        _ => fields?.GetValueOrDefault(mark) is { } text ? AsFileName(text) : null,
+    });
 
     public UsageException Refuse(string expected) =>
         new($"{Parameter} must be {expected}, not '{Path.GetFileName(Path.TrimEndingDirectorySeparator(FullPath))}'.");
 
-    [GeneratedRegex(@"\{[A-Za-z]+\}")]
+    [GeneratedRegex(@"\{[^\W\d][\w .]*\}")]
     private static partial Regex Marks();
 
-    private string Expand(Func<string, string> valueOf) => !isTemplate ? FullPath : Marks().Replace(
-        FullPath,
-        mark => mark.Value == FileMark || ChunkMarks.ContainsKey(mark.Value) ? valueOf(mark.Value) : mark.Value);
+    /// <summary>What no system allows in a name, and dots at the ends, by which a name could lead elsewhere.</summary>
+    [GeneratedRegex(@"[\x00-\x1F/\\:*?""<>|]|^[. ]|[. ]$|^$")]
+    private static partial Regex UnsafeInName();
+
+    private static string AsFileName(string text) => UnsafeInName().Replace(text, "_");
+
+    /// <param name="valueOf">Null for braces that are no mark.</param>
+    private string Expand(Func<string, string?> valueOf) =>
+        isTemplate ? Marks().Replace(FullPath, mark => valueOf(mark.Value) ?? mark.Value) : FullPath;
 }

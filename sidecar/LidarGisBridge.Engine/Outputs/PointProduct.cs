@@ -2,6 +2,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -17,6 +18,8 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
 {
     /// <summary>Decoding every field and encoding it again, beside 1 for a pass.</summary>
     private const double HeavyWork = 2;
+
+    public IPointExpansion? Expansion { get; init; }
 
     public override double Weight => HeavyWork * Job.Weight;
 
@@ -49,6 +52,11 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
         if (retiling is not null && Template.IsPlain)
         {
             throw Name!.Refuse("a folder, a .vpc, or a name with marks such as {XLEFT}_{YBOTTOM}.laz");
+        }
+
+        if (Expansion is not null && Template.IsPerChunk)
+        {
+            throw Name!.Refuse("one file, or one for each input file");
         }
 
         Target[] targets = Template.IsPlain
@@ -112,9 +120,12 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
     {
         SurveyFile[] files = [.. target.Sources.SelectMany(source => source.Parts).Select(part => part.File)];
         SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0).DefaultIfEmpty(files[0])];
-        LasHeader header = HeaderFor(target, filled, writer);
+        
+        // A header that cannot be written is refused now. It is made again, since offsets can follow from the passes.
+        _ = HeaderFor(target, filled, writer);
         return new OutputFile(target.Path, path =>
-            Write(path, target, header, writer) > 0 || files.All(file => file.Header.PointCount == 0))
+            Write(path, target, HeaderFor(target, filled, writer), writer) > 0 || files.All(
+                file => file.Header.PointCount == 0))
         {
             Stamp = () => string.Join('\n', [
                 .. target.Sources.Select(source => $"{source.Product.Job.Identity} {source.Product.Job.History}"),
@@ -126,36 +137,23 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
     {
         // New tiles all get the survey's header, so that they are alike whichever files they draw on.
         LasHeader stored = target.SharesBlocks ? Survey.Header : MergedHeader.Of(files);
-        LasHeader header = writer.Adapt(target.Sources[0].Product.Finished.Points.HeaderFor(stored));
-        header = Survey.Crs.Complete(header, formatChanged: files.Any(file => !file.Header.Layout.IsExtended));
+        PointStage points = target.Sources[0].Product.Finished.Points;
+        LasHeader header = writer.Adapt(Expansion?.HeaderFor(stored, files) ?? points.HeaderFor(stored));
         bool isCopy = files.Length == 1 && !target.SharesBlocks && finished.IsUnchanged;
-        if (!isCopy && ExtraAttributes.Of(header) is var attributes && attributes.Items.Any(item => item.HasRange))
-        {
-            header = new ExtraAttributes([.. attributes.Items.Select(item => item.WithoutRange())]).ApplyTo(header);
-        }
-
-        if (files.Length > 1 && header.Layout.Fields.HasFlag(PointFields.WavePacket))
-        {
-            Job.Run.Warn(
-                "Waveforms are not merged: the packets of the output still refer to those of each input file.");
-        }
-
-        if (files.DistinctBy(file => file.Header.GlobalEncoding & LasHeader.StandardGpsTimeBit).Count() > 1)
-        {
-            Job.Run.Warn(
-                "Some files hold GPS times as seconds of the week and others as standard time; they are merged as they "
-                + "are.");
-        }
-
-        return header with { Software = "LidarGisBridge" };
+        return OutputHeader.Complete(header, points, files, Job.Run, isCopy);
     }
 
     private long Write(string path, Target target, LasHeader header, PointFileWriter writer)
     {
         Job.Run.AllowBlocks(target.SharesBlocks ? header.Layout.RecordLength : 0, Survey);
         void Advance(PointBlock block) => Job.Run.Progress.Advance(HeavyWork * block.PointCount);
-        return writer.Write(path, header, target.Sources.SelectMany(source =>
-            source.Product.Finished.Read(source.Parts, header, writer.BlocksAtOnce, target.SharesBlocks, Advance)));
+        IEnumerable<PointColumns> Read(PointProduct product, FilePart[] parts, LasHeader under) =>
+            product.Finished.Read(parts, under, writer.BlocksAtOnce, target.SharesBlocks, Advance);
+
+        return writer.Write(path, header, target.Sources.SelectMany(source => Expansion is null
+            ? Read(source.Product, source.Parts, header)
+            : source.Parts.SelectMany(part =>
+                Expansion.Expand(part.File, Read(source.Product, [part], part.File.Header), header))));
     }
 
     private bool WriteList(string path, List<OutputFile> files, Staging staging)

@@ -85,7 +85,8 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
                 $"there is no algorithm {id}; "
                 + Spelling.Suggest(
                     id, algorithms.Select(known => known.Declaration.Id), "lidarbridge list shows them"));
-        return algorithm.Declaration.Reads is Reads.Nothing or Reads.Files || algorithm == call.Job.Run.Algorithm
+        return algorithm.Declaration is { Reads: Reads.Nothing or Reads.Files } or { CannotBeStep: true }
+            || algorithm == call.Job.Run.Algorithm
             ? throw new UsageException($"the algorithm {id} cannot be a step; run it by itself.")
             : algorithm;
     }
@@ -105,13 +106,19 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
                         "input must be @ and the id of an earlier step that gives points; correct it."));
         }
 
-        if (input is HeaderEdit { IsLossy: true } && declaration.Input is not null)
+        if (input.IsFinal && declaration.Input is not null)
         {
-            throw new UsageException("no step can follow a conversion to another scale or format; put that one last.");
+            throw new UsageException(
+                "no step can follow one that moves points or changes their scale or format; put that one last.");
         }
 
-        return arguments.Find(Common.Filter) is { } flags ? input.Where(PointFilter.Parse(flags)) : input;
+        return arguments.Find(Common.Filter) is { } flags ? Narrow(input, new ReadFilter(flags)) : input;
     }
+
+    private static PointStage Narrow(PointStage input, ReadFilter filter) => filter.IsCondition
+        ? input.Where(PointFilter.Of(filter, input.Header))
+        : throw new UsageException(
+            "filter counts, thins or transforms, which only reading does; give those flags to run_pipeline instead.");
 
     /// <summary>Outputs lie in the output folder, and other files are found from the pipeline's own.</summary>
     private IReadOnlyList<string> Resolve(Setting setting, Declaration declaration)

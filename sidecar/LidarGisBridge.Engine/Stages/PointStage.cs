@@ -32,6 +32,14 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>Whether each point's result depends on that point alone, here and in every stage before.</summary>
     public virtual bool IsStreamable => false;
 
+    /// <summary>
+    /// Whether it can only be written: its points are no longer where, or what, later stages would expect.
+    /// </summary>
+    public virtual bool IsFinal => false;
+
+    /// <summary>Whether its coordinates are those of a place on earth.</summary>
+    public virtual bool IsGeoreferenced => true;
+
     /// <summary>The columns that it sets.</summary>
     public ColumnSet Writes { get; private set; } = ColumnSet.None;
 
@@ -60,6 +68,9 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>Boxes that hold all its points in a region, without the voids between distant files.</summary>
     public virtual IEnumerable<Box> PatchesIn(Box region) =>
         source?.PatchesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
+
+    /// <summary>False when none of its points can come from a file or block in this box.</summary>
+    public virtual bool MayHold(Box box) => Bounds.Intersects(box) && (source?.MayHold(box) ?? true);
 
     public virtual PointStage Where(PointFilter condition) => new SelectedPoints(this, condition);
 
@@ -120,6 +131,8 @@ internal sealed class HeaderEdit(
 {
     /// <summary>Whether that conversion changes values, so that no step may follow.</summary>
     public bool IsLossy { get; init; }
+
+    public override bool IsFinal => IsLossy;
 
     protected override LasHeader Amend(LasHeader header) => amend(header);
 

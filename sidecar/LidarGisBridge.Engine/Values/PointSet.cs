@@ -159,6 +159,22 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         return chosen;
     }
 
+    /// <summary>A copy of the points that are marked.</summary>
+    public PointSet Where(ReadOnlySpan<bool> isKept)
+    {
+        using var positions = new PooledArray<int>(Count);
+        Rows.FillSequence(positions.Span);
+        return Select(positions.Span[..Rows.Keep(positions.Span, isKept)]);
+    }
+
+    /// <summary>Any attribute in its own unit, as a new array.</summary>
+    public PooledArray<double> Read(string name)
+    {
+        var values = new PooledArray<double>(Count);
+        Read(name, 0, values.Span);
+        return values;
+    }
+
     /// <summary>A copy of the points that <paramref name="box"/> owns.</summary>
     public PointSet Within(Box box, ColumnSet? wanted = null)
     {

@@ -30,6 +30,17 @@ internal sealed class RasterReader : IDisposable
 
     public RasterLayout Layout { get; }
 
+    /// <summary>Whether GDAL opens the file as a raster with at least one band.</summary>
+    public static bool Recognizes(string path)
+    {
+        GdalLibrary.RequireDrivers();
+        nint dataset = File.Exists(path) ? Datasets.Open(path, Datasets.OpenRaster, null, null, null) : 0;
+        bool hasBands = dataset != 0 && Datasets.GetBandCount(dataset) > 0;
+        Datasets.Close(dataset);
+        Cpl.ErrorReset();
+        return hasBands;
+    }
+
     /// <summary>Fills <paramref name="values"/> row by row, with NaN for no-data. Bands count from 0.</summary>
     public void Read(int bandIndex, int column, int row, int width, int height, Span<double> values)
     {

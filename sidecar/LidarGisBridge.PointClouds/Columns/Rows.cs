@@ -47,6 +47,20 @@ internal static class Rows
         return kept.Length;
     }
 
+    /// <summary>Narrows a list of positions to the rows that are marked. Returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int Keep(Span<int> positions, ReadOnlySpan<bool> isKept)
+    {
+        int count = 0;
+        foreach (int position in positions)
+        {
+            positions[count] = position;
+            count += isKept[position] ? 1 : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>0, 1, 2 and so on: the positions of all rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void FillSequence(Span<int> positions, int first = 0)

@@ -40,12 +40,7 @@ internal sealed class LasDataset : PointDataset
     {
         try
         {
-            string stem = Path.GetFileNameWithoutExtension(Locations.FileNameOf(Name));
-            IByteSource? Beside(string extension) => Locations.TryOpen(
-                Locations.Beside(
-                    Name, Locations.IsRemote(Name) ? Uri.EscapeDataString(stem + extension) : stem + extension),
-                cancellation);
-            IByteSource? source = LaxIndex.FindInside(Reader) ?? Beside(".lax") ?? Beside(".LAX");
+            IByteSource? source = LaxIndex.FindInside(Reader) ?? Companions.TryOpen(Name, ".lax", cancellation);
             return source is not null && LaxIndex.Read(source, Header.PointCount) is { } runs ? BoundsFrom(runs) : null;
         }
         catch (PointCloudException)

@@ -15,6 +15,21 @@ internal readonly record struct Axis(double Scale, double Offset)
     /// </summary>
     public static double Round(double steps) => Math.Floor(steps + 0.500001);
 
+    /// <summary>Rounds coordinates to steps. False when one of them does not fit in 32 bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryStore(ReadOnlySpan<double> coordinates, Span<int> steps)
+    {
+        bool fits = true;
+        for (int index = 0; index < coordinates.Length; index++)
+        {
+            double rounded = Round(ToSteps(coordinates[index]));
+            fits &= rounded >= int.MinValue & rounded <= int.MaxValue;
+            steps[index] = double.ConvertToIntegerNative<int>(rounded);
+        }
+
+        return fits;
+    }
+
     /// <summary>Stores the same coordinates on another axis. False when one of them does not fit in 32 bits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryConvert(Span<int> steps, Axis target)

@@ -15,8 +15,10 @@ internal sealed class ExtraAttributes(IReadOnlyList<ExtraAttribute> items)
     /// <summary>Whether the header described attributes that its records cannot hold.</summary>
     public bool HasUnsoundDescriptors { get; private init; }
 
-    /// <summary>
-    /// The record length governs: descriptors beyond it are left out, and bytes without one are kept.
+    /// <summary>Whether the header describes something else than single numbers.</summary>
+    public bool HasOtherThanNumbers { get; private init; }
+
+    /// <summary>The record length governs: descriptors beyond it are left out, and bytes without one are kept.
     /// </summary>
     public static ExtraAttributes Of(LasHeader header)
     {
@@ -41,7 +43,11 @@ internal sealed class ExtraAttributes(IReadOnlyList<ExtraAttribute> items)
             items.Add(ExtraAttribute.Undescribed(offset, Math.Min(total - offset, byte.MaxValue)));
         }
 
-        return new ExtraAttributes(items) { HasUnsoundDescriptors = unsound };
+        return new ExtraAttributes(items)
+        {
+            HasUnsoundDescriptors = unsound,
+            HasOtherThanNumbers = described.Any(attribute => !attribute.IsNumber),
+        };
     }
 
     public ExtraAttribute? Find(string name) => items.FirstOrDefault(item => item.Name == name);

@@ -1,3 +1,5 @@
+using LidarGisBridge.PointClouds.Columns;
+
 namespace LidarGisBridge.PointClouds.Las;
 
 /// <summary>Everything in a LAS or LAZ file but its points. A writer computes the counts and bounds itself.</summary>
@@ -60,6 +62,16 @@ internal sealed record LasHeader
         Records = [.. Records.Where(record => !record.HoldsWaveforms)],
         GlobalEncoding = GlobalEncoding & ~(InternalWaveformsBit | ExternalWaveformsBit),
     };
+
+    /// <summary>With the smallest point format that has these fields too, and a version that has that format.</summary>
+    public LasHeader WithFields(PointFields fields, bool isExtended = false)
+    {
+        PointLayout layout = Layout with
+        {
+            Format = PointLayout.SmallestFormat(Layout.Fields | fields, isExtended || Layout.IsExtended),
+        };
+        return this with { Layout = layout, Version = Math.Max(Version, layout.FirstVersion) };
+    }
 
     public VariableRecord? Find(string userId, int recordId) =>
         Records.FirstOrDefault(record => record.Is(userId, recordId));

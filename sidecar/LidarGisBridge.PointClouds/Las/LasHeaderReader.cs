@@ -34,6 +34,9 @@ internal sealed class LasHeaderReader
     /// <summary>Where the first thing after the points starts, or the file ends.</summary>
     public long PointDataEnd { get; private set; }
 
+    /// <summary>Where the record of waveforms starts; 0 when they are not inside the file.</summary>
+    public long WaveformOffset => version >= 3 ? Math.Max(0, bytes.Get<long>(HeaderOffsets.Waveforms)) : 0;
+
     private int HeaderSize => bytes.Get<ushort>(HeaderOffsets.HeaderSize);
 
     public static VariableRecord? ReadExtendedRecord(IByteSource source, long offset)
@@ -133,7 +136,8 @@ internal sealed class LasHeaderReader
         int format = bytes[HeaderOffsets.Format] & ~CompressionBits;
         if (format > PointLayout.LastFormat)
         {
-            throw PointCloudException.Damaged(source.Name, $"point format {format} does not exist");
+            throw PointCloudException.Damaged(
+                source.Name, $"point format {format} does not exist", field: HeaderOffsets.Format);
         }
 
         int extra = bytes.Get<ushort>(HeaderOffsets.RecordLength) - new PointLayout(format).RecordLength;
@@ -148,7 +152,8 @@ internal sealed class LasHeaderReader
         double offset = bytes.Get<double>(HeaderOffsets.Offsets + 8 * index);
         return scale is >= 1e-30 and <= 1e6 && Math.Abs(offset) <= 1e12
             ? new Axis(scale, offset)
-            : throw PointCloudException.Damaged(source.Name, $"the scale or offset of {"XYZ"[index]} is impossible");
+            : throw PointCloudException.Damaged(
+                source.Name, $"the scale or offset of {"XYZ"[index]} is impossible", field: HeaderOffsets.Scales);
     }
 
     private Bounds ReadBounds()
@@ -190,7 +195,7 @@ internal sealed class LasHeaderReader
     private void ReadExtendedRecords(List<VariableRecord> records)
     {
         PointDataEnd = source.Length;
-        long waveforms = version >= 3 ? bytes.Get<long>(HeaderOffsets.Waveforms) : 0;
+        long waveforms = WaveformOffset;
         long offset = version >= 4 ? bytes.Get<long>(HeaderOffsets.ExtendedRecords) : 0;
         uint count = version >= 4 ? bytes.Get<uint>(HeaderOffsets.ExtendedRecordCount) : 0;
         for (int index = 0; index < Math.Min(count, MostExtendedRecords); index++)

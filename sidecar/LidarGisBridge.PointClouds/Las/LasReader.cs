@@ -25,10 +25,26 @@ internal sealed class LasReader
             Compression = LazDescriptor.Read(Header, source.Name);
         }
 
-        Blocks = Compression is null
-            ? PlainBlocks(headerReader.PointDataOffset, headerReader.PointDataEnd)
-            : new ChunkLocator(source, Header, Compression, warnings).Locate(headerReader.PointDataOffset);
+        if (Compression is null)
+        {
+            PointsHeld = (headerReader.PointDataEnd - headerReader.PointDataOffset) / Header.Layout.RecordLength;
+            Blocks = PlainBlocks(headerReader.PointDataOffset);
+        }
+        else
+        {
+            var locator = new ChunkLocator(source, Header, Compression, warnings);
+            Blocks = locator.Locate(headerReader.PointDataOffset);
+            PointsHeld = Header.PointCount + locator.Surplus;
+        }
+
+        if (PointsHeld > Header.PointCount)
+        {
+            warnings.Add($"{source.Name} holds more points than its header counts; only those counted are read.");
+        }
     }
+
+    /// <summary>More than the header's count when that is too low.</summary>
+    public long PointsHeld { get; }
 
     public IByteSource Source { get; }
 
@@ -69,13 +85,12 @@ internal sealed class LasReader
         }
     }
 
-    private List<PointBlock> PlainBlocks(long start, long end)
+    private List<PointBlock> PlainBlocks(long start)
     {
         int length = Header.Layout.RecordLength;
-        long readable = (end - start) / length;
-        if (readable < Header.PointCount)
+        if (PointsHeld < Header.PointCount)
         {
-            throw PointCloudException.CutShort(Source.Name, readable, Header.PointCount);
+            throw PointCloudException.CutShort(Source.Name, PointsHeld, Header.PointCount);
         }
 
         var blocks = new List<PointBlock>();

@@ -20,6 +20,11 @@ internal sealed class ChunkLocator(
     private long position;
     private long pointsFound;
 
+    /// <summary>
+    /// How many points the chunks hold beyond the header's count, or at least hold where they do not say.
+    /// </summary>
+    public long Surplus { get; private set; }
+
     private long PointsLeft => header.PointCount - pointsFound;
 
     public List<PointBlock> Locate(long pointDataOffset)
@@ -56,6 +61,7 @@ internal sealed class ChunkLocator(
 
         if (ReadTable(tableOffset) is { } table)
         {
+            Surplus = Math.Max(0, CountIn(table) - header.PointCount);
             foreach (ChunkEntry entry in table.TakeWhile(_ => PointsLeft > 0))
             {
                 if (!TryAdd(compression.ChunkSize ?? entry.PointCount, entry.ByteCount))
@@ -74,6 +80,20 @@ internal sealed class ChunkLocator(
         {
             found = addNext();
         }
+    }
+
+    private long CountIn(ChunkEntry[] table)
+    {
+        if (compression.ChunkSize is not { } usual || table.Length == 0)
+        {
+            return table.Sum(entry => (long)entry.PointCount);
+        }
+
+        long lastAt = position + table[..^1].Sum(entry => (long)entry.ByteCount);
+        long inLast = compression.Layered is { } codec && table[^1].ByteCount >= codec.HeadSize
+            ? codec.Measure(source.Read(lastAt, codec.HeadSize)).PointCount
+            : Math.Min(1, table[^1].ByteCount);
+        return (table.Length - 1L) * usual + inLast;
     }
 
     private long ReadOffset(long at) => source.Read(at, sizeof(long)).Get<long>(0);

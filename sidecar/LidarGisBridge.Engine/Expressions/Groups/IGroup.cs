@@ -8,6 +8,14 @@ internal interface IGroup
     /// <param name="attribute">Its place in the formula's list of attributes.</param>
     void Read(int attribute, long first, Span<double> values);
 
+    /// <summary>One attribute of all points.</summary>
+    double[] ReadAll(int attribute)
+    {
+        double[] values = new double[Count];
+        Read(attribute, 0, values);
+        return values;
+    }
+
     /// <summary>Each point's first attributes, in an array that is used again for the next.</summary>
     IEnumerable<double[]> Rows(int attributeCount)
     {

@@ -1,4 +1,4 @@
-namespace LidarGisBridge.Algorithms;
+namespace LidarGisBridge.Engine.Values;
 
 /// <summary>
 /// Random numbers that belong to a thing, such as one pulse, and so do not depend on what was generated before it.

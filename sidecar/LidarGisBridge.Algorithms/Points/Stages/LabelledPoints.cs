@@ -1,7 +1,7 @@
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Las;
 
-namespace LidarGisBridge.Algorithms.Trees.Stages;
+namespace LidarGisBridge.Algorithms.Points.Stages;
 
 /// <summary>Gives each point the value of the raster cell that it lies in, whatever its height.</summary>
 internal sealed class LabelledPoints : PointStage

@@ -1,0 +1,146 @@
+using System.Collections.Concurrent;
+using LidarGisBridge.Engine;
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Crs;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Algorithms.Points;
+
+internal sealed class Reproject : Algorithm
+{
+    /// <summary>About a centimetre.</summary>
+    private const double DegreeScale = 1e-7;
+
+    private static readonly TextParameter Crs = new("crs", "New coordinate system", ParameterKind.Crs)
+    {
+        Help = "Such as EPSG:2949, EPSG:2949+5713 with a vertical part, or WKT.",
+        IsRequired = true,
+    };
+
+    private static readonly NumberParameter Scale = new("scale", "Scale", new NumberRange(1e-12, 1e6))
+    {
+        Help = "The precision of all three coordinates. By default that of the input, but 1e-7 for degrees.",
+        IsAdvanced = true,
+    };
+
+    private static readonly OutputParameter Output = SharedParameters.PointsOutput("Reprojected points");
+
+    public override Declaration Declaration { get; } = new("reproject", "Reproject", Groups.Points)
+    {
+        Help = """
+            Transforms the points to another coordinate system, by the way that PROJ picks. Z changes only when both
+            systems have a vertical part, so heights in feet otherwise stay in feet.
+            """,
+        Example = "--input tiles --crs EPSG:32618 --output utm",
+        Tags = ["CRS", "projection", "transform", "warp", "st_transform"],
+        Parameters = [Crs, Scale, Output],
+    };
+
+    public override void Build(Step step)
+    {
+        CoordinateSystem source = step.Job.Crs ?? throw new JobException(
+            "The input states no coordinate system to start from; name it with input_crs.");
+        CoordinateSystem target = CrsText.Parse(Crs, step.Get(Crs));
+        Projector projector = step.Job.Run.Share(
+            (typeof(Projector), source.Wkt, target.Wkt), () => new Projector(source, target));
+        LasHeader header = step.Survey.Header;
+        double PlanScale(Axis axis) => step.Has(Scale) ? step.Get(Scale)
+            : source.IsGeographic == target.IsGeographic ? axis.Scale
+            : target.IsGeographic ? DegreeScale
+            : header.Z.Scale;
+        var scales = new Point3(PlanScale(header.X), PlanScale(header.Y), step.Arguments.Find(Scale) ?? header.Z.Scale);
+        step.Outputs.Write(Output, new Reprojected(step, projector, scales));
+    }
+
+    /// <summary>A transformation for each thread that needs one.</summary>
+    private sealed class Projector(CoordinateSystem source, CoordinateSystem target) : IDisposable
+    {
+        private readonly ConcurrentBag<Transformation> idle = [new Transformation(source, target)];
+
+        public CoordinateSystem Target => target;
+
+        public void Apply(Span<double> x, Span<double> y, Span<double> z)
+        {
+            bool changesHeights = source.VerticalUnitLength is not null && target.VerticalUnitLength is not null;
+            Transformation transformation = idle.TryTake(out Transformation? free) ? free : new(source, target);
+            bool succeeded = transformation.TryApply(x, y, changesHeights ? z : z.ToArray());
+            idle.Add(transformation);
+            if (!succeeded)
+            {
+                throw new JobException($"Some points cannot be taken from {source} to {target}; check both systems.");
+            }
+        }
+
+        public void Dispose() => idle.ToList().ForEach(transformation => transformation.Dispose());
+    }
+
+    private sealed class Reprojected : MovedPoints
+    {
+        private readonly Projector projector;
+        private readonly Point3 scales;
+        private readonly LeastCoordinates least;
+
+        public Reprojected(Step step, Projector projector, Point3 scales)
+            : base(step, step.Points, PointFields.XYZ)
+        {
+            (this.projector, this.scales) = (projector, scales);
+            Awaits(least = new LeastCoordinates(Source!, projector));
+        }
+
+        protected override Lattice ChooseLattice(Lattice former) => former with
+        {
+            X = new Axis(scales.X, Math.Floor(least.Value.X)),
+            Y = new Axis(scales.Y, Math.Floor(least.Value.Y)),
+            Z = new Axis(scales.Z, Math.Floor(least.Value.Z)),
+        };
+
+        protected override LasHeader Amend(LasHeader header) => SurveyCrs.Assign(base.Amend(header), projector.Target);
+
+        protected override void Move(Span<double> x, Span<double> y, Span<double> z) => projector.Apply(x, y, z);
+    }
+
+    /// <summary>Transforming is the costly part, so of each block only the outline and the lowest point are.</summary>
+    private sealed class LeastCoordinates : Collector
+    {
+        private readonly PointStage points;
+        private readonly Projector projector;
+
+        public LeastCoordinates(PointStage points, Projector projector)
+        {
+            (this.points, this.projector) = (points, projector);
+            Reads(points, 0, PointFields.XYZ);
+        }
+
+        public Point3 Value { get; private set; }
+
+        public override Streaming Streaming => Streaming.Required;
+
+        public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+        {
+            PointSet all = chunk.Read(points, chunk.Core);
+            if (all.Count > 0)
+            {
+                using PointSet few = all.Permute(
+                    [.. all.FindOutline(), all.Columns.Z.IndexOf(ColumnRange.Of(all.Columns.Z).Min)]);
+                using PooledArray<double> x = few.Read("X"), y = few.Read("Y"), z = few.Read("Z");
+                projector.Apply(x.Span, y.Span, z.Span);
+                var corner = new Point3(
+                    ValueRange.Of(x.Span).Min, ValueRange.Of(y.Span).Min, ValueRange.Of(z.Span).Min);
+                pieces.Write(Box.Empty, 0, 1, writer => writer.WriteValue(corner));
+            }
+        });
+
+        public override void Merge(IReadOnlyList<Piece> pieces, Job job) => Value = pieces
+            .Select(piece => piece.Read(reader => reader.ReadValue<Point3>()))
+            .DefaultIfEmpty()
+            .Aggregate((all, next) => new(Math.Min(all.X, next.X), Math.Min(all.Y, next.Y), Math.Min(all.Z, next.Z)));
+    }
+}

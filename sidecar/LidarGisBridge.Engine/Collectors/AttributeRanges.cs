@@ -1,0 +1,51 @@
+using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>The least and greatest value of some attributes over a whole cloud; NaN where there is none.</summary>
+internal sealed class AttributeRanges : Collector
+{
+    private readonly PointStage points;
+    private readonly string[] attributes;
+    private ValueRange[] ranges;
+
+    public AttributeRanges(PointStage points, params string[] attributes)
+    {
+        (this.points, this.attributes) = (points, attributes);
+        ranges = [.. attributes.Select(_ => ValueRange.Empty)];
+        Reads(points, 0, PointFormula.ColumnsFor(attributes));
+    }
+
+    /// <summary>Whether points outside the area of interest count.</summary>
+    public bool IgnoresArea { get; init; } = true;
+
+    public override bool SpansSurvey => IgnoresArea;
+
+    public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
+
+    public ValueRange this[string attribute] => ranges[Array.IndexOf(attributes, attribute)];
+
+    public override bool Wants(Box box) => points.MayHold(box);
+
+    public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+    {
+        // Points of the buffer will do no harm: a range does not mind repeats.
+        PointSet read = chunk.Read(points, chunk.Core);
+        using PointSet counted = IgnoresArea ? read.Share() : chunk.Area.Select(read);
+        ValueRange[] seen = [.. attributes.Select(name => ValueRange.Of(counted, name))];
+        pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<ValueRange>(seen));
+    });
+
+    public override void Merge(IReadOnlyList<Piece> pieces, Job job)
+    {
+        foreach (Piece piece in pieces)
+        {
+            ranges =
+                [.. ranges.Zip(piece.Read(reader => reader.ReadList<ValueRange>()), (all, next) => all.Union(next))];
+        }
+    }
+}
