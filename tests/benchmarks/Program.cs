@@ -6,6 +6,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["jobs"] = JobBenchmark.Run,
     ["catalog"] = CatalogBenchmark.Run,
     ["metrics"] = MetricBenchmark.Run,
+    ["points"] = PointToolBenchmark.Run,
     ["methods"] = MethodBenchmark.Run,
     ["detection"] = DetectionBenchmark.Run,
 };

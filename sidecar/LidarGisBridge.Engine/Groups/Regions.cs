@@ -38,8 +38,8 @@ internal sealed class Regions : Grouping
         Region[] regions = [.. rows.SelectMany((row, number) => PartsOf(row.Shape, radius, source)
             .Select(part => part with { Number = number }))];
         index = new BoxIndex<Region>(regions, region => region.Bounds);
-        Boxes = regions.ToDictionary(region => region.Number, region => region.Bounds);
-        Bounds = Box.Around(Boxes.Values);
+        Boxes = regions.ToDictionary(region => region.Number, region => region.ExactBounds);
+        Bounds = Box.Around(regions.Select(region => region.Bounds));
     }
 
     /// <summary>By place in the layer, for the features that have a geometry.</summary>
@@ -106,6 +106,9 @@ internal sealed class Regions : Grouping
     private sealed record Region(Box Bounds, PolygonMask[] Polygons, Circle Disc)
     {
         public int Number { get; init; }
+
+        /// <summary>Without the margin that a circle's bounds have against rounding.</summary>
+        public Box ExactBounds => Polygons.Length > 0 ? Bounds : Box.Around(Disc.Center).Expand(Disc.Radius);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Find(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int first, Action<int, int> report)

@@ -3,6 +3,30 @@ namespace LidarGisBridge.Tests.Engine;
 public class PipelineTests : Workspace
 {
     [Fact]
+    public void The_noise_filter_gives_what_its_four_steps_give()
+    {
+        SaveTiles("tiles", [.. Clouds.Forest(60, 60), new Point(29.9, 29.9, 400), new Point(3, 3, 200)], 30);
+        Save("steps.json", """
+            { "steps": [
+              { "id": "p95", "algorithm": "pixel_metrics", "res": 10, "metrics": "p95=quantile(Z, 0.95)" },
+              { "algorithm": "merge_spatial", "source": "@p95", "attribute": "p95" },
+              { "algorithm": "filter_points", "where": "Z < 1.2 * p95" },
+              { "algorithm": "remove_attribute", "name": "p95", "output": "denoised/{ORIGINALFILENAME}.laz" } ] }
+            """);
+
+        Run("run-pipeline --pipeline ~/steps.json --input ~/tiles --chunk-size 25 --output ~/chain");
+        Run("pixel-metrics --input ~/tiles --res 10 --metrics \"p95=quantile(Z, 0.95)\" --output ~/p95.tif");
+        Run("merge-spatial --input ~/tiles --source ~/p95.tif --attribute p95 --output ~/merged");
+        Run("filter-points --input ~/merged --where \"Z < 1.2 * p95\" --output ~/filtered");
+        Run("remove-attribute --input ~/filtered --name p95 --output ~/denoised");
+
+        Assert.Equal(7200, Listing("denoised").Sum(tile => Points($"denoised/{tile}").Header.PointCount));
+        Assert.All(Listing("tiles"), tile =>
+            Assert.Equal(
+                File.ReadAllBytes(PathOf($"denoised/{tile}")), File.ReadAllBytes(PathOf($"chain/denoised/{tile}"))));
+    }
+
+    [Fact]
     public void A_chain_gives_what_its_steps_give_through_files()
     {
         SaveTiles("tiles", Clouds.Forest(100, 100), 50);

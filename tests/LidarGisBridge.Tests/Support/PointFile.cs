@@ -7,7 +7,14 @@ using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Tests.Support;
 
-internal sealed record PointFileStyle(int Format = 1, double Scale = 0.01, double Offset = 0, int? Epsg = 2949);
+internal sealed record PointFileStyle(int Format = 1, double Scale = 0.01, double Offset = 0, int? Epsg = 2949)
+{
+    /// <summary>A last change to the header, before the points are stored under it.</summary>
+    public Func<LasHeader, LasHeader> Amend { get; init; } = header => header;
+
+    /// <summary>A last change to the points.</summary>
+    public Action<PointColumns>? Finish { get; init; }
+}
 
 /// <summary>A whole point cloud in memory.</summary>
 internal sealed class PointFile(string path)
@@ -53,13 +60,15 @@ internal sealed class PointFile(string path)
             Records = style.Epsg is { } code ? [GeoKeys.RecordFor(code, code == 4326)] : [],
         };
 
-        using var columns = new PointColumns(points.Length, PointFields.None);
-        columns.AddZeros(layout.Fields | PointFields.GpsTime);
+        header = style.Amend(header);
+        using var columns = new PointColumns(points.Length, PointFields.None, header.Layout.ExtraByteCount);
+        columns.AddZeros(header.Layout.Fields | PointFields.GpsTime);
         for (int index = 0; index < points.Length; index++)
         {
             Store(points[index], columns, index, axis);
         }
 
+        style.Finish?.Invoke(columns);
         using FileStream file = File.Create(path);
         bool compress = path.EndsWith(".laz", StringComparison.OrdinalIgnoreCase);
         using var writer = new LasWriter(file, header, compress, (count, body) => Parallel.For(0, count, body), 2);
@@ -76,6 +85,10 @@ internal sealed class PointFile(string path)
         columns.Returns[index] = (byte)(point.Return | point.Returns << 4);
         columns.Intensity[index] = (ushort)point.Intensity;
         columns.GpsTime[index] = point.Time;
+        foreach ((string name, double value) in point.Others)
+        {
+            Assert.True(StandardAttribute.Find(name)!.TryWrite(columns, index, value));
+        }
     }
 
     private double[] Read(int block, string attribute)
