@@ -7,6 +7,7 @@ namespace LidarGisBridge.PointClouds.Sources;
 internal static class TextFiles
 {
     private const int LargestText = 1 << 30;
+    private const int LongestLine = 1 << 16;
 
     /// <summary>Files that people edit have comments and trailing commas.</summary>
     public static JsonDocumentOptions LenientJson => new()
@@ -18,24 +19,17 @@ internal static class TextFiles
     /// <summary>
     /// UTF-8, or UTF-16 with or without a byte-order mark. Another code page cannot be told, so is refused.
     /// </summary>
-    public static string Read(IByteSource source)
+    /// <param name="isStrict">False where only ASCII matters, which is the same in every code page.</param>
+    public static string Read(IByteSource source, bool isStrict = true)
     {
         if (source.Length > LargestText)
         {
             throw new PointCloudException($"{source.Name} is too large for a text file; check the path.");
         }
 
-        byte[] bytes = source.Read(0, (int)source.Length);
-        Encoding encoding = bytes switch
-        {
-            [not 0, 0, ..] => Encoding.Unicode,
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: true),
-        };
         try
         {
-            using var reader =
-                new StreamReader(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true);
+            using StreamReader reader = Open(source, isStrict);
             return reader.ReadToEnd();
         }
         catch (DecoderFallbackException error)
@@ -45,13 +39,27 @@ internal static class TextFiles
     }
 
     /// <summary>
+    /// For a table of numbers of any size: its lines, each valid until the next is asked for. Numbers are the same in
+    /// every code page, so none is refused. A line too long for any table comes as a single replacement character.
+    /// </summary>
+    public static IEnumerable<ReadOnlyMemory<char>> ReadLines(IByteSource source)
+    {
+        using StreamReader reader = Open(source, isStrict: false);
+        char[] line = new char[LongestLine];
+        while (ReadLine(reader, line) is { } length)
+        {
+            yield return length < LongestLine ? line.AsMemory(0, length) : "\uFFFD".AsMemory();
+        }
+    }
+
+    /// <summary>
     /// Runs <paramref name="interpret"/> on a JSON file, and explains any way in which its shape is wrong.
     /// </summary>
-    public static T ReadJson<T>(IByteSource source, string kind, Func<JsonElement, T> interpret)
+    public static T ReadJson<T>(IByteSource source, string kind, Func<JsonElement, T> interpret, bool isStrict = true)
     {
         try
         {
-            using var document = JsonDocument.Parse(Read(source), LenientJson);
+            using var document = JsonDocument.Parse(Read(source, isStrict), LenientJson);
             return interpret(document.RootElement);
         }
         catch (Exception error) when (
@@ -63,5 +71,37 @@ internal static class TextFiles
             throw new PointCloudException(
                 $"{source.Name} is not {kind} ({cause}); correct it or make it again.", error);
         }
+    }
+
+    private static StreamReader Open(IByteSource source, bool isStrict)
+    {
+        Encoding encoding = source.Read(0, (int)Math.Min(source.Length, 2)) switch
+        {
+            [not 0, 0] => Encoding.Unicode,
+            [0, not 0] => Encoding.BigEndianUnicode,
+            _ => new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: isStrict),
+        };
+        return new StreamReader(ByteSourceStream.Buffered(source), encoding, detectEncodingFromByteOrderMarks: true);
+    }
+
+    /// <summary>The length of the next line, as far as it fits; null at the end.</summary>
+    private static int? ReadLine(StreamReader reader, Span<char> line)
+    {
+        int length = 0;
+        int next;
+        while ((next = reader.Read()) is not (-1 or '\r' or '\n'))
+        {
+            if (length < line.Length)
+            {
+                line[length++] = (char)next;
+            }
+        }
+
+        if (next == '\r' && reader.Peek() == '\n')
+        {
+            reader.Read();
+        }
+
+        return next == -1 && length == 0 ? null : length;
     }
 }

@@ -1,0 +1,34 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace LidarGisBridge.PointClouds.Sources;
+
+/// <summary>Bytes kept on disk instead of in memory. One thread appends, then any may read.</summary>
+internal sealed class ScratchFile(string path) : IByteSource, IDisposable
+{
+    private readonly SafeFileHandle file =
+        File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
+
+    public string Name => path;
+
+    public long Length { get; private set; }
+
+    public void Append(ReadOnlySpan<byte> bytes)
+    {
+        RandomAccess.Write(file, bytes, Length);
+        Length += bytes.Length;
+    }
+
+    public void Read(long offset, Span<byte> target)
+    {
+        while (!target.IsEmpty)
+        {
+            int count = RandomAccess.Read(file, target, offset);
+            offset += count > 0
+                ? count
+                : throw PointCloudException.Damaged(Name, $"it ends early, at byte {offset:N0}");
+            target = target[count..];
+        }
+    }
+
+    public void Dispose() => file.Dispose();
+}
