@@ -16,6 +16,15 @@ internal sealed class PointCloudsParameter(string name, string label, ParameterK
     protected override IReadOnlyList<string> Parse(string text) => [text];
 }
 
+/// <summary>Any number of files or folders that are not point clouds, in the order given.</summary>
+internal sealed class FilesParameter(string name, string label)
+    : Parameter<IReadOnlyList<string>>(name, label, ParameterKind.Files)
+{
+    public override object ParseAll(IReadOnlyList<string> texts) => texts;
+
+    protected override IReadOnlyList<string> Parse(string text) => [text];
+}
+
 /// <summary>Where a result goes.</summary>
 internal sealed class OutputParameter(string name, string label, ParameterKind kind)
     : Parameter<string>(name, label, kind)
