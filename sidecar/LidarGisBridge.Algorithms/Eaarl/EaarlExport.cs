@@ -78,9 +78,12 @@ internal sealed class EaarlExport : Algorithm
         var rules = new PulseRules(step.Arguments, RemoveFailed, (int)step.Get(TransmitClean));
         bool hasSamples = step.Get(Waveforms);
         Field[] fields = hasSamples ? [.. Measures, new("tx", FieldType.Text), new("rx", FieldType.Text)] : Measures;
+
+        // Rows are made as they are written. Made ahead on other threads, they would outlive collections and pile up.
         step.Outputs.Write(Output, new FeatureSchema(GeometryKind.None, fields), () => reading
-            .Sweep((_, rasters) => rasters.SelectMany(raster => RowsOf(raster, rules, hasSamples)).ToList())
-            .SelectMany(rows => rows));
+            .Sweep((_, rasters) => rasters)
+            .SelectMany(rasters => rasters)
+            .SelectMany(raster => RowsOf(raster, rules, hasSamples)));
     }
 
     private static IEnumerable<Feature> RowsOf(FlightRaster raster, PulseRules rules, bool hasSamples)

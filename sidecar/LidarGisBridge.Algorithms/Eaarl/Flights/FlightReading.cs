@@ -40,7 +40,9 @@ internal sealed class FlightReading
     /// What <paramref name="work"/> makes of each range of rasters, in order. Only a few ranges are in memory at once.
     /// Damage is reported at the end.
     /// </summary>
-    /// <param name="work">Gets the range, and those of its rasters that are readable.</param>
+    /// <param name="work">
+    /// Gets the range and those of its rasters that are readable. They stay valid until the next result is asked for.
+    /// </param>
     /// <param name="sweep">Which of <paramref name="sweepCount"/> sweeps this is, for the progress.</param>
     public IEnumerable<T> Sweep<T>(Func<RasterRange, List<FlightRaster>, T> work, int sweep = 1, int sweepCount = 1)
     {
@@ -54,9 +56,12 @@ internal sealed class FlightReading
         int atOnce = (int)Math.Clamp(run.Memory.ForChunks / BytesPerRange, 1, 4 * run.Threads);
         foreach (RasterRange[] window in ranges.Chunk(atOnce))
         {
-            foreach (T result in Read(window, damage, work))
+            foreach ((RasterBatch batch, T result) in Read(window, damage, work))
             {
-                yield return result;
+                using (batch)
+                {
+                    yield return result;
+                }
             }
 
             foreach (RasterRange range in window.Where(lastOfFiles.Contains))
@@ -113,13 +118,14 @@ internal sealed class FlightReading
             var number => number,
         };
 
-    private T[] Read<T>(RasterRange[] window, FlightDamage damage, Func<RasterRange, List<FlightRaster>, T> work)
+    private (RasterBatch, T)[] Read<T>(
+        RasterRange[] window, FlightDamage damage, Func<RasterRange, List<FlightRaster>, T> work)
     {
-        var results = new T[window.Length];
+        var results = new (RasterBatch, T)[window.Length];
         run.Workers.For(window.Length, index =>
         {
-            using RasterBatch batch = Flight.Read(window[index], damage);
-            results[index] = work(window[index], batch.Rasters);
+            RasterBatch batch = Flight.Read(window[index], damage);
+            results[index] = (batch, work(window[index], batch.Rasters));
             run.Progress.Advance(window[index].Count);
         });
         return results;
