@@ -64,6 +64,8 @@ class ArgumentReader:
             "polygon_layer": lambda: self._features(name),
             "point_or_polygon_layer": lambda: self._features(name),
             "file": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
+            "files": lambda: [_absolute(path) for path in self._as(algorithm.parameterAsFileList, name) if path],
+            "folder": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
         }
         return readers.get(parameter.kind, lambda: self._as(algorithm.parameterAsString, name))()
 

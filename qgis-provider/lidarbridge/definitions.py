@@ -138,6 +138,18 @@ def _point_clouds(parameter: Parameter) -> Definition:
     return QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, optional=True)
 
 
+def _files(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterMultipleLayers(
+        parameter.name, parameter.label, _Source.TypeFile, optional=_is_optional(parameter)
+    )
+
+
+def _folder(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterFile(
+        parameter.name, parameter.label, QgsProcessingParameterFile.Behavior.Folder, optional=_is_optional(parameter)
+    )
+
+
 def _features(*geometries: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
     return lambda parameter: QgsProcessingParameterFeatureSource(
         parameter.name, parameter.label, list(geometries), optional=_is_optional(parameter)
@@ -188,6 +200,8 @@ _FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
     "polygon_layer": _features(_Source.TypeVectorPolygon),
     "point_or_polygon_layer": _features(_Source.TypeVectorPoint, _Source.TypeVectorPolygon),
     "file": _plain(QgsProcessingParameterFile),
+    "files": _files,
+    "folder": _folder,
     "points_output": _points_output,
     "raster_output": _destination(QgsProcessingParameterRasterDestination),
     "layer_output": _destination(QgsProcessingParameterVectorDestination),

@@ -1,6 +1,7 @@
 using LidarGisBridge.Algorithms.Canopy;
 using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Collections;
+using LidarGisBridge.Algorithms.Eaarl;
 using LidarGisBridge.Algorithms.Files;
 using LidarGisBridge.Algorithms.Inventory;
 using LidarGisBridge.Algorithms.Metrics;
@@ -88,6 +89,11 @@ internal static class Toolbox
         new BuildVpc(),
         new WriteLax(),
         new RunPipeline(),
+
+        new EaarlIndex(),
+        new EaarlTimeOffset(),
+        new EaarlExport(),
+        new EaarlFirstSurface(),
     ];
 
     /// <summary>Takes the id with hyphens too, as the command line spells it.</summary>
@@ -112,4 +118,5 @@ internal static class Groups
     public const string Sensor = "Pulses and waveforms";
     public const string Files = "Files";
     public const string Collections = "Collections";
+    public const string Eaarl = "EAARL waveforms";
 }

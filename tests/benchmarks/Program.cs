@@ -9,6 +9,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["points"] = PointToolBenchmark.Run,
     ["methods"] = MethodBenchmark.Run,
     ["detection"] = DetectionBenchmark.Run,
+    ["eaarl"] = EaarlBenchmark.Run,
 };
 
 string[] chosen = [.. args.Where(benchmarks.ContainsKey)];

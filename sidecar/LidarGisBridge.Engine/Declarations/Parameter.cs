@@ -20,6 +20,8 @@ internal enum ParameterKind
     PolygonLayer,
     PointOrPolygonLayer,
     File,
+    Files,
+    Folder,
     PointsOutput,
     RasterOutput,
     LayerOutput,

@@ -5,6 +5,8 @@ using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Engine.Jobs;
 
@@ -53,6 +55,10 @@ internal sealed class StepOutputs(Job job, Declaration declaration, Arguments ar
 
     public void Write(OutputParameter output, PointStage points, IPointExpansion expansion) =>
         Add(output, name => new PointProduct(job, name, Finish(points), null) { Expansion = expansion });
+
+    /// <summary>Points that are made while they are written. Each batch is valid until the next is asked for.</summary>
+    public void Write(OutputParameter output, LasHeader header, Func<IEnumerable<PointColumns>> batches) =>
+        Add(output, name => new PointStreamProduct(job, name, header, batches));
 
     /// <summary>Rows that are listed once the passes are over.</summary>
     /// <param name="after">The collectors and stored stages that <paramref name="rows"/> reads.</param>

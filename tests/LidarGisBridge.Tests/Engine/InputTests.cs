@@ -131,8 +131,8 @@ public class InputTests : Workspace
         Save("hair/a.laz", Cloud.Where(point => point.X < 20.03));
         Save("hair/b.laz", Cloud.Where(point => point.X >= 20));
 
-        Run("forest-inventory --input ~/one.laz --output ~/one");
-        Outcome buffered = Run("forest-inventory --input ~/buffered --chunk-size 0 --output ~/two");
+        Run("forest-inventory --input ~/one.laz --ws 0.07*Z+3 --output ~/one");
+        Outcome buffered = Run("forest-inventory --input ~/buffered --ws 0.07*Z+3 --chunk-size 0 --output ~/two");
 
         Layer("two/trees.gpkg").MustEqual(Layer("one/trees.gpkg"));
         Assert.Contains("overlap", buffered.Errors, StringComparison.Ordinal);
