@@ -14,7 +14,9 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private const int GateCount = 251;
 
     private readonly Lock[] gates = [.. Enumerable.Range(0, GateCount).Select(_ => new Lock())];
-    private readonly PointFields fields = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
+    
+    /// <summary>What is decoded.</summary>
+    public PointFields Fields { get; } = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
 
     /// <summary>Decodes a block, past the cache, and checks that its points are where they were said to be.</summary>
     public static PointColumns Decode(Run run, BlockAddress block, PointFields fields)
@@ -61,7 +63,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         CachedBlock?[] found = [.. views.Select(view => run.Session.Blocks.TryAcquire(KeyOf(block, view)))];
         try
         {
-            using PointColumns? decoded = found.Contains(null) ? Decode(run, block, fields) : null;
+            using PointColumns? decoded = found.Contains(null) ? DecodeForViews(block) : null;
             for (int index = 0; index < found.Length; index++)
             {
                 if (found[index] is null)
@@ -108,6 +110,13 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
 
     private static BlockKey KeyOf(BlockAddress block, BlockView view) =>
         new(block.File.Stamp, block.Index, view.Identity);
+
+    private PointColumns DecodeForViews(BlockAddress block)
+    {
+        PointColumns decoded = Decode(run, block, survey.Digests is null ? Fields : Fields | PointFields.Context);
+        survey.Digests?.Note(block, decoded);
+        return decoded;
+    }
 
     private (bool IsDone, PointSet? Points, bool SawPoints) ReadPart(
         BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)

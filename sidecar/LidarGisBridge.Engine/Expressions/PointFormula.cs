@@ -13,6 +13,7 @@ internal sealed class PointFormula
 
     private readonly IReadOnlyList<Instruction> instructions;
     private readonly int result;
+    private readonly Lazy<ByteTable>? table;
     private readonly ConcurrentBag<Machine> idleMachines = [];
 
     /// <param name="attributes">The names that the points have.</param>
@@ -27,6 +28,7 @@ internal sealed class PointFormula
         result = new Compiler(source, attributes, compiled).Compile(syntax);
         instructions = compiled.All;
         Columns = ColumnsFor(compiled.Attributes);
+        table = ByteTable.CanHold(Columns) ? new Lazy<ByteTable>(() => new ByteTable(Columns, SelectByMachine)) : null;
     }
 
     public ColumnSet Columns { get; }
@@ -66,8 +68,24 @@ internal sealed class PointFormula
     }
 
     /// <summary>Lists the points for which it is true, and returns their number. Missing counts as false.</summary>
+    public int Select(PointSet points, Span<int> positions) =>
+        table?.Value.Select(points, positions) ?? SelectByMachine(points, positions);
+
+    /// <summary>Narrows ascending positions to the points for which it is true, and returns their number.</summary>
+    public int Narrow(PointSet points, Span<int> positions)
+    {
+        if (positions.Length == points.Count)
+        {
+            return Select(points, positions);
+        }
+
+        using PointSet remaining = points.Select(positions, Columns);
+        using var passing = new PooledArray<int>(positions.Length);
+        return Rows.Keep(positions, passing.Span[..Select(remaining, passing.Span)]);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Select(PointSet points, Span<int> positions)
+    private int SelectByMachine(PointSet points, Span<int> positions)
     {
         Machine machine = TakeMachine();
         int count = 0;
@@ -84,19 +102,6 @@ internal sealed class PointFormula
 
         idleMachines.Add(machine);
         return count;
-    }
-
-    /// <summary>Narrows ascending positions to the points for which it is true, and returns their number.</summary>
-    public int Narrow(PointSet points, Span<int> positions)
-    {
-        if (positions.Length == points.Count)
-        {
-            return Select(points, positions);
-        }
-
-        using PointSet remaining = points.Select(positions, Columns);
-        using var passing = new PooledArray<int>(positions.Length);
-        return Rows.Keep(positions, passing.Span[..Select(remaining, passing.Span)]);
     }
 
     private Machine TakeMachine() => idleMachines.TryTake(out Machine? machine) ? machine : new Machine(instructions);

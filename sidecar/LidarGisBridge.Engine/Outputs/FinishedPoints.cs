@@ -44,6 +44,12 @@ internal sealed class FinishedPoints : Stage
 
     public PointStage Points { get; }
 
+    /// <summary>Whether its stages run as it is read, rather than in a pass.</summary>
+    public bool Streams => saved is null;
+
+    /// <summary>What those stages need decoded.</summary>
+    public PointFields FieldsRead => pass.Value.ReadsPoints ? pass.Value.Reader.Fields : PointFields.None;
+
     /// <summary>Called once the passes are over, before anything is read.</summary>
     public void Prepare()
     {
@@ -121,6 +127,55 @@ internal sealed class FinishedPoints : Stage
     /// <summary>Lets the streaming stages say what they counted.</summary>
     public void Conclude() => job.Conclude(pass.Value, total);
 
+    /// <summary>Adds to what the streaming stages have counted.</summary>
+    public void Count(TaskLog log)
+    {
+        lock (total)
+        {
+            total.Add(log);
+        }
+    }
+
+    /// <summary>The changed columns of the points that remain, whose places in the block are listed.</summary>
+    /// <param name="records">With <see cref="FieldsRead"/>. They are not needed unless it streams.</param>
+    /// <param name="counts">Gets what the stages count. It is locked meanwhile.</param>
+    public PointSet Change(BlockAddress block, PointColumns? records, Span<int> places, TaskLog counts)
+    {
+        if (saved is not null)
+        {
+            return saved.Load(block, places);
+        }
+
+        if (Points == job.Points && job.Points.Selection.Filter is null)
+        {
+            Rows.FillSequence(places);
+            return new PointSet(records!.Count, ColumnSet.None, Points.Lattice);
+        }
+
+        var log = new TaskLog();
+        using Chunk chunk = pass.Value.Stream(block, log, records!);
+        PointSet result = chunk.Read(Points, Box.Everything);
+        result.PlacesFrom(block.File.FirstIdOf(block.Index), 0, places[..result.Count]);
+        lock (counts)
+        {
+            counts.Add(log);
+        }
+
+        return PointSet.Concatenate([result], Points.Changes, result.Lattice);
+    }
+
+    /// <summary>Lays changed columns over as many points under the converter's target.</summary>
+    public void Overlay(PointSet changes, PointColumns target, PointConverter converter)
+    {
+        PointFields fields = Points.Changes.Fields & target.Fields;
+        target.Copy(changes.Columns, 0, changes.Count, 0, fields);
+        converter.Restate(target, changes.Lattice, fields);
+        foreach (string name in Points.Changes.Attributes)
+        {
+            converter.Write(name, changes.Attribute(name), target);
+        }
+    }
+
     private PointColumns? Read(BlockAddress block, Box box, PointConverter converter, bool sharesBlocks)
     {
         // Without an index, an earlier tile has learnt meanwhile where the block is.
@@ -138,38 +193,12 @@ internal sealed class FinishedPoints : Stage
         PointSet records = cached?.Points ?? own!;
 
         using var places = new PooledArray<int>(records.Count + 1);
-        using PointSet changes = Change(block, records.Columns, places.Span);
+        using PointSet changes = Change(block, records.Columns, places.Span, total);
         using var rows = new PooledArray<int>(changes.Count);
         int count = Clip(records, box, places.Span[..changes.Count], rows.Span);
         return count == 0
             ? null
             : Combine(records.Columns, places.Span[..count], changes, rows.Span[..count], converter);
-    }
-
-    /// <summary>The changed columns of the points that remain, whose places in the block are listed.</summary>
-    private PointSet Change(BlockAddress block, PointColumns records, Span<int> places)
-    {
-        if (saved is not null)
-        {
-            return saved.Load(block, places);
-        }
-
-        if (Points == job.Points && job.Points.Selection.Filter is null)
-        {
-            Rows.FillSequence(places);
-            return new PointSet(records.Count, ColumnSet.None, Points.Lattice);
-        }
-
-        var log = new TaskLog();
-        using Chunk chunk = pass.Value.Stream(block, log, records);
-        PointSet result = chunk.Read(Points, Box.Everything);
-        result.PlacesFrom(block.File.FirstIdOf(block.Index), 0, places[..result.Count]);
-        lock (total)
-        {
-            total.Add(log);
-        }
-
-        return PointSet.Concatenate([result], Points.Changes, result.Lattice);
     }
 
     /// <summary>Keeps the places inside the box and the area, and lists which of them those were.</summary>
@@ -203,14 +232,7 @@ internal sealed class FinishedPoints : Stage
         ColumnSet changed = Points.Changes;
         PointColumns result = converter.Convert(records, places, changed.Fields, changed.Attributes);
         using PointSet chosen = changes.Select(rows);
-        PointFields fields = changed.Fields & result.Fields;
-        result.Copy(chosen.Columns, 0, chosen.Count, 0, fields);
-        converter.Restate(result, chosen.Lattice, fields);
-        foreach (string name in changed.Attributes)
-        {
-            converter.Write(name, chosen.Attribute(name), result);
-        }
-
+        Overlay(chosen, result, converter);
         return result;
     }
 }

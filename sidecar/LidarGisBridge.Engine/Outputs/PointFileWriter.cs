@@ -19,6 +19,8 @@ internal enum PointFormat
 /// <summary>Writes batches of points in the format that a path names.</summary>
 internal sealed class PointFileWriter(Run run, PointFormat format, int blocksAtOnce)
 {
+    public PointFormat Format => format;
+
     public int BlocksAtOnce => blocksAtOnce;
 
     public static PointFormat? FormatOf(string path) => Path.GetFileName(path).ToUpperInvariant() switch

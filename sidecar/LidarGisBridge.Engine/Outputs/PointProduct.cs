@@ -122,7 +122,13 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
         SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0).DefaultIfEmpty(files[0])];
         
         // A header that cannot be written is refused now. It is made again, since offsets can follow from the passes.
-        _ = HeaderFor(target, filled, writer);
+        if (PatchOf(target, HeaderFor(target, filled, writer), writer) is not null
+            && !target.Sources[0].Product.Finished.Streams)
+        {
+            target.Sources[0].Product.Survey.Digests ??= Job.Run.Share(
+                typeof(BlockDigests), () => new BlockDigests(Job.Run.Work));
+        }
+
         return new OutputFile(target.Path, path =>
             Write(path, target, HeaderFor(target, filled, writer), writer) > 0 || files.All(
                 file => file.Header.PointCount == 0))
@@ -147,6 +153,11 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
     {
         Job.Run.AllowBlocks(target.SharesBlocks ? header.Layout.RecordLength : 0, Survey);
         void Advance(PointBlock block) => Job.Run.Progress.Advance(HeavyWork * block.PointCount);
+        if (PatchOf(target, header, writer)?.TryWrite(path, writer.BlocksAtOnce, Advance) == true)
+        {
+            return target.Sources[0].Parts[0].File.Header.PointCount;
+        }
+
         IEnumerable<PointColumns> Read(PointProduct product, FilePart[] parts, LasHeader under) =>
             product.Finished.Read(parts, under, writer.BlocksAtOnce, target.SharesBlocks, Advance);
 
@@ -155,6 +166,12 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
             : source.Parts.SelectMany(part =>
                 Expansion.Expand(part.File, Read(source.Product, [part], part.File.Header), header))));
     }
+
+    private PatchedFile? PatchOf(Target target, LasHeader header, PointFileWriter writer) =>
+        writer.Format == PointFormat.Laz && Expansion is null
+        && target.Sources is [(var product, [var part])] && part.Box == Box.Everything
+            ? PatchedFile.TryCreate(product.Job, product.Finished, part.File, header)
+            : null;
 
     private bool WriteList(string path, List<OutputFile> files, Staging staging)
     {

@@ -11,7 +11,7 @@ internal sealed class PointColumns : IDisposable
 {
     public const int ColorSize = 6;
     public const int WavePacketSize = 29;
-    private const int FieldCount = 16;
+    private const int FieldCount = 17;
 
     private readonly byte[]?[] buffers = new byte[FieldCount][];
     private readonly int capacity;
@@ -74,7 +74,7 @@ internal sealed class PointColumns : IDisposable
 
     public static int WidthOf(PointFields field, int extraByteCount) => field switch
     {
-        PointFields.X or PointFields.Y or PointFields.Z => sizeof(int),
+        PointFields.X or PointFields.Y or PointFields.Z or PointFields.Context => sizeof(int),
         PointFields.Intensity or PointFields.ScanAngle or PointFields.SourceId or PointFields.NearInfrared => 2,
         PointFields.GpsTime or PointFields.Id => sizeof(long),
         PointFields.Color => ColorSize,

@@ -24,6 +24,9 @@ internal enum PointFields
     /// <summary>Not stored in files: whoever reads several of them numbers their points.</summary>
     Id = 1 << 15,
 
+    /// <summary>In a layered LAZ file, what the other layers need to know of the first. No other file has it.</summary>
+    Context = 1 << 16,
+
     XY = X | Y,
     XYZ = X | Y | Z,
 

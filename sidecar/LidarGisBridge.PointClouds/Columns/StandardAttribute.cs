@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace LidarGisBridge.PointClouds.Columns;
 
@@ -50,7 +52,7 @@ internal sealed record StandardAttribute(string Name, PointFields Field, int Shi
         switch (Field)
         {
             case PointFields.X or PointFields.Y or PointFields.Z:
-                Read<int>(column, 1, values, scale, offset);
+                ReadCoordinates(MemoryMarshal.Cast<byte, int>(column), values, scale, offset);
                 break;
             case PointFields.GpsTime:
                 MemoryMarshal.Cast<byte, double>(column)[..values.Length].CopyTo(values);
@@ -94,6 +96,23 @@ internal sealed record StandardAttribute(string Name, PointFields Field, int Shi
         T narrow = T.CreateSaturating(stored);
         MemoryMarshal.Write(cell, in narrow);
         return double.CreateTruncating(narrow).Equals(stored);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ReadCoordinates(ReadOnlySpan<int> steps, Span<double> values, double scale, double offset)
+    {
+        int index = 0;
+        for (; Avx.IsSupported && index + Vector128<int>.Count <= values.Length; index += Vector128<int>.Count)
+        {
+            Vector256<double> wide = Avx.ConvertToVector256Double(
+                Vector128.Create(steps.Slice(index, Vector128<int>.Count)));
+            (wide * scale + Vector256.Create(offset)).CopyTo(values.Slice(index, Vector256<double>.Count));
+        }
+
+        for (; index < values.Length; index++)
+        {
+            values[index] = steps[index] * scale + offset;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

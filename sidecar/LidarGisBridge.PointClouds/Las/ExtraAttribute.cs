@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.PointClouds.Las;
@@ -141,32 +144,43 @@ internal sealed class ExtraAttribute
     }
 
     /// <summary>Stores a value, or the no-data value for NaN. False when the type cannot hold it.</summary>
-    public bool TryWrite(double value, Span<byte> bytes)
-    {
-        double steps = Axis.ToSteps(value);
-        double stored = double.IsNaN(value) ? NoData ?? (IsReal ? value : 0) : IsReal ? steps : Axis.Round(steps);
-        return Type switch
-        {
-            AttributeType.UInt8 => TryStore<byte>(stored, bytes),
-            AttributeType.Int8 => TryStore<sbyte>(stored, bytes),
-            AttributeType.UInt16 => TryStore<ushort>(stored, bytes),
-            AttributeType.Int16 => TryStore<short>(stored, bytes),
-            AttributeType.UInt32 => TryStore<uint>(stored, bytes),
-            AttributeType.Int32 => TryStore<int>(stored, bytes),
-            AttributeType.UInt64 => TryStore<ulong>(stored, bytes),
-            AttributeType.Int64 => TryStore<long>(stored, bytes),
-            AttributeType.Float => TryStore<float>((float)stored, bytes),
-            AttributeType.Double => TryStore<double>(stored, bytes),
-            _ => double.IsNaN(value),
-        };
-    }
+    public bool TryWrite(double value, Span<byte> bytes) => TryWrite([value], bytes, Size) < 0;
 
-    private static bool TryStore<T>(double stored, Span<byte> bytes)
-        where T : unmanaged, System.Numerics.INumberBase<T>
+    /// <summary>The same for values that lie a stride apart. Returns the first that does not fit, or -1.</summary>
+    public int TryWrite(ReadOnlySpan<double> values, Span<byte> rows, int stride) => Type switch
     {
-        T narrow = T.CreateSaturating(stored);
-        bytes.Set(0, narrow);
-        return double.CreateTruncating(narrow).Equals(stored);
+        AttributeType.UInt8 => Store<byte>(values, rows, stride),
+        AttributeType.Int8 => Store<sbyte>(values, rows, stride),
+        AttributeType.UInt16 => Store<ushort>(values, rows, stride),
+        AttributeType.Int16 => Store<short>(values, rows, stride),
+        AttributeType.UInt32 => Store<uint>(values, rows, stride),
+        AttributeType.Int32 => Store<int>(values, rows, stride),
+        AttributeType.UInt64 => Store<ulong>(values, rows, stride),
+        AttributeType.Int64 => Store<long>(values, rows, stride),
+        AttributeType.Float => Store<float>(values, rows, stride),
+        AttributeType.Double => Store<double>(values, rows, stride),
+        _ => values.IndexOfAnyExcept(double.NaN),
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Store<T>(ReadOnlySpan<double> values, Span<byte> rows, int stride)
+        where T : unmanaged, INumberBase<T>
+    {
+        (Axis axis, bool isReal) = (Axis, IsReal);
+        double missing = NoData ?? (isReal ? double.NaN : 0);
+        for (int index = 0; index < values.Length; index++)
+        {
+            double steps = axis.ToSteps(values[index]);
+            double stored = double.IsNaN(values[index]) ? missing : isReal ? steps : Axis.Round(steps);
+            T narrow = isReal ? T.CreateTruncating(stored) : T.CreateSaturating(stored);
+            MemoryMarshal.Write(rows[(index * stride)..], in narrow);
+            if (!isReal && double.CreateTruncating(narrow) != stored)
+            {
+                return index;
+            }
+        }
+
+        return -1;
     }
 
     private static int SizeOf(AttributeType type) => type switch

@@ -64,7 +64,8 @@ internal sealed class LasReader
         PointBlock block = Blocks[blockIndex];
         using var bytes = new PooledArray<byte>(block.ByteCount + RangeDecoder.Lookahead);
         Source.Read(block.Offset, bytes.Span[..block.ByteCount]);
-        var points = new PointColumns(block.PointCount, fields & Header.Layout.Fields, Header.Layout.ExtraByteCount);
+        fields &= Header.Layout.Fields | (Compression?.Layered is null ? PointFields.None : PointFields.Context);
+        var points = new PointColumns(block.PointCount, fields, Header.Layout.ExtraByteCount);
         if (Compression is null)
         {
             PointRecords.Unpack(bytes.Span[..block.ByteCount], Header.Layout, points, 0);

@@ -113,19 +113,14 @@ internal sealed class PointConverter(string sourceName, LasHeader source, LasHea
         Write(attribute, numbers, result);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Write(ExtraAttribute attribute, ReadOnlySpan<double> values, PointColumns points)
     {
-        Span<byte> rows = points.ExtraBytes;
-        for (int index = 0, at = targetAttributes.OffsetOf(attribute); index < values.Length; index++, at +=
-            points.ExtraByteCount)
+        Span<byte> rows = points.ExtraBytes[targetAttributes.OffsetOf(attribute)..];
+        if (attribute.TryWrite(values, rows, points.ExtraByteCount) is >= 0 and var misfit)
         {
-            if (!attribute.TryWrite(values[index], rows[at..]))
-            {
-                throw new PointCloudException(
-                    $"The attribute {attribute.Name} cannot hold {values[index]}, a value in {sourceName}; give it a "
-                    + "wider type.");
-            }
+            throw new PointCloudException(
+                $"The attribute {attribute.Name} cannot hold {values[misfit]}, a value in {sourceName}; give it a "
+                + "wider type.");
         }
     }
 }

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Laz;
 
 namespace LidarGisBridge.PointClouds.Las;
 
@@ -12,17 +14,15 @@ internal sealed class PointStatistics
 
     public long Count => countsByReturn.Sum();
 
-    public static PointStatistics Of(PointColumns points)
+    public static PointStatistics Of(PointColumns points) => Of(BlockDigest.Of(points), points.Returns);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static PointStatistics Of(BlockDigest ranges, ReadOnlySpan<byte> returns)
     {
-        var statistics = new PointStatistics
+        var statistics = new PointStatistics { x = ranges.X, y = ranges.Y, z = ranges.Z };
+        foreach (byte numbers in returns)
         {
-            x = ColumnRange.Of(points.X),
-            y = ColumnRange.Of(points.Y),
-            z = ColumnRange.Of(points.Z),
-        };
-        foreach (byte returns in points.Returns)
-        {
-            statistics.countsByReturn[returns & 15]++;
+            statistics.countsByReturn[numbers & 15]++;
         }
 
         return statistics;

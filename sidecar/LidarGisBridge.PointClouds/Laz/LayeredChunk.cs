@@ -33,21 +33,21 @@ internal sealed class LayeredChunk(PointLayout layout, IEnumerable<LazItem> item
     /// <summary>Fills the columns that <paramref name="points"/> has, with the first points of the chunk.</summary>
     public void Decode(byte[] bytes, int length, PointColumns points)
     {
-        (long storedCount, long storedLength) = length >= HeadSize ? Measure(bytes) : (0, 0);
-        if (storedLength != length || storedCount < points.Count)
+        long storedCount = CountIn(bytes, length);
+        if (storedCount < points.Count)
         {
             RangeDecoder.ThrowDamaged();
         }
 
         PointFields wanted = points.Fields;
-        points.Add(PointFields.XY);
+        points.Add(PointFields.XY | PointFields.Context);
         PointRecords.Unpack(bytes.AsSpan(0, layout.RecordLength), layout, points, 0);
-        using var contexts = new PooledArray<PointContext>(points.Count);
-        contexts.Span[0] = ContextOfFirst(bytes);
-        DecodeLayers(bytes, points, contexts.Span, readsAll: storedCount == points.Count);
+        Span<PointContext> contexts = points.Column<PointContext>(PointFields.Context);
+        contexts[0] = ContextOfFirst(bytes);
+        DecodeLayers(bytes, points, contexts, readsAll: storedCount == points.Count);
         if (points.Has(PointFields.Returns))
         {
-            CopyReturns(contexts.Span, points.Returns);
+            CopyReturns(contexts, points.Returns);
         }
 
         points.Remove(~wanted);
@@ -68,11 +68,43 @@ internal sealed class LayeredChunk(PointLayout layout, IEnumerable<LazItem> item
         CloseLayer(ref encoder, -1, HeadSize);
         for (int index = 0; index < layers.Length; index++)
         {
-            if (!layers[index].CanBeOmitted(points))
+            encoder = EncodeLayer(encoder, index, points, contexts.Span);
+        }
+
+        return encoder.Finish();
+    }
+
+    /// <summary>
+    /// A chunk of another file with some layers coded anew. The others are copied as they are, which needs no decoding.
+    /// Null when the chunk holds other points than <paramref name="changes"/>.
+    /// </summary>
+    /// <param name="changes">The new columns under this layout, and the chunk's contexts.</param>
+    /// <param name="originOfByte">For each extra byte, its place in the source's; negative for a new one.</param>
+    public PooledArray<byte>? Patch(
+        LayeredChunk source, ReadOnlySpan<byte> bytes, PointColumns changes, IReadOnlyList<int> originOfByte)
+    {
+        if (source.CountIn(bytes, bytes.Length) != changes.Count)
+        {
+            return null;
+        }
+
+        var encoder = new RangeEncoder(HeadSize + 2 * bytes.Length);
+        Span<byte> head = encoder.Reserve(HeadSize);
+        head.Clear();
+        PatchFirst(bytes, changes, originOfByte, head[..layout.RecordLength]);
+        head.Set(countAt, changes.Count);
+        CopyLayer(ref encoder, -1, source.LayerIn(bytes, -1));
+        int firstExtra = layers.Length - layout.ExtraByteCount;
+        for (int index = 0; index < layers.Length; index++)
+        {
+            if (index < firstExtra ? changes.Has(layers[index].Field) : originOfByte[index - firstExtra] < 0)
             {
-                int start = encoder.Written.Length;
-                encoder = layers[index].Code(encoder, points, contexts.Span);
-                CloseLayer(ref encoder, index, start);
+                encoder = EncodeLayer(encoder, index, changes, changes.Column<PointContext>(PointFields.Context));
+            }
+            else
+            {
+                int origin = index < firstExtra ? index : firstExtra + originOfByte[index - firstExtra];
+                CopyLayer(ref encoder, index, source.LayerIn(bytes, origin));
             }
         }
 
@@ -124,6 +156,56 @@ internal sealed class LayeredChunk(PointLayout layout, IEnumerable<LazItem> item
                 CheckEnd(layers[index].Code(new RangeDecoder(bytes, start, end), points, contexts), end, readsAll);
             }
         }
+    }
+
+    /// <summary>The points that a chunk says it holds; 0 when its sizes do not add up to its length.</summary>
+    private long CountIn(ReadOnlySpan<byte> bytes, int length) =>
+        length >= HeadSize && Measure(bytes) is var (count, stated) && stated == length ? count : 0;
+
+    private ReadOnlySpan<byte> LayerIn(ReadOnlySpan<byte> bytes, int layer)
+    {
+        int start = HeadSize;
+        for (int earlier = -1; earlier < layer; earlier++)
+        {
+            start += bytes.Get<int>(SizeAt(earlier));
+        }
+
+        return bytes.Slice(start, bytes.Get<int>(SizeAt(layer)));
+    }
+
+    private void PatchFirst(
+        ReadOnlySpan<byte> original, PointColumns changes, IReadOnlyList<int> originOfByte, Span<byte> record)
+    {
+        int extrasAt = layout.OffsetOf(PointFields.ExtraBytes);
+        original[..extrasAt].CopyTo(record);
+        foreach (PointFields field in PointColumns.Each(changes.Fields & layout.Fields))
+        {
+            changes.Bytes(field)[..changes.WidthOf(field)].CopyTo(record[layout.OffsetOf(field)..]);
+        }
+
+        foreach ((int at, int origin) in originOfByte.Index().Where(extra => extra.Item >= 0))
+        {
+            record[extrasAt + at] = original[extrasAt + origin];
+        }
+    }
+
+    private void CopyLayer(ref RangeEncoder encoder, int layer, ReadOnlySpan<byte> stream)
+    {
+        stream.CopyTo(encoder.Reserve(stream.Length));
+        encoder.Written.Set(SizeAt(layer), stream.Length);
+    }
+
+    private RangeEncoder EncodeLayer(
+        RangeEncoder encoder, int layer, PointColumns points, ReadOnlySpan<PointContext> contexts)
+    {
+        if (!layers[layer].CanBeOmitted(points))
+        {
+            int start = encoder.Written.Length;
+            encoder = layers[layer].Code(encoder, points, contexts);
+            CloseLayer(ref encoder, layer, start);
+        }
+
+        return encoder;
     }
 
     /// <summary>Where a layer's size is stored. The XY layer, which comes before the others, is number -1.</summary>

@@ -29,6 +29,12 @@ internal struct RangeDecoder : ICoder
         value = BinaryPrimitives.ReadUInt32BigEndian(buffer.AsSpan(start));
         position = start + sizeof(uint);
         width = uint.MaxValue;
+
+        // Every event keeps the value below the width, and the models rely on that.
+        if (value == width)
+        {
+            ThrowDamaged();
+        }
     }
 
     public static bool Encodes => false;
@@ -43,10 +49,10 @@ internal struct RangeDecoder : ICoder
     public int Symbol(SymbolModel model, int symbol)
     {
         uint unit = width >> SymbolModel.Precision;
-        symbol = model.Find(value / unit, out uint low, out uint high);
-        uint start = unit * low;
-        Narrow(start, SymbolModel.EndOf(high, unit, width) - start);
-        model.Count(symbol);
+        symbol = model.Find(value / unit);
+        ref SymbolModel.Share share = ref model[symbol];
+        Narrow(unit * share.Start, share.WidthWithin(width));
+        model.Count(ref share);
         return symbol;
     }
 

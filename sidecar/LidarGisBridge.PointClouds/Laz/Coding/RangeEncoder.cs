@@ -5,7 +5,7 @@ using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.PointClouds.Laz.Coding;
 
-/// <summary>Appends coded streams and plain bytes to a pooled buffer that grows as needed.</summary>
+/// <summary>Appends plain bytes, and after those coded streams, to a pooled buffer that grows as needed.</summary>
 internal struct RangeEncoder(int expectedLength) : ICoder
 {
     private byte[] buffer = BufferPool.Rent(expectedLength);
@@ -20,10 +20,9 @@ internal struct RangeEncoder(int expectedLength) : ICoder
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Symbol(SymbolModel model, int symbol)
     {
-        uint unit = width >> SymbolModel.Precision;
-        uint start = unit * model.StartOf(symbol);
-        Narrow(start, SymbolModel.EndOf(model.StartOf(symbol + 1), unit, width) - start);
-        model.Count(symbol);
+        ref SymbolModel.Share share = ref model[symbol];
+        Narrow((width >> SymbolModel.Precision) * share.Start, share.WidthWithin(width));
+        model.Count(ref share);
         return symbol;
     }
 
@@ -92,13 +91,18 @@ internal struct RangeEncoder(int expectedLength) : ICoder
         }
     }
 
+    /// <summary>A carry is as unpredictable as the data, so one of 0 or 1 is always added.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Advance(uint start)
     {
-        low += start;
-        if (low < start)
+        ulong sum = (ulong)low + start;
+        low = (uint)sum;
+        ref byte last = ref buffer[position - 1];
+        int carried = last + (int)(sum >> 32);
+        last = (byte)carried;
+        if (carried > byte.MaxValue)
         {
-            Carry(buffer, position);
+            Carry(buffer, position - 1);
         }
     }
 

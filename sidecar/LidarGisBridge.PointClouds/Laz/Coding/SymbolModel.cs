@@ -1,73 +1,73 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace LidarGisBridge.PointClouds.Laz.Coding;
 
 /// <summary>Adaptive probabilities of the symbols 0 to n - 1. They change only at a refresh.</summary>
+/// <remarks>
+/// The tables lie inside the object, at the size of the largest model. That saves a load for each table and leaves only
+/// comparisons with constants as bounds checks; the part that a smaller model does not use never enters the cache.
+/// </remarks>
 internal sealed class SymbolModel
 {
     public const int Precision = 15;
-    private const uint Whole = 1 << Precision;
 
-    /// <summary>Where each symbol's share of <see cref="Whole"/> starts, and at the end Whole itself.</summary>
-    private readonly ushort[] starts;
-    private readonly ushort[] counts;
+    private const int Whole = 1 << Precision;
+    private const int MostSymbols = 516;
+    private const int MostSliceBits = 10;
 
-    /// <summary>For decoding: the symbol at the start of each of several equal slices of <see cref="Whole"/>.</summary>
-    private readonly ushort[] guesses;
+    /// <summary>
+    /// What rounding the coder's unit leaves over belongs to the last symbol, so a target can exceed the whole by this.
+    /// </summary>
+    private const int MostExcess = 64;
+
+    private readonly int symbolCount;
     private readonly int sliceShift;
+    private readonly bool isForDecoding;
     private uint total;
     private int period;
     private int untilRefresh;
+    private Shares shares;
+    private Guesses guesses;
 
     public SymbolModel(int symbolCount, bool forDecoding)
     {
-        int sliceBits = Math.Clamp(BitOperations.Log2((uint)symbolCount) + 3, 6, 10);
-        sliceShift = Precision - sliceBits;
-        starts = new ushort[symbolCount + 1];
-        counts = new ushort[symbolCount];
-        guesses = forDecoding ? new ushort[(1 << sliceBits) + Vector128<ushort>.Count] : [];
-        starts[symbolCount] = (ushort)Whole;
-        Array.Fill(counts, (ushort)1);
+        (this.symbolCount, isForDecoding) = (symbolCount, forDecoding);
+        sliceShift = Precision - Math.Clamp(BitOperations.Log2((uint)symbolCount) + 3, 6, MostSliceBits);
+        shares[..symbolCount].Fill(new Share { Count = 1 });
+        shares[symbolCount - 1].Leftover = Whole - 1;
+        shares[symbolCount].Start = ushort.MaxValue;
         total = (uint)symbolCount;
         period = (symbolCount + 6) >> 1;
         untilRefresh = period;
         Distribute();
     }
 
-    /// <summary>The end of a symbol's interval. The last symbol also gets what rounding the unit left over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint EndOf(uint high, uint unit, uint width) =>
-        unit * high + (high >> Precision) * (width & (Whole - 1));
+    private int SliceCount => isForDecoding ? ((Whole + MostExcess) >> sliceShift) + 1 : 0;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint StartOf(int symbol) => starts[symbol];
-
-    /// <summary>The symbol whose share holds <paramref name="target"/>, and the ends of that share.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(uint target, out uint low, out uint high)
+    public ref Share this[int symbol]
     {
-        if (target >= Whole)
-        {
-            target = Whole - 1;
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref shares[symbol];
+    }
 
-        ushort[] bounds = starts;
-        int symbol = guesses[target >> sliceShift];
-        while ((high = bounds[symbol + 1]) <= target)
+    /// <summary>The symbol whose share holds <paramref name="target"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(uint target)
+    {
+        int symbol = guesses[(int)(target >> sliceShift)];
+        while (shares[symbol + 1].Start <= target)
         {
             symbol++;
         }
 
-        low = bounds[symbol];
         return symbol;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Count(int symbol)
+    public void Count(ref Share share)
     {
-        counts[symbol]++;
+        share.Count++;
         if (--untilRefresh == 0)
         {
             Refresh();
@@ -77,9 +77,8 @@ internal sealed class SymbolModel
     /// <summary>Takes the state of a model of the same size, which is quicker than building a new one.</summary>
     public void CopyFrom(SymbolModel other)
     {
-        other.starts.AsSpan().CopyTo(starts);
-        other.counts.AsSpan().CopyTo(counts);
-        other.guesses.AsSpan().CopyTo(guesses);
+        other.shares[..(symbolCount + 1)].CopyTo(shares);
+        other.guesses[..SliceCount].CopyTo(guesses);
         total = other.total;
         period = other.period;
         untilRefresh = other.untilRefresh;
@@ -92,15 +91,15 @@ internal sealed class SymbolModel
         if (total > Whole)
         {
             total = 0;
-            foreach (ref ushort count in counts.AsSpan())
+            foreach (ref Share share in shares[..symbolCount])
             {
-                count = (ushort)((count + 1) >> 1);
-                total += count;
+                share.Count = (ushort)((share.Count + 1) >> 1);
+                total += share.Count;
             }
         }
 
         Distribute();
-        period = Math.Min((5 * period) >> 2, 8 * (counts.Length + 6));
+        period = Math.Min((5 * period) >> 2, 8 * (symbolCount + 6));
         untilRefresh = period;
     }
 
@@ -108,16 +107,17 @@ internal sealed class SymbolModel
     private void Distribute()
     {
         uint scale = 0x80000000 / total;
-        uint sum = 0;
-        ReadOnlySpan<ushort> weights = counts;
-        Span<ushort> bounds = starts.AsSpan(0, weights.Length);
-        for (int symbol = 0; symbol < weights.Length; symbol++)
+        (uint sum, uint start) = (0, 0);
+        foreach (ref Share share in shares[..symbolCount])
         {
-            bounds[symbol] = (ushort)((scale * sum) >> (31 - Precision));
-            sum += weights[symbol];
+            sum += share.Count;
+            uint end = (scale * sum) >> (31 - Precision);
+            (share.Start, share.Size, start) = ((ushort)start, (ushort)(end - start), end);
         }
 
-        if (guesses.Length > 0)
+        ref Share last = ref shares[symbolCount - 1];
+        last.Size = (ushort)(Whole - last.Start);
+        if (isForDecoding)
         {
             FillGuesses();
         }
@@ -131,19 +131,48 @@ internal sealed class SymbolModel
         int shift = sliceShift;
         int roundUp = (1 << shift) - 1;
         int slice = 0;
-        Vector128<ushort> symbol = Vector128<ushort>.Zero;
-        foreach (ushort high in starts.AsSpan(1))
+        Vector<ushort> symbol = Vector<ushort>.Zero;
+        foreach (ref Share following in shares[1..symbolCount])
         {
-            int next = (high + roundUp) >> shift;
+            int next = (following.Start + roundUp) >> shift;
             do
             {
-                symbol.CopyTo(slices.Slice(slice, Vector128<ushort>.Count));
-                slice += Vector128<ushort>.Count;
+                symbol.CopyTo(slices.Slice(slice, Vector<ushort>.Count));
+                slice += Vector<ushort>.Count;
             }
             while (slice < next);
 
             slice = next;
-            symbol += Vector128<ushort>.One;
+            symbol += Vector<ushort>.One;
         }
+
+        slices[slice..SliceCount].Fill((ushort)(symbolCount - 1));
+    }
+
+    /// <summary>A symbol's part of the whole, and how often the symbol has occurred.</summary>
+    internal struct Share
+    {
+        public ushort Start;
+        public ushort Size;
+
+        /// <summary>For the last symbol, the bits of the coder's width that rounding its unit leaves over.</summary>
+        public ushort Leftover;
+        public ushort Count;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly uint WidthWithin(uint width) => (width >> Precision) * Size + (width & Leftover);
+    }
+
+    [InlineArray(MostSymbols + 1)]
+    private struct Shares
+    {
+        private Share first;
+    }
+
+    /// <summary>The symbol at the start of each of several equal slices of the whole, and room for a vector.</summary>
+    [InlineArray((1 << MostSliceBits) + 40)]
+    private struct Guesses
+    {
+        private ushort first;
     }
 }

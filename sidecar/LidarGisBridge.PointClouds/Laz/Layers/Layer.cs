@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Laz.Coding;
 using LidarGisBridge.PointClouds.Laz.Items;
@@ -38,6 +39,7 @@ internal sealed record Layer(PointFields Field, int Offset, int Size, int Versio
             PointFields.UserData => FieldLayer<UserDataField, byte>.Code(coder, pool, points.UserData, contexts),
             PointFields.SourceId => FieldLayer<SourceField, ushort>.Code(coder, pool, points.SourceId, contexts),
             PointFields.GpsTime => FieldLayer<TimeField, long>.Code(coder, pool, points.Column<long>(Field), contexts),
+            PointFields.ExtraBytes when IsOneChannel(contexts) => CodeExtraByte(coder, pool, points),
             _ => ItemLayer.Code(coder, pool, this, points.Bytes(Field)[Offset..], points.WidthOf(Field), contexts),
         };
     }
@@ -84,6 +86,38 @@ internal sealed record Layer(PointFields Field, int Offset, int Size, int Versio
     private static Layer Whole(PointFields field, LazItem item) =>
         new(field, 0, PointColumns.WidthOf(field, 0), item.Version);
 
+    /// <summary>
+    /// Whether all points are of channel 0, so that the ways of the versions with channels do not count.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool IsOneChannel(ReadOnlySpan<PointContext> contexts)
+    {
+        int channels = 0;
+        foreach (PointContext context in contexts)
+        {
+            channels |= context.Channel;
+        }
+
+        return channels == 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private TCoder CodeExtraByte<TCoder>(TCoder stream, ModelPool pool, PointColumns points)
+        where TCoder : struct, ICoder
+    {
+        TCoder coder = stream;
+        SymbolModel steps = pool.Take(256);
+        Span<byte> column = points.ExtraBytes[Offset..];
+        byte previous = column[0];
+        for (int stride = points.ExtraByteCount, at = stride; at < column.Length; at += stride)
+        {
+            column[at] = previous = ByteSteps.Code(ref coder, steps, column[at], previous);
+        }
+
+        return coder;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool HasConstantBits(ReadOnlySpan<byte> column, int stride, int bits)
     {
         for (int at = stride; at < column.Length; at += stride)
