@@ -24,6 +24,8 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
     /// </summary>
     private const double SteepestNormal = 0.03;
 
+    private const int SliceLength = 512;
+
     private readonly Delaunay triangulation = sources.Triangulation;
     private readonly double heightScale = sources.Lattice.Z.Scale / sources.Lattice.X.Scale;
 
@@ -86,44 +88,71 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
         verdicts = new Verdict[triangulation.TriangleCount];
         ReadOnlySpan<int> z = sources.Heights;
         var undecided = new List<int>();
-        for (int position = 0, count = chosen?.Count ?? queries.Count; position < count; position++)
+        Span<Point2> places = stackalloc Point2[SliceLength];
+        Span<int> triangles = stackalloc int[SliceLength];
+        for (int first = 0, count = chosen?.Count ?? queries.Count; first < count; first += SliceLength)
         {
             sources.Cancellation.ThrowIfCancellationRequested();
-            int index = chosen is null ? position : chosen[position];
-            Point2 query = queries[index];
-            Verdict verdict = Evaluate(locator.Locate(query), query, z, out heights[index]);
-            if (verdict != Verdict.Usable)
+            int length = Math.Min(SliceLength, count - first);
+            for (int rank = 0; rank < length; rank++)
             {
-                heights[index] = double.NaN;
-                (verdict == Verdict.NeedsMore ? undecided : outside).Add(index);
+                places[rank] = queries[chosen is null ? first + rank : chosen[first + rank]];
+            }
+
+            locator.Approach(places[..length], triangles);
+            for (int rank = 0; rank < length; rank++)
+            {
+                int index = chosen is null ? first + rank : chosen[first + rank];
+                Verdict verdict = TryInside(triangles[rank], places[rank], z, out heights[index])
+                    ? VerdictOn(triangles[rank])
+                    : Evaluate(triangulation.Locate(places[rank], triangles[rank]), places[rank], out heights[index]);
+                if (verdict != Verdict.Usable)
+                {
+                    heights[index] = double.NaN;
+                    (verdict == Verdict.NeedsMore ? undecided : outside).Add(index);
+                }
             }
         }
 
         return undecided;
     }
 
+    /// <summary>False unless the query lies strictly inside an inner triangle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Verdict Evaluate(int triangle, Point2 query, ReadOnlySpan<int> z, out double height)
+    private bool TryInside(int triangle, Point2 query, ReadOnlySpan<int> z, out double height)
     {
         height = double.NaN;
         (int a, int b, int c) = triangulation.CornersOf(triangle);
         if ((a | b | c) < 0)
         {
-            return VerdictOn(triangle);
+            return false;
         }
 
         ReadOnlySpan<Point2> vertices = triangulation.Vertices;
         double weightA = Predicates.Orientation(query, vertices[b], vertices[c]);
         double weightB = Predicates.Orientation(query, vertices[c], vertices[a]);
         double weightC = Predicates.Orientation(query, vertices[a], vertices[b]);
-        if (weightA * weightB * weightC == 0)
+        height = SymmetricSum(weightA * z[a], weightB * z[b], weightC * z[c]) / SymmetricSum(weightA, weightB, weightC);
+        return double.MinNative(weightA, double.MinNative(weightB, weightC)) > 0;
+    }
+
+    /// <summary>
+    /// For the triangle that holds a query, on an edge or inside, or for the outer one that it lies beyond.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Verdict Evaluate(int triangle, Point2 query, out double height)
+    {
+        if (TryInside(triangle, query, sources.Heights, out height) || triangulation.IsOuter(triangle))
         {
-            (int side, int from, int to) = weightC == 0 ? (0, a, b) : weightA == 0 ? (1, b, c) : (2, c, a);
-            return EvaluateOnEdge(triangle, side, from, to, query, out height);
+            return VerdictOn(triangle);
         }
 
-        height = SymmetricSum(weightA * z[a], weightB * z[b], weightC * z[c]) / SymmetricSum(weightA, weightB, weightC);
-        return VerdictOn(triangle);
+        (int a, int b, int c) = triangulation.CornersOf(triangle);
+        ReadOnlySpan<Point2> vertices = triangulation.Vertices;
+        (int side, int from, int to) = Predicates.Orientation(query, vertices[a], vertices[b]) == 0 ? (0, a, b)
+            : Predicates.Orientation(query, vertices[b], vertices[c]) == 0 ? (1, b, c)
+            : (2, c, a);
+        return EvaluateOnEdge(triangle, side, from, to, query, out height);
     }
 
     /// <summary>The walk may end in either triangle at an edge, so the answer must not depend on which.</summary>

@@ -130,12 +130,45 @@ internal sealed class Delaunay : IDisposable
         }
     }
 
+    /// <summary>
+    /// Moves each listed point's triangle one step towards it, and returns how many have moved; those stay listed.
+    /// There is no branch on the data, which would be mispredicted about twice for each point. It is not exact, so a
+    /// triangle that stays may still be beside its point.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int StepTowards(ReadOnlySpan<Point2> points, Span<int> triangles, Span<int> listed)
+    {
+        (Point2[] positions, int[] from, int[] across) = (vertices, origins, twins);
+        int movedCount = 0;
+        foreach (int index in listed)
+        {
+            (int triangle, Point2 point) = (triangles[index], points[index]);
+            (int a, int b, int c) = (from[3 * triangle], from[3 * triangle + 1], from[3 * triangle + 2]);
+            int ifInner = ~((a | b | c) >> 31);
+            (Point2 cornerA, Point2 cornerB, Point2 cornerC) =
+                (positions[a & ifInner], positions[b & ifInner], positions[c & ifInner]);
+            int beyondFirst = IsRightOf(cornerA, cornerB, point);
+            int beyondSecond = IsRightOf(cornerB, cornerC, point);
+            int moves = beyondFirst | beyondSecond | IsRightOf(cornerC, cornerA, point);
+            int neighbour = (int)((uint)across[3 * triangle + (1 - beyondFirst) * (2 - beyondSecond)] / 3);
+            triangles[index] = triangle + ((neighbour - triangle) & -moves);
+            listed[movedCount] = index;
+            movedCount += moves;
+        }
+
+        return movedCount;
+    }
+
     public void Dispose()
     {
         Resize(ref vertices, 0, 0);
         Resize(ref origins, 0, 0);
         Resize(ref twins, 0, 0);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IsRightOf(Point2 from, Point2 to, Point2 point) =>
+        (from.X - point.X) * (to.Y - point.Y) < (from.Y - point.Y) * (to.X - point.X) ? 1 : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Next(int edge) => edge + 1 - 3 * (int)((uint)edge % 3 >> 1);

@@ -11,6 +11,7 @@ namespace LidarGisBridge.Geometry.Triangulation;
 internal sealed class TriangleLocator : IDisposable
 {
     private const int Unknown = -1;
+    private const int MostSteps = 12;
 
     private readonly Delaunay triangulation;
     private readonly Box bounds;
@@ -34,10 +35,16 @@ internal sealed class TriangleLocator : IDisposable
         ReadOnlySpan<Point2> vertices = triangulation.Vertices;
         for (int triangle = 0; triangle < triangulation.TriangleCount; triangle++)
         {
-            int corner = triangulation.CornersOf(triangle).A;
-            if (corner != Delaunay.Infinity && bounds.Contains(vertices[corner].X, vertices[corner].Y))
+            (int a, int b, int c) = triangulation.CornersOf(triangle);
+            if ((a | b | c) >= 0)
             {
-                starts[CellOf(vertices[corner])] = triangle;
+                var middle = new Point2(
+                    (vertices[a].X + vertices[b].X + vertices[c].X) / 3,
+                    (vertices[a].Y + vertices[b].Y + vertices[c].Y) / 3);
+                if (bounds.Contains(middle.X, middle.Y))
+                {
+                    starts[CellOf(middle)] = triangle;
+                }
             }
         }
     }
@@ -50,6 +57,28 @@ internal sealed class TriangleLocator : IDisposable
         last = triangulation.Locate(point, start == Unknown ? last : start);
         start = last;
         return last;
+    }
+
+    /// <summary>For many points at once: a triangle that nearly always holds each, and else is a good start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Approach(ReadOnlySpan<Point2> points, Span<int> triangles)
+    {
+        Span<int> listed = stackalloc int[points.Length];
+        for (int index = 0; index < points.Length; index++)
+        {
+            if (starts[CellOf(points[index])] == Unknown)
+            {
+                Locate(points[index]);
+            }
+
+            triangles[index] = last = starts[CellOf(points[index])];
+            listed[index] = index;
+        }
+
+        for (int step = 0; step < MostSteps && !listed.IsEmpty; step++)
+        {
+            listed = listed[..triangulation.StepTowards(points, triangles, listed)];
+        }
     }
 
     public void Dispose() => ArrayPool<int>.Shared.Return(starts);
