@@ -18,10 +18,7 @@ internal sealed class VectorReader : IDisposable
     {
         GdalLibrary.RequireDrivers();
         (path, string? layerName) = Split(source);
-        string?[]? options = path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)
-            ? ["AUTODETECT_TYPE=YES", "X_POSSIBLE_NAMES=x,easting", "Y_POSSIBLE_NAMES=y,northing", null]
-            : null;
-        dataset = Datasets.Open(path, Datasets.OpenVector | Datasets.ExplainFailure, null, options, null);
+        dataset = Datasets.Open(path, Datasets.OpenVector | Datasets.ExplainFailure, null, null, null);
         GdalLibrary.Check(
             dataset != 0, $"{path} cannot be opened as a layer", "choose a GeoPackage or another vector file");
         string[] names = LayerNames(dataset);

@@ -34,7 +34,9 @@ internal sealed class VectorWriter : IDisposable
         GdalLibrary.CheckWrite(dataset != 0, path);
 
         using var system = new SpatialReference(kind == GeometryKind.None ? null : crs?.Wkt);
-        string?[] options = isGeoPackage ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", null] : [null];
+        string?[] options = isGeoPackage
+            ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", $"GEOMETRY_NAME={UnusedName("geom", fields)}", null]
+            : [null];
         layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
         GdalLibrary.CheckWrite(layer != 0, path);
         foreach (Field field in fields)
@@ -61,6 +63,13 @@ internal sealed class VectorWriter : IDisposable
     {
         GdalLibrary.RequireDrivers();
         nint existing = Datasets.Open(path, Datasets.OpenVector | Datasets.OpenRaster, ["GPKG", null], null, null);
+        if (existing == 0 && IsDatabase(path))
+        {
+            throw new GdalException(
+                $"{path} is locked or damaged, so its other layers cannot be kept; close it in other programs, or "
+                + "choose another output.");
+        }
+
         bool holdsMore = existing != 0 && (Datasets.GetBandCount(existing) > 0
             || Datasets.GetLayerCount(existing) > (Datasets.GetLayerByName(existing, layerName) == 0 ? 0 : 1));
         Datasets.Close(existing);
@@ -94,6 +103,15 @@ internal sealed class VectorWriter : IDisposable
         Ogr.DestroyFeature(feature);
         Datasets.Close(dataset);
         (feature, dataset) = (0, 0);
+    }
+
+    private static bool IsDatabase(string path)
+    {
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        Span<byte> start = stackalloc byte[16];
+        return file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) > 0
+            && start.StartsWith("SQLite format 3"u8)
+            && path.EndsWith(".gpkg", StringComparison.OrdinalIgnoreCase);
     }
 
     private static string UnusedName(string name, IReadOnlyList<Field> fields) =>

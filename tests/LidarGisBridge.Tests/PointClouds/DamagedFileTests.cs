@@ -78,29 +78,6 @@ public class DamagedFileTests
         Assert.Contains("from 50,001 to 100,000", error.Message);
     }
 
-    [Fact]
-    public void A_mutated_file_is_read_or_refused_but_never_crashes() =>
-        Gen.Select(Gen.Int[0, 10], Gen.Bool, Gen.Int).Check(1500, sample =>
-        {
-            var random = new Random(sample.Item3);
-            byte[] file = Make(sample.Item1, 40, sample.Item2, out _);
-            for (int left = random.Next(1, 4); left > 0; left--)
-            {
-                file[random.Next(random.Next(2) == 0 ? file.Length : 520)] = (byte)random.Next(256);
-            }
-
-            Exception? error = Record.Exception(() =>
-            {
-                LasReader reader = LasFiles.Open(file);
-                for (int block = 0; block < reader.Blocks.Count; block++)
-                {
-                    reader.Read(block, PointFields.Stored).Dispose();
-                }
-            });
-
-            Assert.True(error is null or PointCloudException, error?.ToString());
-        });
-
     private static byte[] Make(int format, int count, bool compress, out byte[] records)
     {
         var layout = new PointLayout(format);

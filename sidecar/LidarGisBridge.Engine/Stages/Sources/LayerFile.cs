@@ -9,6 +9,7 @@ namespace LidarGisBridge.Engine.Stages.Sources;
 /// <summary>A user's vector layer, read in the coordinate system of the data.</summary>
 internal sealed class LayerFile
 {
+    private readonly CsvLayer? table;
     private readonly CoordinateSystem? own;
     private readonly CoordinateSystem? target;
 
@@ -16,9 +17,10 @@ internal sealed class LayerFile
     {
         Source = source;
         this.target = target;
-        using var reader = new VectorReader(source);
-        Fields = reader.Fields;
-        own = reader.Crs;
+        table = CsvLayer.IsOne(source) ? new CsvLayer(source) : null;
+        using VectorReader? reader = table is null ? new VectorReader(source) : null;
+        Fields = table?.Fields ?? reader!.Fields;
+        own = table?.Crs ?? reader?.Crs;
     }
 
     public string Source { get; }
@@ -50,12 +52,14 @@ internal sealed class LayerFile
     /// <summary>Each feature in order. One without a geometry has an empty one.</summary>
     public IEnumerable<(Shape Shape, object?[] Values)> Read()
     {
-        using var reader = new VectorReader(Source);
+        using VectorReader? reader = table is null ? new VectorReader(Source) : null;
+        IEnumerable<(Shape Shape, object?[] Values)> rows = table?.Read()
+            ?? reader!.Read().Select(row => (row.Wkb is null ? GeometryCollection.Empty : Parse(row.Wkb), row.Values));
         object?[] values = [];
-        IEnumerable<Shape> shapes = reader.Read().Select(row =>
+        IEnumerable<Shape> shapes = rows.Select(row =>
         {
             values = row.Values;
-            return row.Wkb is null ? GeometryCollection.Empty : Parse(row.Wkb);
+            return row.Shape;
         });
         foreach (Shape shape in Transform(shapes, own, target, Source))
         {
