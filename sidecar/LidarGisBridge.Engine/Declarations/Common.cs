@@ -89,6 +89,34 @@ internal static class Common
         IsAdvanced = true,
     };
 
+    public static readonly FlagParameter Slurm = new("slurm", "Run on a Slurm cluster")
+    {
+        Help = "Submit the work as job arrays. The program, the input and the output must be on storage that the "
+            + "nodes share.",
+        IsAdvanced = true,
+    };
+
+    public static readonly TextParameter SlurmOptions = new("slurm_options", "Options for sbatch")
+    {
+        Help = "With slurm: options for every job, such as --partition=short --cpus-per-task=8 --mem=16G. A task "
+            + "takes its threads and memory from what it is allocated.",
+        IsAdvanced = true,
+    };
+
+    public static readonly NumberParameter SlurmTasks =
+        new("slurm_tasks", "Tasks in a job array", NumberRange.Whole(1, 100_000))
+        {
+            Help = "With slurm: among how many tasks the chunks are shared out, as far as the cluster allows. By "
+                + "default one for every 8 chunks, and at most 100.",
+            IsAdvanced = true,
+        };
+
+    public static readonly FlagParameter Detach = new("detach", "Do not wait for Slurm")
+    {
+        Help = "With slurm: return once the jobs are submitted. How they ended is added to OUTPUT.slurm.log.",
+        IsAdvanced = true,
+    };
+
     private static readonly PointCloudsParameter Points = new("input", "Point clouds")
     {
         Help = InputHelp,
@@ -105,7 +133,8 @@ internal static class Common
         };
 
     /// <summary>They change how a run goes, but not its results.</summary>
-    public static IReadOnlyList<Parameter> WithoutEffect => [Threads, Memory, OnError, Resume];
+    public static IReadOnlyList<Parameter> WithoutEffect =>
+        [Threads, Memory, OnError, Resume, Slurm, SlurmOptions, SlurmTasks, Detach];
 
     public static PointCloudsParameter? InputFor(Reads reads) => reads switch
     {
@@ -117,7 +146,7 @@ internal static class Common
 
     public static IReadOnlyList<Parameter> For(Reads reads) => reads switch
     {
-        Reads.Nothing => [Threads, Memory],
+        Reads.Nothing => [.. WithoutEffect.Except([OnError])],
         Reads.Files => [Recursive, .. WithoutEffect],
         Reads.Layers => [Area, Extent, ChunkSize, ChunkAlignment, .. WithoutEffect],
         _ =>

@@ -27,6 +27,9 @@ internal sealed class Progress(IRunListener listener, Lock gate)
 
     public void Plan(double weight) => (total, done) = (Math.Max(weight, double.Epsilon), 0);
 
+    /// <summary>From 0 to 1, once this much more is done.</summary>
+    public double FractionAfter(double weight) => Math.Min((done + weight) / total, 1);
+
     public void Begin(string newActivity)
     {
         lock (gate)
@@ -56,6 +59,6 @@ internal sealed class Progress(IRunListener listener, Lock gate)
     private void Report()
     {
         sinceReport.Restart();
-        listener.Progress(Math.Min(done / total, 1), activity, PointsDecoded);
+        listener.Progress(FractionAfter(0), activity, PointsDecoded);
     }
 }

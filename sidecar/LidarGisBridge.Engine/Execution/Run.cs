@@ -22,6 +22,7 @@ internal sealed class Run : IDisposable
         Session session,
         Algorithm algorithm,
         Arguments arguments,
+        Role role,
         IRunListener listener,
         CancellationToken cancellation)
     {
@@ -32,13 +33,16 @@ internal sealed class Run : IDisposable
         Algorithm = algorithm;
         Arguments = arguments;
         Cancellation = cancellation;
-        Threads = (int)(arguments.Find(Common.Threads) ?? Environment.ProcessorCount);
-        Memory = arguments.Has(Common.Memory)
-            ? new MemoryBudget(arguments.Get(Common.Memory))
+        Role = role;
+        Threads = (int)(arguments.Find(Common.Threads) ?? role.Threads ?? Environment.ProcessorCount);
+        Memory = (arguments.Has(Common.Memory) ? arguments.Get(Common.Memory) : role.Memory) is { } bytes
+            ? new MemoryBudget(bytes)
             : MemoryBudget.HalfOfFree();
         Progress = new Progress(listener, listenerGate);
         Work = new WorkFolder(
-            OutputName.AnchorOf(Declaration, arguments) + WorkFolder.Suffix, arguments.Get(Common.Resume));
+            role.Folder ?? OutputName.AnchorOf(Declaration, arguments) + WorkFolder.Suffix,
+            arguments.Get(Common.Resume),
+            role);
         Catalog = new CatalogOpener(this);
         Workers = new Workers(Threads, cancellation);
     }
@@ -53,7 +57,12 @@ internal sealed class Run : IDisposable
 
     public CancellationToken Cancellation { get; }
 
+    public Role Role { get; }
+
     public int Threads { get; }
+
+    /// <summary>Those that will share the memory budget. A login node's say nothing about the tasks'.</summary>
+    public int PlannedThreads => Role is Sharing.Lead { IsFirst: true } && !Arguments.Has(Common.Threads) ? 1 : Threads;
 
     public MemoryBudget Memory { get; }
 
@@ -79,15 +88,16 @@ internal sealed class Run : IDisposable
     {
         try
         {
+            CheckRole();
             OpenInput();
             RunResult result = AttemptUntilSound();
-            Work.Keep = result.FailureCount > 0;
+            Work.Keep = Role.IsShared || result.FailureCount > 0;
             return result;
         }
         catch (Exception error)
         {
             // A refusal will be the same next time; a damaged file or a full disk can be put right.
-            Work.Keep = error is not JobException;
+            Work.Keep = Role.IsShared || error is not JobException;
             if (Explain(error) is { } explained)
             {
                 throw explained;
@@ -152,6 +162,24 @@ internal sealed class Run : IDisposable
         _ => null,
     };
 
+    private void CheckRole()
+    {
+        if (Role.IsShared)
+        {
+            return;
+        }
+
+        if (Arguments.Get(Common.Slurm))
+        {
+            throw new UsageException("slurm needs the lidarbridge program on the nodes; call that, or leave it out.");
+        }
+
+        if (Arguments.Get(Common.Detach) || Arguments.Has(Common.SlurmOptions) || Arguments.Has(Common.SlurmTasks))
+        {
+            throw new UsageException("detach, slurm_options and slurm_tasks need slurm; set it, or leave them out.");
+        }
+    }
+
     private void OpenInput()
     {
         Progress.Begin("Reading headers");
@@ -188,6 +216,7 @@ internal sealed class Run : IDisposable
 
     private RunResult Attempt()
     {
+        Role.BeginAttempt(this);
         var jobs = new List<Job>();
         foreach (Survey? survey in Catalog.Surveys().DefaultIfEmpty())
         {
@@ -197,8 +226,14 @@ internal sealed class Run : IDisposable
         var delivery = new Delivery(this, jobs);
         JobRunner[] runners = [.. jobs.Select(job => new JobRunner(job))];
         Progress.Plan(runners.Sum(runner => runner.Weight) + delivery.Weight);
-        Array.ForEach(runners, runner => runner.Run());
-        return delivery.Write();
+        int merged = runners.Aggregate(JobRunner.AllPasses, (mostMerged, runner) => runner.Run(mostMerged));
+        if (merged == JobRunner.AllPasses && delivery.CompleteTiles())
+        {
+            return delivery.Write();
+        }
+
+        Role.Leave(this);
+        return RunResult.Unfinished(Progress.PointsDecoded);
     }
 
     private void Say(string message, Action<string> say)

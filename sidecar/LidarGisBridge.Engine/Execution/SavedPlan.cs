@@ -23,13 +23,11 @@ internal static class SavedPlan
         }
 
         List<PlannedChunk> chunks = job.PlanChunks();
-        using (var writer = new BinaryWriter(File.Create(path + ".partial")))
+        WholeFile.Write(path, writer =>
         {
             writer.WriteList<Box>(data);
             writer.WriteList<PlannedChunk>([.. chunks]);
-        }
-
-        File.Move(path + ".partial", path, overwrite: true);
+        });
         return chunks;
     }
 }

@@ -14,14 +14,17 @@ internal sealed record SavedTask(string Stamp, TaskLog Log, IReadOnlyList<Piece>
 
     public static SavedTask Compute(string path, Action<PieceWriter, TaskLog> work, Func<TaskLog, string> stampOf)
     {
-        string partial = path + ".partial";
+        string partial = WholeFile.PartialNameFor(path);
         SavedTask task;
         using (var pieces = new PieceWriter(partial, path))
         {
             var log = new TaskLog();
             work(pieces, log);
             task = new SavedTask(stampOf(log), log, pieces.Pieces);
+            long listOffset = pieces.Output.BaseStream.Position;
             task.WriteList(pieces.Output);
+            pieces.Output.Write(listOffset);
+            pieces.Output.Write(EndMark);
         }
 
         File.Move(partial, path, overwrite: true);
@@ -45,35 +48,22 @@ internal sealed record SavedTask(string Stamp, TaskLog Log, IReadOnlyList<Piece>
         }
 
         reader.BaseStream.Position = listOffset;
-        string stamp = reader.ReadString();
-        var log = new TaskLog { Consulted = reader.ReadValue<Box>(), SawPoints = reader.ReadBoolean() };
-        for (int left = reader.ReadInt32(); left > 0; left--)
-        {
-            log.Count(reader.ReadInt32(), reader.ReadString(), reader.ReadInt64());
-        }
-
-        return new SavedTask(stamp, log, [.. reader.ReadList<Entry>().Select(entry =>
-            new Piece(path, entry.Offset, entry.Length, entry.Owner, entry.Bounds, entry.Key, entry.Count))]);
+        return ReadList(reader, path);
     }
 
-    private void WriteList(BinaryWriter writer)
-    {
-        long listOffset = writer.BaseStream.Position;
-        writer.Write(Stamp);
-        writer.WriteValue(Log.Consulted);
-        writer.Write(Log.SawPoints);
-        writer.Write(Log.Counts.Count);
-        foreach (((int stage, string name), long amount) in Log.Counts)
-        {
-            writer.Write(stage);
-            writer.Write(name);
-            writer.Write(amount);
-        }
+    /// <param name="path">The file that holds the pieces.</param>
+    public static SavedTask ReadList(BinaryReader reader, string path) => new(
+        reader.ReadString(),
+        TaskLog.Read(reader),
+        [.. reader.ReadList<Entry>().Select(entry =>
+            new Piece(path, entry.Offset, entry.Length, entry.Owner, entry.Bounds, entry.Key, entry.Count))]);
 
+    public void WriteList(BinaryWriter writer)
+    {
+        writer.Write(Stamp);
+        Log.Write(writer);
         writer.WriteList<Entry>([.. Pieces.Select(piece =>
             new Entry(piece.Offset, piece.Length, piece.Owner, piece.Bounds, piece.Key, piece.Count))]);
-        writer.Write(listOffset);
-        writer.Write(EndMark);
     }
 
     private readonly record struct Entry(long Offset, int Length, int Owner, Box Bounds, long Key, int Count);

@@ -13,7 +13,12 @@ internal sealed record RunResult(
     IReadOnlyList<string> Files,
     string Text,
     int FailureCount,
-    long PointsDecoded);
+    long PointsDecoded)
+{
+    /// <summary>Of a process that leaves the rest of the run to others.</summary>
+    public static RunResult Unfinished(long pointsDecoded) =>
+        new(new Dictionary<string, string>(), [], "", 0, pointsDecoded);
+}
 
 /// <summary>The engine's entry point, and what it keeps between runs. Several runs may go on at once.</summary>
 internal sealed class Session : IDisposable
@@ -38,11 +43,13 @@ internal sealed class Session : IDisposable
 
     /// <summary>Fails with a <see cref="JobException"/>, or an <see cref="OperationCanceledException"/>.</summary>
     /// <param name="arguments">By parameter name, as the user gave them.</param>
+    /// <param name="role">By default, this process does all the work.</param>
     public RunResult Run(
         Algorithm algorithm,
         IReadOnlyDictionary<string, IReadOnlyList<string>> arguments,
         IRunListener listener,
-        CancellationToken cancellation)
+        CancellationToken cancellation,
+        Role? role = null)
     {
         lock (gate)
         {
@@ -51,8 +58,8 @@ internal sealed class Session : IDisposable
 
         try
         {
-            using var run =
-                new Run(this, algorithm, new Arguments(algorithm.Declaration, arguments), listener, cancellation);
+            var values = new Arguments(algorithm.Declaration, arguments);
+            using var run = new Run(this, algorithm, values, role ?? new Role(), listener, cancellation);
             return run.Execute();
         }
         finally

@@ -1,3 +1,4 @@
+using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Execution;
@@ -15,6 +16,30 @@ internal sealed class TaskLog
 
     /// <summary>Whether any point passed the user's filter.</summary>
     public bool SawPoints { get; set; }
+
+    public static TaskLog Read(BinaryReader reader)
+    {
+        var log = new TaskLog { Consulted = reader.ReadValue<Box>(), SawPoints = reader.ReadBoolean() };
+        for (int left = reader.ReadInt32(); left > 0; left--)
+        {
+            log.Count(reader.ReadInt32(), reader.ReadString(), reader.ReadInt64());
+        }
+
+        return log;
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteValue(Consulted);
+        writer.Write(SawPoints);
+        writer.Write(Counts.Count);
+        foreach (((int stage, string name), long amount) in Counts)
+        {
+            writer.Write(stage);
+            writer.Write(name);
+            writer.Write(amount);
+        }
+    }
 
     public void Count(int stage, string name, long amount) =>
         Counts[(stage, name)] = Counts.GetValueOrDefault((stage, name)) + amount;

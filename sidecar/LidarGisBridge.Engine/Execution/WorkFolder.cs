@@ -5,16 +5,23 @@ namespace LidarGisBridge.Engine.Execution;
 
 /// <summary>
 /// OUTPUT.work: saved tasks, outputs that are not complete yet, and scratch files. It appears at first use, is locked
-/// while a run has it, and stays afterwards only if there is something to resume.
+/// while a run has it, and stays afterwards only if there is something to resume. No process of a run on a cluster
+/// lives throughout, so such a run leaves a claim instead.
 /// </summary>
-internal sealed class WorkFolder(string path, bool resumes) : IDisposable
+internal sealed class WorkFolder(string path, bool resumes, Role role) : IDisposable
 {
     public const string Suffix = ".work";
+
+    /// <summary>The subfolder for what holds for only one call on a cluster, and not for its resumption.</summary>
+    public const string ClusterName = "cluster";
+
+    private const string ClaimName = "claim";
     private const string MarkerName = "lidarbridge.lock";
     private const string ScratchName = "scratch";
 
     private readonly Lock gate = new();
     private readonly List<string> createdParents = [];
+    private readonly string ownScratch = Path.Join(ScratchName, Path.GetRandomFileName());
     private FileStream? marker;
 
     /// <summary>Whether it holds a finished task or file, of this run or an earlier one.</summary>
@@ -23,7 +30,9 @@ internal sealed class WorkFolder(string path, bool resumes) : IDisposable
     /// <summary>Whether to leave it for a later run to resume.</summary>
     public bool Keep { get; set; }
 
-    public string Scratch => Subfolder(ScratchName);
+    public string Location => Subfolder("");
+
+    public string Scratch => Subfolder(ownScratch);
 
     /// <summary>Only a folder with our marker is ever emptied or removed.</summary>
     public static bool IsOne(string folder) => File.Exists(Path.Join(folder, MarkerName));
@@ -32,11 +41,26 @@ internal sealed class WorkFolder(string path, bool resumes) : IDisposable
     public static string Hash(string text) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 12);
 
+    /// <summary>Keeps other runs out until it is released, or the jobs of that name have ended.</summary>
+    public static void Claim(string folder, string name) => File.WriteAllText(Path.Join(folder, ClaimName), name);
+
+    public static void Release(string folder) => Tidy(() => File.Delete(Path.Join(folder, ClaimName)));
+
+    /// <summary>For the end of a run on a cluster, whose processes all leave the folder as it is.</summary>
+    public static void Remove(string folder, bool keepsCluster) => Tidy(() =>
+    {
+        Empty(folder, name => !(keepsCluster && name == ClusterName));
+        if (!keepsCluster)
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+    });
+
     public string Subfolder(string name)
     {
         lock (gate)
         {
-            marker ??= Open();
+            marker ??= role.IsGuest ? null : Open();
         }
 
         return Directory.CreateDirectory(Path.Join(path, name)).FullName;
@@ -46,26 +70,43 @@ internal sealed class WorkFolder(string path, bool resumes) : IDisposable
 
     public void Dispose()
     {
-        if (marker is null)
+        if (role.IsGuest)
         {
-            return;
+            Tidy(() => Directory.Delete(Path.Join(path, ownScratch), recursive: true));
         }
+        else if (marker is not null)
+        {
+            Tidy(Keep && HasResults ? () => Directory.Delete(Path.Join(path, ownScratch), recursive: true) : Delete);
+            marker.Dispose();
+        }
+    }
 
+    private static void Tidy(Action remove)
+    {
         try
         {
-            Empty(all: !(Keep && HasResults));
-            marker.Dispose();
-            if (!(Keep && HasResults))
-            {
-                Directory.Delete(path, recursive: true);
-                RemoveEmptyParents();
-            }
+            remove();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             // The run's own outcome matters more, and the next run of the call clears what is left.
-            marker.Dispose();
         }
+    }
+
+    private static void Empty(string folder, Func<string, bool> removes)
+    {
+        foreach (string subfolder in Directory.GetDirectories(folder).Where(each => removes(Path.GetFileName(each))))
+        {
+            Directory.Delete(subfolder, recursive: true);
+        }
+    }
+
+    private void Delete()
+    {
+        Empty(path, _ => true);
+        marker!.Dispose();
+        Directory.Delete(path, recursive: true);
+        RemoveEmptyParents();
     }
 
     private FileStream Open()
@@ -85,9 +126,24 @@ internal sealed class WorkFolder(string path, bool resumes) : IDisposable
 
         Create();
         FileStream locked = Lock();
-        Empty(all: !resumes);
+        if (FindClaim() is { } claim)
+        {
+            locked.Dispose();
+            throw new JobException(
+                $"The cluster jobs named {claim} are writing to {path}; wait for them, cancel them, or choose "
+                + "another output.");
+        }
+
+        Release(path);
+        Empty(path, name => !resumes || name is ScratchName or ClusterName);
         HasResults = Directory.EnumerateDirectories(path).Any();
         return locked;
+    }
+
+    private string? FindClaim()
+    {
+        string file = Path.Join(path, ClaimName);
+        return File.Exists(file) && File.ReadAllText(file) is var name && !role.HasEnded(name) ? name : null;
     }
 
     private void Create()
@@ -123,15 +179,6 @@ internal sealed class WorkFolder(string path, bool resumes) : IDisposable
             !Directory.EnumerateFileSystemEntries(parent).Any()))
         {
             Directory.Delete(parent);
-        }
-    }
-
-    private void Empty(bool all)
-    {
-        foreach (string folder in Directory.GetDirectories(path)
-            .Where(folder => all || Path.GetFileName(folder) == ScratchName))
-        {
-            Directory.Delete(folder, recursive: true);
         }
     }
 }

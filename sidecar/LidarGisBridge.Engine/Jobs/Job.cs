@@ -96,6 +96,14 @@ internal sealed class Job
     /// <summary>Stands for everything that the passes so far were computed from.</summary>
     public string History { get; private set; } = "";
 
+    /// <summary>
+    /// Beside <see cref="Identity"/>, stands for all that anything computed from now on can depend on.
+    /// </summary>
+    public string Premises => WorkFolder.Hash($"{History} {Survey?.StampOf(Box.Everything)} {Survey?.Failures.Count}");
+
+    /// <summary>Where its tasks are saved.</summary>
+    public string Folder => field ??= Run.Work.Subfolder(Identity);
+
     private double Overhang => Graph.Stages.Select(stage => stage.Overhang).DefaultIfEmpty().Max();
 
     /// <summary>
@@ -173,6 +181,25 @@ internal sealed class Job
         : "No point is left to write; loosen the conditions.");
 
     public void Record(string stamps) => History = WorkFolder.Hash($"{History} {stamps}");
+
+    /// <summary>
+    /// Pieces that a stage derives from whole passes. They are saved as a task's are, so that no process that goes on
+    /// with the run has to go through the survey for them again.
+    /// </summary>
+    public IReadOnlyList<Piece> Derive(Stage stage, Action<PieceWriter> write)
+    {
+        string path = Path.Join(Folder, $"derived-{Graph.IndexOf(stage)}");
+        string stamp = $"{Premises} {LastNumberBefore(stage)}";
+        return SavedTask.TryLoad(path) is { } saved && saved.Stamp == stamp
+            ? saved.Pieces
+            : SavedTask.Compute(path, (pieces, _) => write(pieces), _ => stamp).Pieces;
+    }
+
+    /// <summary>The same for one value.</summary>
+    public T DeriveValue<T>(Stage stage, Func<T> compute)
+        where T : unmanaged =>
+        Derive(stage, pieces => pieces.Write(Box.Empty, 0, 1, writer => writer.WriteValue(compute())))[0]
+            .Read(reader => reader.ReadValue<T>());
 
     public void AddFailure(Failure failure)
     {

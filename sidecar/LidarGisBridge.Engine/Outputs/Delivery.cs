@@ -42,10 +42,15 @@ internal sealed class Delivery
 
     private IEnumerable<OutputFile> Files => outputs.SelectMany(output => output.Files);
 
+    private int FilesAtOnce => (int)Math.Clamp(run.Memory.ForChunks / BytesPerOpenFile, 1, run.Threads);
+
     public static UsageException Collision(string path) =>
         new($"Two results would both be written to {path}; give them names that differ.");
 
-    public RunResult Write()
+    /// <summary>
+    /// In a shared run, has tiles written as a pass is computed. Returns whether only the rest is left to write.
+    /// </summary>
+    public bool CompleteTiles()
     {
         if (jobs.All(job => job.FoundNoPoints))
         {
@@ -53,8 +58,15 @@ internal sealed class Delivery
         }
 
         run.Progress.Begin("Writing");
+        return !run.Role.IsShared
+            || run.Role.Complete(run, new TileWork(jobs, outputs, staging) { MostAtOnce = FilesAtOnce });
+    }
+
+    public RunResult Write()
+    {
+        outputs.ForEach(output => output.Parts[0].Gather?.Invoke());
         GiveLateWarnings();
-        WriteAll([.. Files.Where(file => !file.IsIndex)]);
+        WriteAll([.. Files.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
         WriteAll([.. Files.Where(file => file.IsIndex)]);
         outputs.ForEach(output =>
             output.Parts[0].Conclude(output.Parts, output.Files.Count(file => !file.IsIndex && IsWritten(file))));
@@ -92,10 +104,14 @@ internal sealed class Delivery
         files.Length,
         index =>
         {
-            staging.Write(files[index]);
+            if (!staging.TryReuse(files[index]))
+            {
+                staging.Write(files[index]);
+            }
+
             run.Progress.Advance(files[index].Weight);
         },
-        (int)Math.Clamp(run.Memory.ForChunks / BytesPerOpenFile, 1, run.Threads));
+        FilesAtOnce);
 
     private void CheckPaths()
     {

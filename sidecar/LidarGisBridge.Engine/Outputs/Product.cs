@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Stages;
@@ -17,6 +18,9 @@ internal sealed record OutputFile(string Path, Func<string, bool> Write)
 
     /// <summary>Identifies what it is made from, if it takes long enough for a resumed run to reuse it.</summary>
     public Func<string>? Stamp { get; init; }
+
+    /// <summary>What stages count while it is written. A run that reuses the file gets these counts back.</summary>
+    public IReadOnlyList<TaskLog> Logs { get; init; } = [];
 
     /// <summary>Whether it lists other files of the output, and so is written after them.</summary>
     public bool IsIndex { get; init; }
@@ -40,6 +44,11 @@ internal abstract class Product(Job job, OutputName? name, IReadOnlyList<Stage> 
 
     /// <summary>What the call reports as this output.</summary>
     public virtual string? Location => name?.Pattern;
+
+    /// <summary>
+    /// One sweep that all its files are then written from. With it, they cannot be shared out among processes.
+    /// </summary>
+    public Action? Gather { get; protected set; }
 
     /// <summary>In a pipeline: adds to a refusal of the name where in the file that name stands.</summary>
     public Func<string, UsageException>? Explain { get; set; }

@@ -14,47 +14,64 @@ internal sealed class Staging(WorkFolder work)
     /// </summary>
     private static readonly string[] Companions = [".aux.xml", ".ovr", "-wal", "-shm", "-journal"];
 
-    private readonly ConcurrentDictionary<string, string> stagedByPath = [];
+    private readonly ConcurrentDictionary<string, string?> stagedByPath = [];
 
     /// <summary>Where a finished file is for now; null if it was left out.</summary>
     public string? Find(string path) => stagedByPath.GetValueOrDefault(path);
 
-    /// <summary>
-    /// Each file has a folder to itself, because some formats put further files beside the one named.
-    /// </summary>
-    public void Write(OutputFile file)
+    /// <summary>Whether it has been written, reused or left out.</summary>
+    public bool IsSettled(OutputFile file) => stagedByPath.ContainsKey(file.Path);
+
+    /// <summary>Takes the file as another process left it, if its receipt shows that it still holds.</summary>
+    public bool TryReuse(OutputFile file)
     {
-        string folder = Path.Join(work.Subfolder("outputs"), WorkFolder.Hash(file.Path));
-        string staged = Path.Join(folder, Path.GetFileName(file.Path));
-        string receipt = folder + ".done";
-        string? stamp = file.Stamp is null ? null : WorkFolder.Hash(file.Stamp());
-        if (!(File.Exists(receipt) && File.Exists(staged) && File.ReadAllText(receipt) == stamp))
+        if (file.Stamp is null)
         {
-            File.Delete(receipt);
-            if (Directory.Exists(folder))
-            {
-                Directory.Delete(folder, recursive: true);
-            }
-
-            Directory.CreateDirectory(folder);
-            if (!file.Write(staged))
-            {
-                return;
-            }
-
-            if (stamp is not null)
-            {
-                File.WriteAllText(receipt, stamp);
-                work.HasResults = true;
-            }
+            return false;
         }
 
-        stagedByPath[file.Path] = staged;
+        string staged = PlaceOf(file);
+        WholeFile.TryRead(ReceiptOf(staged), receipt =>
+        {
+            (string stamp, bool hasContent) = (receipt.ReadString(), receipt.ReadBoolean());
+            if (stamp == WorkFolder.Hash(file.Stamp()) && (!hasContent || File.Exists(staged)))
+            {
+                file.Logs.ToList().ForEach(log => log.Add(TaskLog.Read(receipt)));
+                stagedByPath[file.Path] = hasContent ? staged : null;
+            }
+        });
+        return IsSettled(file);
+    }
+
+    public void Write(OutputFile file)
+    {
+        string staged = PlaceOf(file);
+        string folder = Path.GetDirectoryName(staged)!;
+        string? stamp = file.Stamp is null ? null : WorkFolder.Hash(file.Stamp());
+        File.Delete(ReceiptOf(staged));
+        if (Directory.Exists(folder))
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+
+        Directory.CreateDirectory(folder);
+        bool hasContent = file.Write(staged);
+        stagedByPath[file.Path] = hasContent ? staged : null;
+        if (stamp is not null)
+        {
+            WholeFile.Write(ReceiptOf(staged), receipt =>
+            {
+                receipt.Write(stamp);
+                receipt.Write(hasContent);
+                file.Logs.ToList().ForEach(log => log.Write(receipt));
+            });
+            work.HasResults = true;
+        }
     }
 
     public void Publish(string path)
     {
-        string staged = stagedByPath[path];
+        string staged = stagedByPath[path]!;
         string folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
         foreach (string entry in Directory.GetFileSystemEntries(Path.GetDirectoryName(staged)!)
             .OrderBy(entry => entry == staged))
@@ -73,6 +90,8 @@ internal sealed class Staging(WorkFolder work)
             }
         }
     }
+
+    private static string ReceiptOf(string staged) => Path.GetDirectoryName(staged) + ".done";
 
     private static void Move(string source, string target)
     {
@@ -104,4 +123,10 @@ internal sealed class Staging(WorkFolder work)
                 + "again.", error);
         }
     }
+
+    /// <summary>
+    /// Each file has a folder to itself, because some formats put further files beside the one named.
+    /// </summary>
+    private string PlaceOf(OutputFile file) =>
+        Path.Join(work.Subfolder("outputs"), WorkFolder.Hash(file.Path), Path.GetFileName(file.Path));
 }

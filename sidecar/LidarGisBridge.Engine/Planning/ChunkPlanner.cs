@@ -45,8 +45,9 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         double affordable = Math.Max(FewestPoints, (double)run.Memory.ForChunks / Math.Max(1, workload.BytesPerPoint));
         if (TilesFor(run.Arguments, coverage) is not { } tiles)
         {
-            double shared = coverage.PointsIn(coverage.Limit) / (3 * run.Threads);
-            mostPoints = Math.Max(FewestPoints, Math.Min(Math.Min(UsualPoints, affordable / run.Threads), 2 * shared));
+            int threads = run.PlannedThreads;
+            double shared = coverage.PointsIn(coverage.Limit) / (3 * threads);
+            mostPoints = Math.Max(FewestPoints, Math.Min(Math.Min(UsualPoints, affordable / threads), 2 * shared));
             longestSide = UsualCellsAlong * workload.CellSize;
             Split(coverage.Within(Box.Everything), coverage);
             return chunks;
