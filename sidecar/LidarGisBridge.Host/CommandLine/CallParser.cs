@@ -28,7 +28,7 @@ internal static class CallParser
         Command command = new(declaration.Id.Replace('_', '-')) { quiet, help };
         options.Values.ToList().ForEach(command.Add);
 
-        ParseResult parsed = Parse(command, words);
+        ParseResult parsed = Parse(command, AttachSlurmOptions(words, options[Common.SlurmOptions]));
         var arguments = new Dictionary<string, IReadOnlyList<string>>();
         foreach ((Parameter parameter, Option<string[]> option) in options)
         {
@@ -60,6 +60,15 @@ internal static class CallParser
             Arity = ArgumentArity.ZeroOrMore,
             AllowMultipleArgumentsPerToken = true,
         };
+    }
+
+    /// <summary>Their value looks like an option of ours, unless it is joined to its flag.</summary>
+    private static string[] AttachSlurmOptions(string[] words, Option option)
+    {
+        int place = Array.FindIndex(words, word => word == option.Name || option.Aliases.Contains(word));
+        return place >= 0 && words[(place + 1)..] is [['-', ..] value, .. var rest]
+            ? [.. words[..place], $"{option.Name}={value}", .. AttachSlurmOptions(rest, option)]
+            : words;
     }
 
     private static ParseResult Parse(Command command, string[] words)

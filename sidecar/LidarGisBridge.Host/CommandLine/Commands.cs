@@ -4,6 +4,7 @@ using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Host.Service;
+using LidarGisBridge.Host.Slurm;
 
 namespace LidarGisBridge.Host.CommandLine;
 
@@ -58,14 +59,20 @@ internal static class Commands
                 return Print(ReferenceManual.Write());
             case ["serve", .. var options]:
                 return Server.Serve(CallParser.ParseIdleTime(options), Console.In, output);
+            case [ArrayTask.Command, var folder, var round]:
+                return Execute(ArrayTask.For(folder, round), isQuiet: false, output, errors);
+            case [MergeJob.Command, var folder, var round]:
+                return Execute(MergeJob.For(folder, round), isQuiet: false, output, errors);
             case ["help", var id]:
                 return Print(HelpText.For(Toolbox.Find(id).Declaration));
             default:
                 Algorithm algorithm = Toolbox.Find(arguments[0]);
                 Call call = CallParser.Parse(algorithm.Declaration, arguments[1..]);
+                Work work = (session, listener, cancellation) =>
+                    Runs.Execute(session, algorithm, call.Arguments, listener, cancellation);
                 return call.AsksForHelp
                     ? Print(HelpText.For(algorithm.Declaration))
-                    : Execute(algorithm, call, output, errors);
+                    : Execute(work, call.IsQuiet, output, errors);
         }
 
         int Print(string text)
@@ -75,14 +82,13 @@ internal static class Commands
         }
     }
 
-    private static int Execute(Algorithm algorithm, Call call, TextWriter output, TextWriter errors)
+    private static int Execute(Work work, bool isQuiet, TextWriter output, TextWriter errors)
     {
         using var cancellation = new CancellationTokenSource();
         using PosixSignalRegistration interrupt = CancelOn(PosixSignal.SIGINT, cancellation);
         using PosixSignalRegistration termination = CancelOn(PosixSignal.SIGTERM, cancellation);
         using var session = new Session();
-        RunResult result = Reporters.Watch(
-            errors, call.IsQuiet, listener => session.Run(algorithm, call.Arguments, listener, cancellation.Token));
+        RunResult result = Reporters.Watch(errors, isQuiet, listener => work(session, listener, cancellation.Token));
         output.Write(result.Text);
         foreach (string file in result.Files)
         {

@@ -1,0 +1,40 @@
+using LidarGisBridge.Engine;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Execution.Sharing;
+
+namespace LidarGisBridge.Host.Slurm;
+
+/// <summary>What a task of a job array runs. When it is requeued, it goes on after its last saved chunk.</summary>
+internal static class ArrayTask
+{
+    public const string Command = "slurm-task";
+
+    public static Work For(string work, string round) => (session, log, cancellation) =>
+        Run(Round.Open(work, round), session, log, cancellation);
+
+    private static RunResult Run(Round round, Session session, IRunListener log, CancellationToken cancellation)
+    {
+        int task = Allocation.TaskIndex
+            ?? throw new UsageException(
+                $"{Command} is for Slurm to start; add --slurm to an algorithm's call instead.");
+        var share = new Share(round.NamesOf(task), round.Plan!.Stamp)
+        {
+            Folder = round.Submission.Work,
+            Threads = Allocation.Threads,
+            Memory = Allocation.Budget,
+        };
+        var listener = new JobListener(log, round.ReportOf(task), () => share.Fraction);
+        try
+        {
+            round.Submission.Enter(log);
+            RunResult result = round.Submission.Join(session, share, listener, cancellation);
+            listener.Finish(result);
+            return result;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            listener.Fail(Faults.Describe(error));
+            throw;
+        }
+    }
+}

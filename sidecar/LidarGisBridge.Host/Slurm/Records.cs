@@ -1,0 +1,81 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using LidarGisBridge.Engine.Execution;
+
+namespace LidarGisBridge.Host.Slurm;
+
+/// <summary>What every job of a run repeats.</summary>
+/// <param name="Name">That of all its jobs, and of no others.</param>
+/// <param name="WorkingFolder">Where relative paths start.</param>
+/// <param name="Log">Set when nobody waits for the run.</param>
+internal sealed record SavedCall(
+    string Name,
+    string Algorithm,
+    IReadOnlyDictionary<string, IReadOnlyList<string>> Arguments,
+    string WorkingFolder,
+    IReadOnlyList<string> SbatchOptions,
+    int ArrayLimit,
+    string? Log);
+
+/// <summary>An array, if there is work for one, and the merge job that follows it.</summary>
+/// <param name="Stamp">See <see cref="Engine.Execution.Sharing.Handover"/>, also for the run's progress.</param>
+/// <param name="Fingerprint">The same for rounds that do the same work.</param>
+internal sealed record RoundPlan(string Work, string Stamp, string Fingerprint, int TaskCount, double From, double To)
+{
+    public string? ArrayId { get; init; }
+
+    public string? MergeId { get; init; }
+}
+
+/// <summary>How far a task or a merge job has come.</summary>
+internal sealed record JobReport(double Fraction, string Activity, long PointsDecoded)
+{
+    public bool IsDone { get; init; }
+
+    public string? Error { get; init; }
+}
+
+/// <summary>How a run ended: with a result, or with an error.</summary>
+internal sealed record Outcome(
+    RunResult? Result, string? Error, IReadOnlyList<string> Warnings, IReadOnlyList<string> Notes)
+{
+    public bool IsWrongCall { get; init; }
+
+    /// <summary>What a call that waits would show.</summary>
+    public IEnumerable<string> ToLines() =>
+    [
+        .. Notes,
+        .. Warnings.Select(warning => $"warning: {warning}"),
+        .. Result?.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries) ?? [],
+        .. Result?.Files ?? [],
+        Result switch
+        {
+            null => $"error: {Error}",
+            { FailureCount: > 0 } => "Done, without some files or chunks.",
+            _ => "Done.",
+        },
+    ];
+}
+
+/// <summary>The small files through which the processes of a run hear of one another.</summary>
+[JsonSerializable(typeof(SavedCall))]
+[JsonSerializable(typeof(RoundPlan))]
+[JsonSerializable(typeof(JobReport))]
+[JsonSerializable(typeof(Outcome))]
+internal sealed partial class Records : JsonSerializerContext
+{
+    public static void Write<T>(string path, T value) =>
+        WholeFile.Write(path, writer => JsonSerializer.Serialize(writer.BaseStream, value, InfoOf<T>()));
+
+    /// <summary>Null when there is none yet.</summary>
+    public static T? Read<T>(string path)
+        where T : class
+    {
+        T? value = null;
+        WholeFile.TryRead(path, reader => value = JsonSerializer.Deserialize(reader.BaseStream, InfoOf<T>()));
+        return value;
+    }
+
+    private static JsonTypeInfo<T> InfoOf<T>() => (JsonTypeInfo<T>)Default.GetTypeInfo(typeof(T))!;
+}

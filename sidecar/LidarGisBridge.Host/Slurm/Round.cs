@@ -1,0 +1,131 @@
+using LidarGisBridge.Engine;
+using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Execution.Sharing;
+
+namespace LidarGisBridge.Host.Slurm;
+
+/// <summary>A job array for the work of one handover, and the merge job that depends on it.</summary>
+/// <param name="number">From 1.</param>
+internal sealed class Round(Submission submission, int number)
+{
+    /// <summary>Every task reads all headers first, and its chunks share blocks only with one another.</summary>
+    private const int UsualItemsInTask = 8;
+
+    /// <summary>Clusters often refuse a user some hundred jobs more.</summary>
+    private const int UsualMostTasks = 100;
+
+    public Submission Submission => submission;
+
+    public Round Next => new(submission, number + 1);
+
+    /// <summary>Null until the round has been reached.</summary>
+    public RoundPlan? Plan => Records.Read<RoundPlan>(PathOf("plan.json"));
+
+    public string MergeReport => PathOf("merge.json");
+
+    public string MergeLog => PathOf("merge.log");
+
+    private string Name => $"round-{number}";
+
+    /// <summary>How Slurm is to start this program.</summary>
+    private static string[] Program => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+        ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
+        : [Environment.ProcessPath!];
+
+    /// <summary>As a job's command line names it.</summary>
+    public static Round Open(string work, string number) =>
+        int.TryParse(number, out int parsed) && new Round(Submission.Open(work), parsed) is { Plan: not null } round
+            ? round
+            : throw new UsageException($"{work} has no round {number}; add --slurm to an algorithm's call instead.");
+
+    public static string Describe(RoundPlan plan) => plan.TaskCount == 0
+        ? $"Submitted merge job {plan.MergeId}."
+        : $"Submitted {plan.Work} as job {plan.ArrayId}_[0-{plan.TaskCount - 1}], and merge job {plan.MergeId}.";
+
+    public string ReportOf(int task) => PathOf($"task-{task}.json");
+
+    public string LogOf(int task) => PathOf($"task-{task}.log");
+
+    public HashSet<string> NamesOf(int task) => [.. File.ReadLines(PathOf($"task-{task}.work"))];
+
+    public void Prepare(Handover handover)
+    {
+        string fingerprint =
+            WorkFolder.Hash(string.Join(' ', handover.Missing.Select(item => item.Name).Prepend(handover.Stamp)));
+        RefuseToGoInCircles(fingerprint, handover);
+        int wanted = (int?)submission.Arguments.Find(Common.SlurmTasks)
+            ?? Math.Clamp(handover.Missing.Count / UsualItemsInTask, 1, UsualMostTasks);
+        List<string[]> shares = handover.Split(Math.Min(wanted, submission.Call.ArrayLimit));
+        Directory.CreateDirectory(PathOf(""));
+        foreach ((int task, string[] names) in shares.Index())
+        {
+            File.WriteAllLines(PathOf($"task-{task}.work"), names);
+        }
+
+        string work = $"{handover.Missing.Count:N0} of {handover.Total:N0} {handover.Label}";
+        Save(new RoundPlan(work, handover.Stamp, fingerprint, shares.Count, handover.From, handover.To));
+    }
+
+    /// <summary>
+    /// Submits the jobs that are not submitted yet, so a merge job that is requeued can call it again.
+    /// </summary>
+    public RoundPlan Submit(CancellationToken cancellation)
+    {
+        RoundPlan plan = Plan!;
+        if (plan is { TaskCount: > 0, ArrayId: null })
+        {
+            string[] array = [$"--array=0-{plan.TaskCount - 1}"];
+            plan = Save(plan with { ArrayId = Submit(ArrayTask.Command, "task-%a", array, cancellation) });
+        }
+
+        try
+        {
+            // After afterok, a failed task would leave the merge job pending for ever, and nobody to say what failed.
+            string[] after = plan.ArrayId is null ? [] : [$"--dependency=afterany:{plan.ArrayId}"];
+            return Save(plan with { MergeId = plan.MergeId ?? Submit(MergeJob.Command, "merge", after, cancellation) });
+        }
+        catch (JobException) when (plan.ArrayId is not null)
+        {
+            SlurmClient.Cancel(plan.ArrayId);
+            throw;
+        }
+    }
+
+    private string PathOf(string file) => Path.Join(submission.Folder, Name, file);
+
+    private RoundPlan Save(RoundPlan plan)
+    {
+        Records.Write(PathOf("plan.json"), plan);
+        return plan;
+    }
+
+    /// <summary>Work can come up a second time, when a merge job was requeued while it moved the outputs.</summary>
+    private void RefuseToGoInCircles(string fingerprint, Handover handover)
+    {
+        if (Enumerable.Range(1, number - 1).Count(earlier =>
+            new Round(submission, earlier).Plan?.Fingerprint == fingerprint) > 1)
+        {
+            throw new JobException(
+                $"The tasks end, but their {handover.Label} stay missing; check that all nodes have the same program "
+                + $"and see the same files in {submission.Work}.");
+        }
+    }
+
+    /// <summary>
+    /// Where Slurm's own messages go, such as that the time is up. It cannot be told a path with a backslash.
+    /// </summary>
+    private string LogPattern(string name) => submission.Work.Contains('\\', StringComparison.Ordinal)
+        ? "/dev/null"
+        : Path.Join(PathOf("").Replace("%", "%%", StringComparison.Ordinal), $"{name}.log");
+
+    private string Submit(string command, string log, string[] options, CancellationToken cancellation) =>
+        SlurmClient.Submit(
+            [
+                "--nodes=1", "--ntasks=1", "--requeue", .. submission.Call.SbatchOptions,
+                "--open-mode=append", $"--job-name={submission.Call.Name}", $"--chdir={PathOf("")}",
+                $"--output={LogPattern(log)}", .. options,
+                submission.Script, .. Program, command, submission.Work, $"{number}",
+            ],
+            cancellation);
+}
