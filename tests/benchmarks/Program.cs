@@ -10,6 +10,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["methods"] = MethodBenchmark.Run,
     ["detection"] = DetectionBenchmark.Run,
     ["eaarl"] = EaarlBenchmark.Run,
+    ["cluster"] = ClusterBenchmark.Run,
 };
 
 string[] chosen = [.. args.Where(benchmarks.ContainsKey)];

@@ -105,9 +105,8 @@ internal sealed class ClassifyNoiseSor : Algorithm
             Awaits(scores);
         }
 
-        public override void Prepare(Job job) =>
-            limit = scores.Describe(
-                (_, all) => formula.Evaluate(all)[0]).Select(result => result.Value).SingleOrDefault();
+        public override void Prepare(Job job) => limit = job.DeriveValue(this, () =>
+            scores.Describe((_, all) => formula.Evaluate(all)[0]).Select(result => result.Value).SingleOrDefault());
 
         public override void Conclude(Tallies tallies) => Reclassified.Report(tallies, "noise");
 

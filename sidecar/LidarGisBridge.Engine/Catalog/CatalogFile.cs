@@ -112,11 +112,17 @@ internal sealed class CatalogFile
             using PointColumns points = Dataset.Read(block, PointFields.XYZ);
             measured[block] = BoundsOf(points);
         });
+        Adopt(
+            measured.OfType<Bounds>().DefaultIfEmpty().Aggregate((all, next) => all.Union(next)),
+            [.. measured.Select(box => box?.ToBox().Expand(Slack / 2) ?? Box.Empty)]);
+    }
+
+    /// <summary>Takes a measurement, which another process may have made.</summary>
+    public void Adopt(Bounds whole, Box[] blocks)
+    {
         lock (gate)
         {
-            bounds = measured.OfType<Bounds>().DefaultIfEmpty().Aggregate((all, next) => all.Union(next));
-            blockBoxes = [.. measured.Select(box => box?.ToBox().Expand(Slack / 2) ?? Box.Empty)];
-            IsMeasured = true;
+            (bounds, blockBoxes, IsMeasured) = (whole, blocks, true);
         }
     }
 

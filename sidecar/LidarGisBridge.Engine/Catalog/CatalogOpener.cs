@@ -23,6 +23,9 @@ internal sealed class CatalogOpener(Run run)
 
     public IReadOnlyCollection<Failure> Failures => failures.Values;
 
+    public IEnumerable<SurveyFile> Sound =>
+        files.Index().Where(file => file.Item is not null).Select(file => new SurveyFile(file.Index, file.Item!));
+
     /// <summary>All locations, sound or not. Their order numbers the points.</summary>
     public string Listing { get; private set; } = "";
 
@@ -50,6 +53,7 @@ internal sealed class CatalogOpener(Run run)
         Func<CatalogFile, CatalogFile> filter = FilterOfFiles();
         run.Workers.For(files.Length, number => Guard(number, locations[number], () =>
             files[number] = filter(run.Session.Files.Open(locations[number], run.Cancellation))));
+        run.Role.Recall(run);
         MeasureWhere(file => !file.HasBelievableBounds);
     }
 
@@ -59,12 +63,14 @@ internal sealed class CatalogOpener(Run run)
     public void Use(IReadOnlyList<PointDataset> generated) =>
         files = [.. generated.Select(dataset => new CatalogFile(dataset))];
 
-    /// <summary>Each restart wastes work, so a second wrong file has all the others measured too.</summary>
+    /// <summary>
+    /// Each restart wastes work, so a second wrong file has all the others measured too; but not by one node for a
+    /// whole cluster.
+    /// </summary>
     public void Measure(SurveyFile misdescribed)
     {
-        misdescribedCount++;
-        MeasureWhere(file =>
-            file == misdescribed.Content || (misdescribedCount > 1 && !file.IsMeasured && !run.IsRestricted));
+        bool measuresAll = ++misdescribedCount > 1 && !run.IsRestricted && !run.Role.IsShared;
+        MeasureWhere(file => !file.IsMeasured && (measuresAll || file == misdescribed.Content));
     }
 
     public void Exclude(SurveyFile damaged, string message)
@@ -76,9 +82,7 @@ internal sealed class CatalogOpener(Run run)
     /// <summary>One survey of all files, or one for each. None when the call has no point input.</summary>
     public List<Survey> Surveys()
     {
-        SurveyFile[] sound = [.. files.Index()
-            .Where(file => file.Item is not null)
-            .Select(file => new SurveyFile(file.Index, file.Item!))];
+        SurveyFile[] sound = [.. Sound];
         if (sound.Length == 0)
         {
             return failures.Count == 0 ? [] : throw new JobException(failures.MinBy(pair => pair.Key).Value.Message);

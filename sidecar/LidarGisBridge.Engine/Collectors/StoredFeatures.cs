@@ -48,7 +48,19 @@ internal sealed class StoredFeatures : FeatureStage
 
     private void Number(IReadOnlyList<Piece> pieces, Job job)
     {
-        using var writer = new PieceWriter(job.Run.Work.NewScratchFile());
+        IReadOnlyList<Piece> numbers = job.Derive(this, writer => WriteNumbers(pieces, job, writer));
+        foreach (Piece list in numbers.SkipLast(1))
+        {
+            numbersByPiece[pieces[(int)list.Key]] = list;
+        }
+
+        job.SetLastNumber(this, numbers[^1].Read(reader => reader.ReadInt64()));
+    }
+
+    /// <summary>A list for each run, with the run's place as its key, and then the last number.</summary>
+    private void WriteNumbers(IReadOnlyList<Piece> pieces, Job job, PieceWriter writer)
+    {
+        Dictionary<Piece, int> places = pieces.Index().ToDictionary(piece => piece.Item, piece => piece.Index);
         var open = new Dictionary<Piece, long[]>(ReferenceEqualityComparer.Instance);
         long inside = job.LastNumberBefore(this);
         long outside = 0;
@@ -59,13 +71,12 @@ internal sealed class StoredFeatures : FeatureStage
             numbers[row] = job.Area.Contains(feature.Anchor) ? ++inside : --outside;
             if (row == piece.Count - 1)
             {
-                writer.Write(piece.Bounds, piece.Key, piece.Count, output => output.WriteList<long>(numbers));
-                numbersByPiece[piece] = writer.Pieces[^1];
+                writer.Write(piece.Bounds, places[piece], piece.Count, output => output.WriteList<long>(numbers));
                 open.Remove(piece);
             }
         }
 
-        job.SetLastNumber(this, inside);
+        writer.Write(Box.Empty, 0, 1, output => output.Write(inside));
     }
 
     private sealed class RunCollector : Collector

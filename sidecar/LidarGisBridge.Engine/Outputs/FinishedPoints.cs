@@ -22,7 +22,7 @@ internal sealed class FinishedPoints : Stage
     private readonly Job job;
     private readonly PointChanges? saved;
     private readonly Lazy<Pass> pass;
-    private readonly TaskLog total = new() { SawPoints = true };
+    private readonly List<TaskLog> logs = [];
 
     public FinishedPoints(Job job, PointStage points)
     {
@@ -39,9 +39,6 @@ internal sealed class FinishedPoints : Stage
         }
     }
 
-    /// <summary>Raised when it can be read, before any output is written.</summary>
-    public event Action? Prepared;
-
     public PointStage Points { get; }
 
     /// <summary>Whether its stages run as it is read, rather than in a pass.</summary>
@@ -51,14 +48,20 @@ internal sealed class FinishedPoints : Stage
     public PointFields FieldsRead => pass.Value.ReadsPoints ? pass.Value.Reader.Fields : PointFields.None;
 
     /// <summary>Called once the passes are over, before anything is read.</summary>
-    public void Prepare()
-    {
-        job.Prepare(pass.Value);
-        Prepared?.Invoke();
-    }
+    public void Prepare() => job.Prepare(pass.Value);
 
     /// <summary>Whether every point comes out as it went in.</summary>
     public bool IsUnchanged => Points == job.Points && job.Points.Selection.Filter is null && !job.Area.IsRestricted;
+
+    /// <summary>For what the streaming stages count in one reading. <see cref="Conclude"/> adds them all up.</summary>
+    public TaskLog NewLog()
+    {
+        lock (logs)
+        {
+            logs.Add(new TaskLog());
+            return logs[^1];
+        }
+    }
 
     /// <summary>
     /// Batches in input order, under <paramref name="header"/>. Each is valid until the next is asked for.
@@ -70,6 +73,7 @@ internal sealed class FinishedPoints : Stage
         LasHeader header,
         int blocksAtOnce,
         bool sharesBlocks,
+        TaskLog counts,
         Action<PointBlock>? blockDone = null)
     {
         Box wanted = job.Area.Bounds.Intersect(Points.Bounds);
@@ -84,7 +88,8 @@ internal sealed class FinishedPoints : Stage
             var batches = new PointColumns?[window.Length];
             job.Run.Workers.For(window.Length, index =>
             {
-                batches[index] = Read(window[index].Block, window[index].Box, window[index].Converter, sharesBlocks);
+                batches[index] =
+                    Read(window[index].Block, window[index].Box, window[index].Converter, sharesBlocks, counts);
                 blockDone?.Invoke(window[index].Block.File.Blocks[window[index].Block.Index]);
             });
             foreach (PointColumns batch in batches.OfType<PointColumns>())
@@ -104,7 +109,7 @@ internal sealed class FinishedPoints : Stage
         var extras = ExtraAttributes.Of(header);
         IEnumerable<FilePart> files = Points.Survey.Files.Select(file => new FilePart(file, Box.Everything));
         bool isEmpty = true;
-        foreach (PointColumns batch in Read(files, header, job.Run.Threads, sharesBlocks: false))
+        foreach (PointColumns batch in Read(files, header, job.Run.Threads, sharesBlocks: false, NewLog()))
         {
             using var points = new PointSet(batch.Share(batch.Fields), Lattice.Of(header));
             foreach (string name in attributes.Where(name => StandardAttribute.Find(name) is null))
@@ -125,15 +130,11 @@ internal sealed class FinishedPoints : Stage
     }
 
     /// <summary>Lets the streaming stages say what they counted.</summary>
-    public void Conclude() => job.Conclude(pass.Value, total);
-
-    /// <summary>Adds to what the streaming stages have counted.</summary>
-    public void Count(TaskLog log)
+    public void Conclude()
     {
-        lock (total)
-        {
-            total.Add(log);
-        }
+        var total = new TaskLog { SawPoints = true };
+        logs.ForEach(total.Add);
+        job.Conclude(pass.Value, total);
     }
 
     /// <summary>The changed columns of the points that remain, whose places in the block are listed.</summary>
@@ -176,7 +177,7 @@ internal sealed class FinishedPoints : Stage
         }
     }
 
-    private PointColumns? Read(BlockAddress block, Box box, PointConverter converter, bool sharesBlocks)
+    private PointColumns? Read(BlockAddress block, Box box, PointConverter converter, bool sharesBlocks, TaskLog counts)
     {
         // Without an index, an earlier tile has learnt meanwhile where the block is.
         if (block.File.Content.BoxOf(block.Index) is var known && !(known.Intersects(box) && Points.MayHold(known)))
@@ -193,7 +194,7 @@ internal sealed class FinishedPoints : Stage
         PointSet records = cached?.Points ?? own!;
 
         using var places = new PooledArray<int>(records.Count + 1);
-        using PointSet changes = Change(block, records.Columns, places.Span, total);
+        using PointSet changes = Change(block, records.Columns, places.Span, counts);
         using var rows = new PooledArray<int>(changes.Count);
         int count = Clip(records, box, places.Span[..changes.Count], rows.Span);
         return count == 0

@@ -33,7 +33,7 @@ internal sealed class PatchedFile(
     /// <summary>
     /// False as soon as a point turns out to be dropped, since blocks would then have to be regrouped.
     /// </summary>
-    public bool TryWrite(string path, int blocksAtOnce, Action<PointBlock> blockDone)
+    public bool TryWrite(string path, int blocksAtOnce, TaskLog counts, Action<PointBlock> blockDone)
     {
         using FileStream stream = File.Create(path);
         using var writer = new LasWriter(
@@ -52,7 +52,7 @@ internal sealed class PatchedFile(
         }
 
         writer.Complete();
-        finished.Count(log);
+        counts.Add(log);
         return true;
     }
 

@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Stages;
@@ -120,19 +121,21 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
     {
         SurveyFile[] files = [.. target.Sources.SelectMany(source => source.Parts).Select(part => part.File)];
         SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0).DefaultIfEmpty(files[0])];
-        
+
         // A header that cannot be written is refused now. It is made again, since offsets can follow from the passes.
         if (PatchOf(target, HeaderFor(target, filled, writer), writer) is not null
-            && !target.Sources[0].Product.Finished.Streams)
+            && !target.Sources[0].Product.Finished.Streams && !Job.Run.Role.IsShared)
         {
             target.Sources[0].Product.Survey.Digests ??= Job.Run.Share(
                 typeof(BlockDigests), () => new BlockDigests(Job.Run.Work));
         }
 
+        TaskLog[] logs = [.. target.Sources.Select(source => source.Product.Finished.NewLog())];
         return new OutputFile(target.Path, path =>
-            Write(path, target, HeaderFor(target, filled, writer), writer) > 0 || files.All(
+            Write(path, target, HeaderFor(target, filled, writer), writer, logs) > 0 || files.All(
                 file => file.Header.PointCount == 0))
         {
+            Logs = logs,
             Stamp = () => string.Join('\n', [
                 .. target.Sources.Select(source => $"{source.Product.Job.Identity} {source.Product.Job.History}"),
                 .. files.Select(file => file.Stamp)]),
@@ -149,22 +152,22 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
         return OutputHeader.Complete(header, points, files, Job.Run, isCopy);
     }
 
-    private long Write(string path, Target target, LasHeader header, PointFileWriter writer)
+    private long Write(string path, Target target, LasHeader header, PointFileWriter writer, TaskLog[] logs)
     {
         Job.Run.AllowBlocks(target.SharesBlocks ? header.Layout.RecordLength : 0, Survey);
         void Advance(PointBlock block) => Job.Run.Progress.Advance(HeavyWork * block.PointCount);
-        if (PatchOf(target, header, writer)?.TryWrite(path, writer.BlocksAtOnce, Advance) == true)
+        if (PatchOf(target, header, writer)?.TryWrite(path, writer.BlocksAtOnce, logs[0], Advance) == true)
         {
             return target.Sources[0].Parts[0].File.Header.PointCount;
         }
 
-        IEnumerable<PointColumns> Read(PointProduct product, FilePart[] parts, LasHeader under) =>
-            product.Finished.Read(parts, under, writer.BlocksAtOnce, target.SharesBlocks, Advance);
+        IEnumerable<PointColumns> Read(int index, FilePart[] parts, LasHeader under) => target.Sources[index].Product
+            .Finished.Read(parts, under, writer.BlocksAtOnce, target.SharesBlocks, logs[index], Advance);
 
-        return writer.Write(path, header, target.Sources.SelectMany(source => Expansion is null
-            ? Read(source.Product, source.Parts, header)
+        return writer.Write(path, header, target.Sources.SelectMany((source, index) => Expansion is null
+            ? Read(index, source.Parts, header)
             : source.Parts.SelectMany(part =>
-                Expansion.Expand(part.File, Read(source.Product, [part], part.File.Header), header))));
+                Expansion.Expand(part.File, Read(index, [part], part.File.Header), header))));
     }
 
     private PatchedFile? PatchOf(Target target, LasHeader header, PointFileWriter writer) =>

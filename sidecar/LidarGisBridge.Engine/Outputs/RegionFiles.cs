@@ -42,7 +42,7 @@ internal sealed class RegionFiles(Job job, OutputName name, FinishedPoints finis
         var writer = new PointFileWriter(Job.Run, format, blocksAtOnce: 3);
         PointStage points = finished.Points;
         LasHeader header = OutputHeader.Complete(writer.Adapt(points.Header), points, points.Survey.Files, Job.Run);
-        finished.Prepared += () => SetAside(header);
+        Gather = () => SetAside(header);
         return [.. regions.Boxes.Select(region => new OutputFile(
             PathOf(region.Key, region.Value),
             path => piecesByRegion!.Contains(region.Key) && writer.Write(path, header, Load(region.Key, header)) > 0))];
@@ -71,7 +71,8 @@ internal sealed class RegionFiles(Job job, OutputName name, FinishedPoints finis
         using var pieces = new PieceWriter(Job.Run.Work.NewScratchFile());
         IEnumerable<FilePart> files = finished.Points.Survey.Files.Select(file => new FilePart(file, Box.Everything));
         void Advance(PointBlock block) => Job.Run.Progress.Advance(block.PointCount);
-        foreach (PointColumns batch in finished.Read(files, header, 4 * Job.Run.Threads, sharesBlocks: false, Advance))
+        foreach (PointColumns batch in finished.Read(
+            files, header, 4 * Job.Run.Threads, sharesBlocks: false, finished.NewLog(), Advance))
         {
             using var points = new PointSet(batch.Share(PointFields.XY), Lattice.Of(header));
             using var members = new Membership(batch.Count);

@@ -56,7 +56,8 @@ internal sealed class BridgeService(Session session, IHostApplicationLifetime li
     {
         try
         {
-            RunResult result = session.Run(
+            RunResult result = Runs.Execute(
+                session,
                 Toolbox.Find(request.Algorithm),
                 request.Arguments.ToDictionary(argument => argument.Key, IReadOnlyList<string> (argument) =>
                     TextsOf(argument.Value)),
