@@ -8,7 +8,8 @@ namespace LidarGisBridge.Engine.Catalog;
 internal readonly record struct BlockKey(string File, int Block, string View);
 
 /// <summary>Decoded points of one block. Dispose it to hand it back to the cache.</summary>
-internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet points, int passedFilter) : IDisposable
+internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet points, int passedFilter, int decodedCount)
+    : IDisposable
 {
     /// <summary>Counts the objects of an entry that has few points or none.</summary>
     private const int Overhead = 512;
@@ -20,6 +21,9 @@ internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet point
 
     /// <summary>How many points passed the user's filter, before any narrower choice.</summary>
     public int PassedFilter => passedFilter;
+
+    /// <summary>How many points the whole block has.</summary>
+    public int DecodedCount => decodedCount;
 
     public Box Bounds { get; } = points.Bounds;
 
@@ -38,19 +42,21 @@ internal sealed class BlockCache
     private readonly Lock gate = new();
     private readonly Dictionary<BlockKey, CachedBlock> blocks = [];
     private readonly LinkedList<CachedBlock> unused = [];
-    private readonly Dictionary<object, long> allowances = [];
+    private readonly Dictionary<object, (long Bytes, long Decoded)> allowances = [];
+    private long decodedCount;
 
     public long ByteCount { get; private set; }
 
     /// <summary>
     /// Each run says how much it wants kept, 0 when it ends, and the cache holds the most that any wants.
     /// </summary>
-    public void Allow(object owner, long byteCount)
+    /// <param name="decoded">A limit on the points of the whole blocks, however few of them a view keeps.</param>
+    public void Allow(object owner, long byteCount, long decoded = long.MaxValue)
     {
         lock (gate)
         {
-            allowances[owner] = byteCount;
-            if (byteCount == 0)
+            allowances[owner] = (byteCount, decoded);
+            if (byteCount == 0 || decoded == 0)
             {
                 allowances.Remove(owner);
             }
@@ -73,9 +79,9 @@ internal sealed class BlockCache
     }
 
     /// <summary>Takes the points over, and returns them acquired.</summary>
-    public CachedBlock Add(BlockKey key, PointSet points, int passedFilter)
+    public CachedBlock Add(BlockKey key, PointSet points, int passedFilter, int decoded)
     {
-        var block = new CachedBlock(this, key, points, passedFilter);
+        var block = new CachedBlock(this, key, points, passedFilter, decoded);
         lock (gate)
         {
             if (TryAcquire(key) is { } existing)
@@ -86,6 +92,7 @@ internal sealed class BlockCache
 
             blocks.Add(key, block);
             ByteCount += block.ByteCount;
+            decodedCount += decoded;
             return block;
         }
     }
@@ -104,12 +111,13 @@ internal sealed class BlockCache
 
     private void Trim()
     {
-        long allowed = allowances.Count == 0 ? 0 : allowances.Values.Max();
-        while (ByteCount > allowed && unused.First?.Value is { } oldest)
+        bool IsAllowed((long Bytes, long Decoded) limit) => ByteCount <= limit.Bytes && decodedCount <= limit.Decoded;
+        while (!allowances.Values.Any(IsAllowed) && unused.First?.Value is { } oldest)
         {
             unused.RemoveFirst();
             blocks.Remove(oldest.Key);
             ByteCount -= oldest.ByteCount;
+            decodedCount -= oldest.DecodedCount;
             oldest.Points.Dispose();
         }
     }

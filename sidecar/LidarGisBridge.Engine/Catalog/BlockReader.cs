@@ -69,7 +69,8 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
                 if (found[index] is null)
                 {
                     PointSet points = views[index].Extract(block.File.Content, decoded!, out int passedFilter);
-                    found[index] = run.Session.Blocks.Add(KeyOf(block, views[index]), points, passedFilter);
+                    found[index] = run.Session.Blocks.Add(
+                        KeyOf(block, views[index]), points, passedFilter, decoded!.Count);
                 }
             }
 

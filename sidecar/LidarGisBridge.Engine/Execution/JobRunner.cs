@@ -56,7 +56,7 @@ internal sealed class JobRunner(Job job)
         List<PassTask> tasks = streams
             ? PassTask.ForBlocks(pass, job.Region.Intersect(job.Points!.Bounds))
             : PassTask.ForChunks(pass, chunks ??= SavedPlan.LoadOrMake(Path.Join(job.Folder, "plan"), job));
-        run.AllowBlocks(streams ? 0 : pass.CachedBytesPerPoint, job.Survey);
+        run.AllowBlocks(streams ? 0 : pass.ViewCount, job.Survey);
         return new PassRunner(pass, number, tasks, WeightOf(pass))
         {
             MostAtOnce = streams ? int.MaxValue : ChunksAtOnce(pass),

@@ -48,10 +48,8 @@ internal sealed class Pass
 
     public double Margin => Demands.Values.Max(demand => demand.Margin);
 
-    /// <summary>Of decoded blocks, for each point of the survey. A narrowed view is taken to keep half.</summary>
-    public int CachedBytesPerPoint => sources.Where(source => !source.Stage.Selection.OutlineOnly).Sum(source =>
-        Demands[source.Stage].Columns.Except(PointFields.Id).BytesPerPoint
-            / (source.Stage.Selection.Narrowing.Count > 0 ? 2 : 1));
+    /// <summary>How many choices of points and columns the cache holds of each block.</summary>
+    public int ViewCount => sources.Length;
 
     /// <summary>Of a chunk. Its points are held twice while they are gathered from their blocks.</summary>
     public int BytesPerPoint => Stages.Sum(stage => stage.BytesPerPoint) + 2 * sources

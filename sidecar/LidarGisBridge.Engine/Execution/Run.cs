@@ -128,13 +128,13 @@ internal sealed class Run : IDisposable
     }
 
     /// <summary>Sizes the block cache for a pass: in a warm session as large as the budget lets it be.</summary>
-    public void AllowBlocks(int bytesPerPoint, Survey? survey)
+    public void AllowBlocks(int viewCount, Survey? survey)
     {
         // A block of a file in flight-line order crosses the whole file, so the chunks of one file share all its
         // blocks.
         long points =
             Math.Clamp(3 * (survey?.Files.Max(file => file.Header.PointCount) ?? 0) / 2, 8_000_000, 24_000_000);
-        Session.Blocks.Allow(this, Math.Min(Memory.ForBlocks, points * bytesPerPoint));
+        Session.Blocks.Allow(this, Memory.ForBlocks, points * viewCount);
         Session.Blocks.Allow(Session, Session.IsWarm ? Memory.ForBlocks : 0);
     }
 

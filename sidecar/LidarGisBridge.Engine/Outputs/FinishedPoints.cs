@@ -188,7 +188,8 @@ internal sealed class FinishedPoints : Stage
         var key = new BlockKey(block.File.Stamp, block.Index, "whole records");
         PointSet Decode() => new(BlockReader.Decode(job.Run, block, PointFields.Stored), Lattice.Of(block.File.Header));
         using CachedBlock? cached = sharesBlocks
-            ? job.Run.Session.Blocks.TryAcquire(key) ?? job.Run.Session.Blocks.Add(key, Decode(), 0)
+            ? job.Run.Session.Blocks.TryAcquire(key) ?? job.Run.Session.Blocks.Add(
+                key, Decode(), 0, block.File.Blocks[block.Index].PointCount)
             : null;
         using PointSet? own = cached is null ? Decode() : null;
         PointSet records = cached?.Points ?? own!;

@@ -154,7 +154,7 @@ internal sealed class PointProduct(Job job, OutputName name, FinishedPoints fini
 
     private long Write(string path, Target target, LasHeader header, PointFileWriter writer, TaskLog[] logs)
     {
-        Job.Run.AllowBlocks(target.SharesBlocks ? header.Layout.RecordLength : 0, Survey);
+        Job.Run.AllowBlocks(target.SharesBlocks ? 1 : 0, Survey);
         void Advance(PointBlock block) => Job.Run.Progress.Advance(HeavyWork * block.PointCount);
         if (PatchOf(target, header, writer)?.TryWrite(path, writer.BlocksAtOnce, logs[0], Advance) == true)
         {
