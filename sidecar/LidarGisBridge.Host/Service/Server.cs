@@ -29,10 +29,12 @@ internal static class Server
                 $"serve needs a token of at least {ShortestToken} characters; send it as the first line of input.");
 
         using var session = new Session(idleTime);
-        using WebApplication server = Build(session, token);
+        var listeners = new Dictionary<HttpProtocols, ListenOptions>();
+        using WebApplication server = Build(session, token, listeners);
         server.Start();
-        output.WriteLine(
-            $$"""{"grpc": "{{new Uri(server.Urls.Single()).Authority}}", "version": "{{Descriptions.Version}}"}""");
+        (EndPoint grpc, EndPoint json) =
+            (listeners[HttpProtocols.Http2].EndPoint, listeners[HttpProtocols.Http1].EndPoint);
+        output.WriteLine($$"""{"grpc": "{{grpc}}", "json": "{{json}}", "version": "{{Descriptions.Version}}"}""");
         output.Flush();
 
         // The pipe closes when the parent ends, however it ends.
@@ -48,14 +50,13 @@ internal static class Server
         return CommandLine.ExitStatus.Done;
     }
 
-    private static WebApplication Build(Session session, string token)
+    private static WebApplication Build(Session session, string token, Dictionary<HttpProtocols, ListenOptions> bound)
     {
         // The empty builder reads no settings from files or the environment, so nothing can add another address.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-            kestrel.Listen(IPAddress.Loopback, 0, listener => listener.Protocols = HttpProtocols.Http2));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, bound));
         builder.Services.AddRoutingCore();
-        builder.Services.AddGrpc(options => options.MaxReceiveMessageSize = LargestMessage);
+        builder.Services.AddGrpc(options => options.MaxReceiveMessageSize = LargestMessage).AddJsonTranscoding();
         builder.Services.AddSingleton(services =>
             new BridgeService(session, services.GetRequiredService<IHostApplicationLifetime>()));
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(3));
@@ -65,6 +66,20 @@ internal static class Server
         server.Use((context, next) => HasToken(context, expected) ? next(context) : Refuse(context));
         server.MapGrpcService<BridgeService>();
         return server;
+    }
+
+    /// <summary>Without TLS a port cannot negotiate its protocol, so gRPC and JSON each get their own.</summary>
+    private static void Listen(KestrelServerOptions kestrel, Dictionary<HttpProtocols, ListenOptions> bound)
+    {
+        kestrel.Limits.MaxRequestBodySize = LargestMessage;
+        foreach (HttpProtocols protocol in (HttpProtocols[])[HttpProtocols.Http2, HttpProtocols.Http1])
+        {
+            kestrel.Listen(IPAddress.Loopback, 0, listener =>
+            {
+                listener.Protocols = protocol;
+                bound[protocol] = listener;
+            });
+        }
     }
 
     private static bool HasToken(HttpContext context, byte[] expected) =>
