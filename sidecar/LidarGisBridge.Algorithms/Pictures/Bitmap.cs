@@ -11,17 +11,23 @@ internal sealed record Ramp(params int[] Stops)
 
     public static Ramp Terrain { get; } = new(0x7FA77A, 0xBFCB94, 0xE6D9A8, 0xC9A47C, 0xF2EDE6);
 
+    /// <summary>Viridis, which stays in order for colour-blind readers and in grey.</summary>
+    public static Ramp Amounts { get; } = new(0x440154, 0x3B528B, 0x21918C, 0x5EC962, 0xFDE725);
+
+    public static Ramp Hues { get; } = new(0xE6484F, 0xF2B134, 0x6CC24A, 0x1FB5B0, 0x3F73D8, 0xB45BD1, 0xE6484F);
+
+    public static Vector3 Split(int color) => new(color >> 16, color >> 8 & 255, color & 255);
+
     /// <summary>Red, green and blue from 0 to 255.</summary>
     public Vector3 At(double share)
     {
         double position = Math.Clamp(double.IsNaN(share) ? 0 : share, 0, 1) * (Stops.Length - 1);
         int below = Math.Min((int)position, Stops.Length - 2);
-        static Vector3 Split(int color) => new(color >> 16, color >> 8 & 255, color & 255);
         return Vector3.Lerp(Split(Stops[below]), Split(Stops[below + 1]), (float)(position - below));
     }
 }
 
-/// <summary>Pixels row by row from the top, transparent until they are set. This is the one writer of PNG.</summary>
+/// <summary>Pixels row by row from the top, transparent until they are set.</summary>
 internal sealed class Bitmap(int width, int height)
 {
     private const int PixelSize = 4;

@@ -4,7 +4,11 @@ using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Algorithms.Pictures;
 
-/// <summary>An SVG drawing in the coordinates of its data, with axes at round numbers.</summary>
+/// <summary>
+/// An SVG drawing in the coordinates of its data, with axes at round numbers, to go inside a page. It scales with the
+/// page and uses the reader's fonts, so unlike a figure from ScottPlot it needs neither Skia nor a font where it is
+/// made.
+/// </summary>
 internal sealed class Chart
 {
     private const int Left = 78;
@@ -27,6 +31,15 @@ internal sealed class Chart
     {
         double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
         return power * ((int[])[1, 2, 5, 10]).First(factor => factor * power >= least * (1 - 1e-9));
+    }
+
+    public static IEnumerable<double> Ticks(double min, double max, double mostSteps)
+    {
+        double step = RoundStep((max - min) / Math.Max(mostSteps, 2));
+        for (double tick = Math.Ceiling(min / step); tick * step <= max; tick++)
+        {
+            yield return tick * step + 0;
+        }
     }
 
     public void Image(Bitmap pixels, Box place) => Add(
@@ -63,15 +76,6 @@ internal sealed class Chart
 
     private static string Text(double x, double y, string anchor, string words) =>
         $"<text x='{x:0.#}' y='{y:0.#}' text-anchor='{anchor}'>{WebUtility.HtmlEncode(words)}</text>";
-
-    private static IEnumerable<double> Ticks(double min, double max, double mostSteps)
-    {
-        double step = RoundStep((max - min) / Math.Max(mostSteps, 2));
-        for (double tick = Math.Ceiling(min / step); tick * step <= max; tick++)
-        {
-            yield return tick * step + 0;
-        }
-    }
 
     private double XOf(double x) => (x - data.MinX) / data.Width * width;
 

@@ -1,0 +1,44 @@
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Algorithms.Pictures.Stages;
+
+/// <summary>Counts the values of all dots in bins of a round width, which include their lower end.</summary>
+internal sealed class Histogram : DotCollector<KeyValuePair<long, int>>
+{
+    private const int MostBins = 60;
+    private const double Slack = 1e-7;
+
+    private readonly SortedDictionary<long, long> counts = [];
+
+    public Histogram(DotSource source)
+        : base(source)
+    {
+        Census = new DotCensus(source);
+        Awaits(Census);
+    }
+
+    public DotCensus Census { get; }
+
+    /// <summary>Each from 0 to its count in X, and over its values in Y.</summary>
+    public IEnumerable<Box> Bars =>
+        counts.Select(bin => new Box(0, bin.Key * BinWidth, bin.Value, (bin.Key + 1) * BinWidth));
+
+    private double BinWidth => Census.Totals.Greatest - Census.Totals.Least is > 0 and var range
+        ? Chart.RoundStep(range / MostBins)
+        : 1;
+
+    protected override KeyValuePair<long, int>[] Reduce(IEnumerable<Dot> dots)
+    {
+        double width = BinWidth;
+        return [.. dots.Where(
+            dot => double.IsFinite(dot.Value)).CountBy(dot => (long)Math.Floor(dot.Value / width + Slack))];
+    }
+
+    protected override void Merge(IEnumerable<KeyValuePair<long, int>> values)
+    {
+        foreach ((long bin, int count) in values)
+        {
+            counts[bin] = counts.GetValueOrDefault(bin) + count;
+        }
+    }
+}
