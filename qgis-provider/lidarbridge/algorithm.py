@@ -8,14 +8,16 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingMultiStepFeedback,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QThread
 from qgis.PyQt.QtGui import QIcon
 
 from . import definitions, results
 from .arguments import ArgumentReader
 from .description import PLUGIN_FOLDER, Declaration
 from .sidecar import Sidecar
-from .transport import Event, SidecarError
+from .transport import Event, SidecarError, request_for
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -67,7 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback = feedback or QgsProcessingFeedback()
         arguments = ArgumentReader(self, parameters, context, feedback).read(self._declaration)
         try:
-            for event in self._sidecar.run(self._declaration.id, arguments, feedback.isCanceled):
+            for event in self._sidecar.run(request_for(self._declaration.id, arguments), feedback.isCanceled):
                 if "result" in event:
                     opens = self.parameterAsBoolean(parameters, definitions.OPEN_RESULTS, context)
                     return results.deliver(self._declaration, event["result"], opens, context, feedback)
@@ -84,8 +86,18 @@ def _report(event: Event, feedback: QgsProcessingFeedback) -> None:
         feedback.pushWarning(event["warning"])
     elif "note" in event:
         feedback.pushInfo(event["note"])
+    elif "transport" in event:
+        feedback.pushDebugInfo(f"Calling the lidar engine over {event['transport']}.")
     elif "progress" in event:
         feedback.setProgress(100 * event["progress"].get("fraction", 0))
     else:
-        # qgis_process notices Ctrl-C, and the batch dialog redraws, only during this call.
-        feedback.setProgress(feedback.progress())
+        # qgis_process notices Ctrl-C only on this signal, which setProgress sends only when the value changes.
+        feedback.progressChanged.emit(feedback.progress())
+    _keep_batch_dialog_alive(feedback)
+
+
+def _keep_batch_dialog_alive(feedback: QgsProcessingFeedback) -> None:
+    """It runs its rows on the thread of the user interface, where its Cancel button would otherwise go unheard."""
+    is_batch = isinstance(feedback, QgsProcessingMultiStepFeedback)
+    if is_batch and QThread.currentThread() == QCoreApplication.instance().thread():
+        QCoreApplication.processEvents()

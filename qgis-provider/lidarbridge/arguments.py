@@ -1,7 +1,7 @@
 """Reads the values of a Processing call as the sidecar takes them: numbers, flags, text and absolute paths."""
 
 import os
-from typing import Any, Callable, Dict, List
+from typing import Any, Callable, Dict, List, Optional
 
 from qgis.core import (
     NULL,
@@ -9,11 +9,15 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
+from . import settings
 from .definitions import INPUT_LAYER, INPUT_TILES
 from .description import Declaration, Parameter
 from .transport import Argument
@@ -31,15 +35,19 @@ class ArgumentReader:
         self._values = values
         self._context = context
         self._feedback = feedback
+        self._clouds: List[str] = []
 
     def read(self, declaration: Declaration) -> Dict[str, Argument]:
         """What was not set is left out, so that the sidecar applies its own defaults."""
         arguments: Dict[str, Argument] = {}
+        defaults = settings.default_arguments()
         for parameter in declaration.parameters:
-            if parameter.kind.startswith("point_clouds"):
-                arguments[parameter.name] = self._point_clouds(parameter)
+            if parameter.takes_point_clouds:
+                arguments[parameter.name] = self._clouds = self._point_clouds(parameter)
             elif self._is_set(parameter.name):
                 arguments[parameter.name] = self._value(parameter)
+            elif parameter.name in defaults:
+                arguments[parameter.name] = defaults[parameter.name]
         return arguments
 
     def _is_set(self, name: str) -> bool:
@@ -51,8 +59,12 @@ class ArgumentReader:
 
     def _value(self, parameter: Parameter) -> Argument:
         name, algorithm = parameter.name, self._algorithm
+        if parameter.kind == "points_output":
+            return self._points_destination(name)
         if parameter.kind.endswith("_output"):
             return self._destination(name)
+        if parameter.kind.endswith("_layer"):
+            return self._features(name)
         readers: Dict[str, Callable[[], Argument]] = {
             "number": lambda: self._as(algorithm.parameterAsDouble, name),
             "integer": lambda: self._as(algorithm.parameterAsInt, name),
@@ -60,14 +72,18 @@ class ArgumentReader:
             "extent": lambda: self._extent(name),
             "crs": lambda: _crs_text(self._as(algorithm.parameterAsCrs, name)),
             "raster": lambda: self._layer_file(algorithm.parameterAsRasterLayer, name),
-            "point_layer": lambda: self._features(name),
-            "polygon_layer": lambda: self._features(name),
-            "point_or_polygon_layer": lambda: self._features(name),
             "file": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
             "files": lambda: [_absolute(path) for path in self._as(algorithm.parameterAsFileList, name) if path],
             "folder": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
         }
-        return readers.get(parameter.kind, lambda: self._as(algorithm.parameterAsString, name))()
+        return readers.get(parameter.kind, lambda: self._text(name))()
+
+    def _text(self, name: str) -> str:
+        """QGIS would read a script's list of numbers as an empty text."""
+        value = self._values[name]
+        if isinstance(value, (list, tuple)):
+            return ",".join(str(item) for item in value)
+        return self._as(self._algorithm.parameterAsString, name)
 
     def _point_clouds(self, parameter: Parameter) -> List[str]:
         listed = self._as(self._algorithm.parameterAsFileList, parameter.name)
@@ -94,12 +110,29 @@ class ArgumentReader:
 
     def _features(self, name: str) -> str:
         """QGIS saves a selection, a filtered layer or one without a file to a temporary GeoPackage."""
+        readable = [] if _differs_from_file(self._vector_layer(name)) else ["gpkg", "shp"]
         path, layer = self._algorithm.parameterAsCompatibleSourceLayerPathAndLayerName(
-            self._values, name, self._context, ["gpkg", "shp"], "gpkg", self._feedback
+            self._values, name, self._context, readable, "gpkg", self._feedback
         )
         if not path:
             raise QgsProcessingException(f"The layer for {name} cannot be opened; choose another.")
         return f"{_absolute(path)}|layername={layer}" if layer else _absolute(path)
+
+    def _vector_layer(self, name: str) -> Optional[QgsVectorLayer]:
+        """parameterAsVectorLayer does not look inside the definition that holds a selection."""
+        value = self._values[name]
+        source = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+        return self._algorithm.parameterAsVectorLayer({name: source}, name, self._context)
+
+    def _points_destination(self, name: str) -> str:
+        """A temporary cloud that only feeds another step stays a collection, with a file for each of the input's."""
+        path = self._destination(name)
+        is_temporary = path.startswith(os.path.abspath(QgsProcessingUtils.tempFolder()) + os.sep)
+        is_loaded = path in map(os.path.abspath, self._context.layersToLoadOnCompletion())
+        stem, extension = os.path.splitext(path)
+        if is_temporary and not is_loaded and extension == ".laz" and _is_collection(self._clouds):
+            return f"{stem}.vpc"
+        return path
 
     def _destination(self, name: str) -> str:
         plain = (QgsProcessingParameterFileDestination, QgsProcessingParameterFolderDestination)
@@ -110,6 +143,15 @@ class ArgumentReader:
         if path.startswith(("memory:", "ogr:", "postgres:")):
             raise QgsProcessingException(f"{name} must be a file; choose one, or a temporary output.")
         return _absolute(path) if path else ""
+
+
+def _differs_from_file(layer: Optional[QgsVectorLayer]) -> bool:
+    """Edits that are not saved, and a coordinate system that was set in the project, must reach the sidecar too."""
+    return layer is not None and layer.isValid() and (layer.isModified() or layer.crs() != layer.dataProvider().crs())
+
+
+def _is_collection(paths: List[str]) -> bool:
+    return len(paths) > 1 or any("*" in path or not path.lower().endswith((".las", ".laz", ".json")) for path in paths)
 
 
 def _absolute(path: str) -> str:

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputDefinition,
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
@@ -27,6 +28,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
+    QgsProviderRegistry,
 )
 
 from .description import Declaration, Parameter
@@ -38,7 +40,9 @@ INPUT_TILES = "input_tiles"
 OPEN_RESULTS = "open_results"
 
 _Source = QgsProcessing.SourceType
-_UNITS = {"length": "map units", "height": "Z units", "cells": "cells", "metres": "m", "per_square_metre": "per m²"}
+_DATA_UNITS = "m or ft, as the data"
+_UNITS = {"length": _DATA_UNITS, "height": _DATA_UNITS, "cells": "cells", "metres": "m", "per_square_metre": "per m²"}
+_PICTURE_FILES = "PNG files (*.png);;SVG files (*.svg)"
 _POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (*.copc.laz);;EPT (*.json)"
 
 
@@ -46,7 +50,7 @@ def parameters_of(declaration: Declaration) -> Iterator[Definition]:
     for parameter in declaration.parameters:
         definition = _FACTORIES.get(parameter.kind, _text)(parameter)
         yield _finish(definition, parameter.help, parameter.advanced)
-        if parameter.kind.startswith("point_clouds"):
+        if parameter.takes_point_clouds:
             yield from _companions(parameter)
     if declaration.results:
         definition = QgsProcessingParameterBoolean(OPEN_RESULTS, "Open the results after running", defaultValue=True)
@@ -54,10 +58,19 @@ def parameters_of(declaration: Declaration) -> Iterator[Definition]:
 
 
 def outputs_of(declaration: Declaration) -> Iterator[QgsProcessingOutputDefinition]:
-    """The results in an output folder. Destination parameters bring their own outputs."""
+    """Those that no destination parameter brings: the results in an output folder, and the pages of pictures."""
     kinds = {"raster_output": QgsProcessingOutputRasterLayer, "layer_output": QgsProcessingOutputVectorLayer}
     for result in declaration.results:
-        yield kinds.get(result.kind, QgsProcessingOutputFile)(result.name, result.label)
+        other = QgsProcessingOutputHtml if result.extension == "html" else QgsProcessingOutputFile
+        yield kinds.get(result.kind, other)(result.name, result.label)
+    for parameter in declaration.parameters:
+        if parameter.is_picture:
+            yield QgsProcessingOutputHtml(page_of(parameter), f"{parameter.label} as a page")
+
+
+def page_of(picture: Parameter) -> str:
+    """QGIS's results viewer lists only HTML, so a picture gets a second output of this name."""
+    return f"{picture.name}_page"
 
 
 def _finish(definition: Definition, explanation: str, advanced: bool) -> Definition:
@@ -77,7 +90,8 @@ def _label(parameter: Parameter) -> str:
 
 
 def _is_optional(parameter: Parameter) -> bool:
-    return not parameter.required and parameter.default is None
+    """QGIS rejects a saved model that lacks a mandatory parameter, which one added by a later release must not be."""
+    return not parameter.required and (parameter.default is None or parameter.advanced)
 
 
 def _companions(parameter: Parameter) -> Iterator[Definition]:
@@ -85,11 +99,15 @@ def _companions(parameter: Parameter) -> Iterator[Definition]:
     types = [_Source.TypePointCloud, _Source.TypeRaster] if takes_raster else [_Source.TypePointCloud]
     label = "Or a loaded point cloud or raster" if takes_raster else "Or a loaded point cloud"
     layer = QgsProcessingParameterMapLayer(INPUT_LAYER, label, optional=True, types=types)
-    yield _finish(layer, "A layer of the project, instead of files.", advanced=not takes_raster)
+    yield _finish(layer, "A layer of the project, instead of files.", advanced=not (takes_raster or _opens_las()))
     tiles = QgsProcessingParameterFeatureSource(
         INPUT_TILES, "Or the tiles of a tile index", [_Source.TypeVectorPolygon], optional=True
     )
     yield _finish(tiles, "A layer made by the Tile index algorithm, or its selected features.", advanced=True)
+
+
+def _opens_las() -> bool:
+    return "pdal" in QgsProviderRegistry.instance().providerList()
 
 
 def _text(parameter: Parameter) -> Definition:
@@ -113,7 +131,7 @@ def _number(parameter: Parameter) -> Definition:
 
 
 def _flag(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true")
+    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true", optional=True)
 
 
 def _choice(parameter: Parameter) -> Definition:
@@ -134,8 +152,15 @@ def _field(parameter: Parameter) -> Definition:
     )
 
 
+class _PointCloudFiles(QgsProcessingParameterMultipleLayers):
+    """With the usual filter, Add Directory would also list indexes, notes and whatever else lies beside the tiles."""
+
+    def createFileFilter(self) -> str:
+        return "Point clouds (*.las *.laz *.LAS *.LAZ *.vpc);;All files (*.*)"
+
+
 def _point_clouds(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, optional=True)
+    return _PointCloudFiles(parameter.name, parameter.label, _Source.TypeFile, optional=True)
 
 
 def _files(parameter: Parameter) -> Definition:
@@ -161,12 +186,12 @@ def _plain(kind: Callable[..., Definition]) -> Callable[[Parameter], Definition]
 
 
 def _destination(kind: Callable[..., Definition], **options: str) -> Callable[[Parameter], Definition]:
-    """An optional output is made unless switched off only if it has a style, and so is meant for the map."""
+    """An optional output is made by default if it is styled for the map, but for labels, which repeat the crowns."""
     return lambda parameter: kind(
         parameter.name,
         parameter.label,
         optional=not parameter.required,
-        createByDefault=parameter.required or bool(parameter.style),
+        createByDefault=parameter.required or parameter.style not in ("", "labels"),
         **options,
     )
 
@@ -174,13 +199,14 @@ def _destination(kind: Callable[..., Definition], **options: str) -> Callable[[P
 def _file_output(parameter: Parameter) -> Definition:
     extension = parameter.extension or "csv"
     file_filter = f"{extension.upper()} files (*.{extension});;All files (*.*)"
+    file_filter = _PICTURE_FILES if parameter.is_picture else file_filter
     return _destination(QgsProcessingParameterFileDestination, fileFilter=file_filter)(parameter)
 
 
 def _points_output(parameter: Parameter) -> Definition:
     if parameter.extension:
         return _file_output(parameter)
-    if hasattr(qgis.core, "QgsProcessingParameterPointCloudDestination"):
+    if _opens_las() and hasattr(qgis.core, "QgsProcessingParameterPointCloudDestination"):
         return _destination(qgis.core.QgsProcessingParameterPointCloudDestination)(parameter)
     return _destination(QgsProcessingParameterFileDestination, fileFilter=_POINT_FILES)(parameter)
 
@@ -197,6 +223,7 @@ _FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
     "point_clouds_or_raster": _point_clouds,
     "raster": _plain(QgsProcessingParameterRasterLayer),
     "point_layer": _features(_Source.TypeVectorPoint),
+    "line_layer": _features(_Source.TypeVectorLine),
     "polygon_layer": _features(_Source.TypeVectorPolygon),
     "point_or_polygon_layer": _features(_Source.TypeVectorPoint, _Source.TypeVectorPolygon),
     "file": _plain(QgsProcessingParameterFile),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Dict, List, Optional
 
 PLUGIN_FOLDER = Path(__file__).parent
+PROVIDER_ID = "lidarbridge"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,14 @@ class Parameter:
     layer: str = ""
     extension: str = ""
     style: str = ""
+
+    @property
+    def takes_point_clouds(self) -> bool:
+        return self.kind.startswith("point_clouds")
+
+    @property
+    def is_picture(self) -> bool:
+        return self.style == "picture"
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,11 @@
 import contextlib
 import ctypes
 import os
+import platform
 import shutil
 import stat
 import sys
+import sysconfig
 from typing import Dict, Optional
 
 from qgis.core import QgsProjUtils
@@ -14,23 +16,57 @@ from .description import PLUGIN_FOLDER
 from .transport import SidecarError
 
 _PROGRAM = "lidarbridge.exe" if sys.platform == "win32" else "lidarbridge"
+_BUNDLE = PLUGIN_FOLDER / "sidecar"
+_PACKAGED = ("linux-x64", "win-x64", "osx-arm64", "osx-x64")
+_PROCESSORS = {"x86_64": "x64", "aarch64": "arm64"}
+_NOT_FOUND = "The lidarbridge program was not found"
 
 
 def find_program(configured: str) -> str:
-    bundled = PLUGIN_FOLDER / "sidecar" / _PROGRAM
-    if bundled.is_file():
-        # QGIS unpacks plugins with zipfile, which drops the executable bit.
-        if not os.access(bundled, os.X_OK):
-            with contextlib.suppress(OSError):
-                bundled.chmod(bundled.stat().st_mode | stat.S_IXUSR)
-        return str(bundled)
-    program = configured or os.environ.get("LIDARBRIDGE_SIDECAR") or shutil.which(_PROGRAM)
+    bundled = _bundled_program()
+    installed = shutil.which(_PROGRAM) or shutil.which(_PROGRAM, path=os.path.expanduser("~/.dotnet/tools"))
+    program = bundled or configured or os.environ.get("LIDARBRIDGE_SIDECAR") or installed
     if not program:
-        raise SidecarError(
-            "The lidarbridge program was not found; install the plugin's zip for this operating system, or give the "
-            "program's path under Settings > Options > Processing > Providers > LidarGisBridge."
-        )
+        built_for = _bundled_runtime()
+        cause = f"The plugin's program is built for {built_for}" if built_for not in ("", runtime()) else _NOT_FOUND
+        raise SidecarError(f"{cause}; {install_advice()}.")
     return program
+
+
+def install_advice() -> str:
+    package = f"lidarbridge-qgis-{runtime()}.zip" if runtime() in _PACKAGED else "the .NET tool LidarGisBridge.Tool"
+    return (
+        f"install {package}, or give the path of a lidarbridge program under Settings > Options > Processing > "
+        "Providers > LidarGisBridge"
+    )
+
+
+def runtime() -> str:
+    """.NET's name for the system that this QGIS is built for. The sidecar loads its GDAL, so must be the same."""
+    if sys.platform == "win32":
+        # On Arm, platform.machine() would name the processor rather than the build that it emulates.
+        return "win-arm64" if "arm64" in sysconfig.get_platform() else "win-x64"
+    system = "osx" if sys.platform == "darwin" else sys.platform
+    return f"{system}-{_PROCESSORS.get(platform.machine(), platform.machine())}"
+
+
+def _bundled_runtime() -> str:
+    try:
+        return (_BUNDLE / "runtime.txt").read_text(encoding="utf-8").strip()
+    except OSError:
+        return ""
+
+
+def _bundled_program() -> Optional[str]:
+    program = _BUNDLE / _PROGRAM
+    if not program.is_file() or _bundled_runtime() != runtime():
+        return None
+
+    # QGIS unpacks plugins with zipfile, which drops the executable bit.
+    if not os.access(program, os.X_OK):
+        with contextlib.suppress(OSError):
+            program.chmod(program.stat().st_mode | stat.S_IXUSR)
+    return str(program)
 
 
 def for_sidecar() -> Dict[str, str]:
@@ -46,7 +82,7 @@ def for_sidecar() -> Dict[str, str]:
         schema = gdal.FindFile("gdal", "gdalvrt.xsd")
         if schema:
             variables.setdefault("GDAL_DATA", os.path.dirname(schema))
-        library = _library_behind(_gdal.__file__)
+        library = _loaded_library(gdal.__version__) if sys.platform == "win32" else _library_behind(_gdal.__file__)
         if library:
             variables.setdefault("LIDARBRIDGE_GDAL", library)
     return variables
@@ -62,10 +98,18 @@ class _SymbolInfo(ctypes.Structure):
 
 
 def _library_behind(bindings: str) -> Optional[str]:
-    """The file of the libgdal that GDAL's Python bindings are linked to. On Windows, QGIS puts it on PATH."""
-    if sys.platform == "win32":
-        return None
+    """The file of the libgdal that GDAL's Python bindings are linked to."""
     symbol = ctypes.cast(ctypes.CDLL(bindings).GDALAllRegister, ctypes.c_void_p)
     info = _SymbolInfo()
     found = ctypes.CDLL(None).dladdr(symbol, ctypes.byref(info))
     return os.fsdecode(info.file) if found and info.file else None
+
+
+def _loaded_library(version: str) -> Optional[str]:
+    """The same on Windows, which has no dladdr but names the library after its version, as in gdal313.dll."""
+    major, minor = version.split(".")[:2]
+    kernel = ctypes.CDLL("kernel32")
+    kernel.GetModuleHandleW.restype = ctypes.c_void_p
+    module = kernel.GetModuleHandleW(f"gdal{major}{minor:0>2}.dll") or kernel.GetModuleHandleW("gdal.dll")
+    path = ctypes.create_unicode_buffer(32768)
+    return path.value if module and kernel.GetModuleFileNameW(ctypes.c_void_p(module), path, len(path)) else None

@@ -2,25 +2,22 @@
 
 from typing import List
 
-from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from . import description
+from . import description, example_models, settings
 from .algorithm import Algorithm
 from .sidecar import Sidecar
-
-PROGRAM_SETTING = "LIDARBRIDGE_SIDECAR"
 
 
 class Provider(QgsProcessingProvider):
     def __init__(self) -> None:
         super().__init__()
         self._description = description.load()
-        self.sidecar = Sidecar(self._description.version, lambda: ProcessingConfig.getSetting(PROGRAM_SETTING) or "")
+        self.sidecar = Sidecar(self._description.version)
 
     def id(self) -> str:
-        return "lidarbridge"
+        return description.PROVIDER_ID
 
     def name(self) -> str:
         return "LidarGisBridge"
@@ -35,25 +32,26 @@ class Provider(QgsProcessingProvider):
         return self._description.version
 
     def load(self) -> bool:
-        ProcessingConfig.settingIcons[self.name()] = self.icon()
-        label = "The lidarbridge program, if the plugin has none inside"
-        ProcessingConfig.addSetting(Setting(self.name(), PROGRAM_SETTING, label, "", valuetype=Setting.FILE))
-        ProcessingConfig.readSettings()
-        self.refreshAlgorithms()
+        settings.register(self.name(), self.icon())
         return True
 
     def unload(self) -> None:
-        ProcessingConfig.removeSetting(PROGRAM_SETTING)
+        settings.unregister()
 
     def loadAlgorithms(self) -> None:
         for declaration in self._description.algorithms:
             self.addAlgorithm(Algorithm(declaration, self.sidecar))
+        for model in example_models.load():
+            self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> List[str]:
         return ["tif", "vrt"]
 
     def supportedOutputVectorLayerExtensions(self) -> List[str]:
         return ["gpkg", "csv", "shp", "geojson", "fgb"]
+
+    def supportedOutputPointCloudLayerExtensions(self) -> List[str]:
+        return ["laz", "las", "copc.laz", "vpc"]
 
     def supportsNonFileBasedOutput(self) -> bool:
         return False

@@ -1,6 +1,8 @@
 """Hands a finished run to QGIS: its outputs, and which of them open on the map."""
 
+import html
 import os
+from pathlib import Path
 from typing import Any, Dict, List
 
 from qgis.core import (
@@ -9,11 +11,13 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
     QgsProject,
 )
 from qgis.PyQt.QtCore import QTimer
 
 from . import styles
+from .definitions import page_of
 from .description import Declaration, Parameter
 
 # QGIS calls a post-processor only while Python still holds it.
@@ -30,18 +34,36 @@ def deliver(
     outputs: Dict[str, Any] = result.get("outputs", {})
     for line in result.get("text", "").splitlines():
         feedback.pushConsoleInfo(line)
-    if result.get("failure_count"):
+    if result.get("failureCount"):
         feedback.reportError(f"The result is incomplete; {result['files'][-1]} shows what is missing.")
     feedback.setProgress(100)
 
+    for parameter in declaration.parameters:
+        if parameter.is_picture and parameter.name in outputs:
+            outputs[page_of(parameter)] = _write_page(declaration.title, Path(outputs[parameter.name]))
     if opens_results and context.project() is not None:
-        for output in declaration.results:
-            if output.kind in ("raster_output", "layer_output") and output.name in outputs:
-                details = QgsProcessingContext.LayerDetails(output.label, context.project(), output.name)
-                details.forceName = True
-                context.addLayerToLoadOnCompletion(outputs[output.name], details)
+        _open(declaration.results, outputs, context)
     _present(declaration.parameters + declaration.results, outputs, context)
     return outputs
+
+
+def _write_page(title: str, picture: Path) -> str:
+    page: str = QgsProcessingUtils.generateTempFilename(f"{picture.stem}.html")
+    words = html.escape(title)
+    Path(page).write_text(
+        f'<!doctype html><meta charset="utf-8"><title>{words}</title>'
+        f'<img src="{picture.as_uri()}" alt="{words}" style="max-width: 100%">',
+        encoding="utf-8",
+    )
+    return page
+
+
+def _open(results: List[Parameter], outputs: Dict[str, Any], context: QgsProcessingContext) -> None:
+    for result in results:
+        if result.kind in ("raster_output", "layer_output") and result.name in outputs:
+            details = QgsProcessingContext.LayerDetails(result.label, context.project(), result.name)
+            details.forceName = True
+            context.addLayerToLoadOnCompletion(outputs[result.name], details)
 
 
 def _present(parameters: List[Parameter], outputs: Dict[str, Any], context: QgsProcessingContext) -> None:

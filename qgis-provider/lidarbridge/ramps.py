@@ -1,0 +1,17 @@
+"""Colour ramps of our own, since the user may have changed or removed those of QGIS's style library."""
+
+from typing import List
+
+from qgis.core import QgsGradientColorRamp, QgsGradientStop
+from qgis.PyQt.QtGui import QColor
+
+CANOPY = ["#f7f4d8", "#c2dd8e", "#63b55f", "#1f7a43", "#0b3d2e"]
+
+# Viridis, which stays in order for colour-blind readers and in grey.
+VALUES = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
+
+
+def gradient(names: List[str]) -> QgsGradientColorRamp:
+    colors = [QColor(name) for name in names]
+    stops = [QgsGradientStop(place / (len(colors) - 1), color) for place, color in enumerate(colors)]
+    return QgsGradientColorRamp(colors[0], colors[-1], False, stops[1:-1])
