@@ -2,9 +2,35 @@
 
 import os
 import sys
+import time
 import zipfile
 
 import pytest
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsProject, QgsVectorLayer
+
+
+class Feedback(QgsProcessingFeedback):
+    """Keeps what a dialog would show, and can act once while the run is under way."""
+
+    def __init__(self):
+        super().__init__()
+        self.warnings = []
+        self.details = []
+        self.steps = []
+        self.once_under_way = None
+        self.progressChanged.connect(self.note_progress)
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def pushDebugInfo(self, text):
+        self.details.append(text)
+
+    def note_progress(self, percent):
+        self.steps.append(percent)
+        if percent > 0 and self.once_under_way:
+            action, self.once_under_way = self.once_under_way, None
+            action()
 
 
 @pytest.fixture(scope="session")
@@ -17,19 +43,22 @@ def profile(plugin_zip, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def provider(profile):
-    from qgis.core import QgsApplication
+def plugin_folder(profile):
+    return profile / "profiles/default/python/plugins/lidarbridge"
 
+
+@pytest.fixture(scope="session")
+def provider(plugin_folder):
     application = QgsApplication([], True)
     application.initQgis()
-    sys.path += [f"{QgsApplication.pkgDataPath()}/python/plugins", str(profile / "profiles/default/python/plugins")]
+    sys.path += [f"{QgsApplication.pkgDataPath()}/python/plugins", str(plugin_folder.parent)]
 
     import lidarbridge
     from processing.core.Processing import Processing
 
     Processing.initialize()
     plugin = lidarbridge.classFactory(None)
-    plugin.initProcessing()
+    plugin.initGui()
     provider = QgsApplication.processingRegistry().providerById("lidarbridge")
     assert provider.sidecar.pid is None, "QGIS must start without the sidecar"
     yield provider
@@ -37,20 +66,72 @@ def provider(profile):
     application.exitQgis()
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def run(provider):
+    """With load=True the results open in the project, as they do from a dialog."""
     import processing
 
-    def run(algorithm, feedback=None, **values):
+    def run(algorithm, feedback=None, load=False, **values):
         values = {name: str(value) if isinstance(value, os.PathLike) else value for name, value in values.items()}
-        return processing.run(f"lidarbridge:{algorithm}", values, feedback=feedback)
+        start = processing.runAndLoadResults if load else processing.run
+        results = start(f"lidarbridge:{algorithm}", values, feedback=feedback)
+        QgsApplication.processEvents()
+        return results
 
     return run
 
 
 @pytest.fixture
-def project(provider):
-    from qgis.core import QgsProject
+def feedback(provider):
+    return Feedback()
 
+
+@pytest.fixture
+def project(provider):
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture(params=["gRPC", "JSON"])
+def transport(request, provider, monkeypatch):
+    """For JSON, grpcio cannot be imported, as in QGIS on Windows and macOS."""
+    if request.param == "JSON":
+        provider.sidecar.stop()
+        monkeypatch.delitem(sys.modules, "lidarbridge.grpc_transport", raising=False)
+        monkeypatch.setitem(sys.modules, "grpc", None)
+    yield request.param
+    if request.param == "JSON":
+        provider.sidecar.stop()
+
+
+@pytest.fixture(scope="session")
+def memory_layer(provider):
+    """Makes a layer of shapes given as WKT, numbered from 1 in the field plot."""
+
+    def make(*shapes, crs="EPSG:32633"):
+        layer = QgsVectorLayer(f"{shapes[0].split('(')[0]}?crs={crs}&field=plot:integer", "drawn", "memory")
+        for number, shape in enumerate(shapes, start=1):
+            feature = QgsFeature(layer.fields())
+            feature.setAttributes([number])
+            feature.setGeometry(QgsGeometry.fromWkt(shape))
+            layer.dataProvider().addFeature(feature)
+        return layer
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def inventory(run, tiles, tmp_path_factory):
+    """The outputs of the main job. Its points are normalised and have their treeID."""
+    return run("forest_inventory", input=tiles, write_points=True, output=tmp_path_factory.mktemp("inventory"))
+
+
+@pytest.fixture(scope="session")
+def wait_until():
+    def wait(condition, seconds):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, f"Nothing happened within {seconds} s"
+            time.sleep(0.01)
+
+    return wait

@@ -1,4 +1,4 @@
-"""The sidecar's side of the contract, through the plugin's own client."""
+"""The sidecar's side of the contract, through the plugin's own clients."""
 
 import json
 import subprocess
@@ -8,37 +8,50 @@ import pytest
 TOKEN = "0123456789abcdef"
 
 
-@pytest.fixture
-def sidecar(provider, program):
-    with subprocess.Popen([program, "serve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
-        print(TOKEN, file=process.stdin, flush=True)
-        process.address = json.loads(process.stdout.readline())["grpc"]
-        yield process
+def serve(program):
+    process = subprocess.Popen([program, "serve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    print(TOKEN, file=process.stdin, flush=True)
+    return process, json.loads(process.stdout.readline())
 
 
-def events(sidecar, token, algorithm, **arguments):
-    from lidarbridge.transport import Connection
+@pytest.fixture(scope="module")
+def addresses(program):
+    process, greeting = serve(program)
+    with process:
+        yield greeting
 
-    connection = Connection(sidecar.address, token)
-    return list(connection.run(algorithm, arguments).events())
+
+@pytest.fixture(params=["grpc", "json"])
+def call(request, provider, addresses):
+    from lidarbridge.grpc_transport import GrpcConnection
+    from lidarbridge.json_transport import JsonConnection
+    from lidarbridge.transport import request_for
+
+    def call(token, algorithm, **arguments):
+        connection = {"grpc": GrpcConnection, "json": JsonConnection}[request.param](addresses[request.param], token)
+        return list(connection.run(request_for(algorithm, arguments)).events())
+
+    return call
 
 
-def test_it_listens_on_loopback_and_wants_its_token(sidecar, tiles):
+def test_it_listens_on_loopback_and_wants_its_token(addresses, call, tiles):
     from lidarbridge.transport import ConnectionLost
 
-    assert sidecar.address.startswith("127.0.0.1:")
-    assert '"files": 4' in events(sidecar, TOKEN, "las_info", input=str(tiles))[-1]["result"]["text"]
+    assert addresses["grpc"].startswith("127.0.0.1:") and addresses["json"].startswith("127.0.0.1:")
+    assert '"files": 4' in call(TOKEN, "las_info", input=str(tiles))[-1]["result"]["text"]
     with pytest.raises(ConnectionLost, match="401"):
-        events(sidecar, "another token", "las_info", input=str(tiles))
+        call("another token", "las_info", input=str(tiles))
 
 
-def test_a_wrong_call_ends_the_stream_with_an_error(sidecar):
-    error = events(sidecar, TOKEN, "las_inf")[-1]["error"]
+def test_a_wrong_call_ends_the_stream_with_an_error(call):
+    error = call(TOKEN, "las_inf")[-1]["error"]
 
-    assert error["wrong_call"] and "did you mean las_info" in error["message"]
+    assert error["wrongCall"] and "did you mean las_info" in error["message"]
 
 
-def test_it_ends_when_its_parent_does(sidecar):
-    sidecar.stdin.close()
+def test_it_ends_when_its_input_closes(program):
+    process, _ = serve(program)
+    with process:
+        process.stdin.close()
 
-    assert sidecar.wait(timeout=60) == 0
+        assert process.wait(timeout=60) == 0

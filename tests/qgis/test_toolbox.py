@@ -1,137 +1,67 @@
+"""What QGIS shows before anything runs."""
+
 import json
-import os
-import signal
-import subprocess
-import time
+import zipfile
 
 import pytest
-from qgis.core import (
-    QgsApplication,
-    QgsMapRendererSequentialJob,
-    QgsMapSettings,
-    QgsPointCloudLayer,
-    QgsProcessingException,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
-from qgis.PyQt.QtCore import QSize
+from qgis.core import QgsProcessingParameterDefinition
 
 
-class Feedback(QgsProcessingFeedback):
-    def __init__(self, once_under_way=None):
-        super().__init__()
-        self.warnings = []
-        self.steps = []
-        self.once_under_way = once_under_way
-        self.progressChanged.connect(self.note_progress)
-
-    def pushWarning(self, text):
-        self.warnings.append(text)
-
-    def note_progress(self, percent):
-        self.steps.append(percent)
-        if percent > 0 and self.once_under_way:
-            self.once_under_way(self)
-            self.once_under_way = None
+@pytest.fixture(scope="module")
+def declared(lidarbridge):
+    return json.loads(lidarbridge("describe"))["algorithms"]
 
 
-def test_the_toolbox_has_every_declared_algorithm_and_parameter(provider, lidarbridge):
-    declared = json.loads(lidarbridge("describe"))["algorithms"]
+def test_q3_the_toolbox_has_every_declared_algorithm_parameter_and_output(provider, declared):
+    listed = [each.name() for each in provider.algorithms() if each.group() != "Example models"]
 
-    assert sorted(each.name() for each in provider.algorithms()) == sorted(each["id"] for each in declared)
+    assert sorted(listed) == sorted(each["id"] for each in declared)
     for declaration in declared:
-        names = {each.name() for each in provider.algorithm(declaration["id"]).parameterDefinitions()}
-        assert names >= {each["name"] for each in declaration["parameters"]}
+        algorithm = provider.algorithm(declaration["id"])
+        parameters = declaration["parameters"]
+        outputs = [each for each in parameters + declaration.get("results", []) if each["kind"].endswith("_output")]
+        assert {each.name() for each in algorithm.parameterDefinitions()} >= {each["name"] for each in parameters}
+        assert {each.name() for each in algorithm.outputDefinitions()} >= {each["name"] for each in outputs}
 
 
-def test_the_inventory_opens_as_five_layers_with_the_trees_on_top(project, tiles, tmp_path):
-    import processing
-
-    feedback = Feedback()
-    values = {"input": str(tiles), "output": str(tmp_path)}
-    processing.runAndLoadResults("lidarbridge:forest_inventory", values, feedback=feedback)
-    QgsApplication.processEvents()
-
-    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    assert [layer.name() for layer in layers] == ["Trees", "Crowns", "Canopy height", "Terrain", "Metrics"]
-    assert all(layer.isValid() and layer.crs().authid() == "EPSG:32633" for layer in layers)
-    assert layers[0].featureCount() == layers[1].featureCount() > 50
-    assert feedback.steps[-1] == 100
+def test_every_algorithm_has_a_group_an_icon_tags_and_help(provider, declared):
+    for declaration in declared:
+        algorithm = provider.algorithm(declaration["id"])
+        assert algorithm.group() and not algorithm.icon().pixmap(16).isNull()
+        assert declaration.get("tags") and set(algorithm.tags()) > {declaration["id"], *declaration["tags"]}
+        assert all(parameter.help() for parameter in algorithm.parameterDefinitions()), declaration["id"]
 
 
-def test_temporary_outputs_chain_through_one_sidecar(run, provider, tiles):
-    heights = run("normalize_height", input=tiles, output="TEMPORARY_OUTPUT")["output"]
-    sidecar = provider.sidecar.pid
-    canopy = run("rasterize_canopy", input=heights, res=0.5, output="TEMPORARY_OUTPUT")["output"]
-    tops = run("locate_trees", input_layer=QgsRasterLayer(canopy), ws="5", output="TEMPORARY_OUTPUT")["output"]
-    crowns = run("segment_trees_dalponte2016", chm=canopy, treetops=tops, output_crowns="TEMPORARY_OUTPUT")
+def test_labels_give_units_and_methods_and_rare_parameters_are_advanced(provider):
+    terrain = provider.algorithm("rasterize_terrain")
+    advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 
-    assert QgsRasterLayer(canopy).rasterUnitsPerPixelX() == 0.5
-    assert QgsVectorLayer(crowns["output_crowns"]).featureCount() == QgsVectorLayer(tops).featureCount() > 50
-    assert provider.sidecar.pid == sidecar
+    assert terrain.parameterDefinition("res").description() == "Cell size (m or ft, as the data)"
+    assert "for kriging" in terrain.parameterDefinition("nugget").description()
+    assert terrain.parameterDefinition("nugget").flags() & advanced
+    assert not terrain.parameterDefinition("res").flags() & advanced
 
 
-def test_selected_tiles_of_an_index_are_an_input(run, project, tiles):
-    index = QgsVectorLayer(run("catalog_index", input=tiles, output="TEMPORARY_OUTPUT")["output"])
-    project.addMapLayer(index)
-    index.selectByIds([1])
+def test_every_declared_style_exists(provider, declared):
+    from lidarbridge import styles
 
-    selection = QgsProcessingFeatureSourceDefinition(index.id(), selectedFeaturesOnly=True)
-    canopy = run("rasterize_canopy", input_tiles=selection, output="TEMPORARY_OUTPUT")["output"]
+    outputs = [each for algorithm in declared for each in algorithm["parameters"] + algorithm.get("results", [])]
 
-    assert QgsRasterLayer(canopy).extent().toString(0) == "500000,5200000 : 500060,5200060"
+    assert {each["style"] for each in outputs if "style" in each} == styles.NAMES | {"picture"}
 
 
-def test_errors_and_warnings_arrive_as_sentences(run, tiles, tmp_path):
-    with pytest.raises(QgsProcessingException, match=r"^\S*absent.laz does not exist[^\n]*\.$"):
-        run("rasterize_canopy", input=tmp_path / "absent.laz", output=tmp_path / "canopy.tif")
-    assert not os.listdir(tmp_path)
-
-    feedback = Feedback()
-    run("locate_trees", feedback, input=tiles, output=tmp_path / "tops.gpkg")
-    assert any("normalize_height" in warning for warning in feedback.warnings)
+def family_of(package):
+    """Such as Grpc.Net for Grpc.Net.Client, or SkiaSharp for its native parts."""
+    words = package.split(".")
+    return words[0] if words[0].endswith("Sharp") else ".".join(words[:2])
 
 
-def test_cancelling_ends_a_long_run_and_leaves_no_output(run, tmp_path):
-    run("simulate_forest", Feedback(Feedback.cancel), size=8000, tile_size=8000, output=tmp_path / "huge.laz")
+def test_the_zip_has_one_version_and_a_notice_for_every_package_inside(plugin_zip, provider):
+    archive = zipfile.ZipFile(plugin_zip)
+    notices = archive.read("lidarbridge/THIRD-PARTY-NOTICES.md").decode()
+    libraries = json.loads(archive.read("lidarbridge/sidecar/lidarbridge.deps.json"))["libraries"]
+    packages = [name.split("/")[0] for name, library in libraries.items() if library["type"] == "package"]
 
-    deadline = time.monotonic() + 60
-    while os.listdir(tmp_path) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert not os.listdir(tmp_path)
-
-
-def test_a_crash_fails_the_run_and_the_next_one_starts_another_sidecar(run, provider, tiles, tmp_path):
-    feedback = Feedback(lambda _: os.kill(provider.sidecar.pid, signal.SIGKILL))
-    with pytest.raises(QgsProcessingException, match="stopped"):
-        run("simulate_forest", feedback, size=8000, tile_size=8000, output=tmp_path / "huge.laz")
-
-    assert QgsRasterLayer(run("rasterize_canopy", input=tiles, output=tmp_path / "canopy.tif")["output"]).isValid()
-
-
-def test_qgis_draws_our_ept_and_it_is_an_input(run, tiles, tmp_path):
-    layer = QgsPointCloudLayer(run("convert", input=tiles, output=tmp_path / "ept.json")["output"], "cloud", "ept")
-    settings = QgsMapSettings()
-    settings.setLayers([layer])
-    settings.setExtent(layer.extent())
-    settings.setOutputSize(QSize(200, 200))
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-
-    image = job.renderedImage()
-    drawn = sum(image.pixelColor(x, y) != settings.backgroundColor() for x in range(200) for y in range(200))
-    assert drawn > 0.8 * 200 * 200
-    assert layer.crs().authid() == "EPSG:32633"
-    canopy = run("rasterize_canopy", input_layer=layer, output="TEMPORARY_OUTPUT")["output"]
-    assert QgsRasterLayer(canopy).width() == 120
-
-
-def test_qgis_process_runs_the_inventory_from_a_fresh_profile(profile, tiles, tmp_path):
-    subprocess.run(["qgis_process.bin", "plugins", "enable", "lidarbridge"], check=True)
-    call = ["qgis_process.bin", "run", "lidarbridge:forest_inventory", "--", f"input={tiles}", f"output={tmp_path}"]
-    subprocess.run(call, check=True)
-
-    assert set(os.listdir(tmp_path)) >= {"terrain.tif", "canopy.tif", "trees.gpkg", "crowns.gpkg"}
+    assert f"\nversion={provider.versionInfo()}\n" in archive.read("lidarbridge/metadata.txt").decode()
+    assert packages and [name for name in packages if family_of(name) not in notices] == []
+    assert any(name.endswith("linux-x64/THIRD-PARTY-NOTICES.TXT") for name in archive.namelist())
