@@ -42,8 +42,8 @@ class ArgumentReader:
         arguments: Dict[str, Argument] = {}
         defaults = settings.default_arguments()
         for parameter in declaration.parameters:
-            if parameter.takes_point_clouds:
-                arguments[parameter.name] = self._clouds = self._point_clouds(parameter)
+            if parameter.is_survey:
+                arguments[parameter.name] = self._clouds = self._survey(parameter)
             elif self._is_set(parameter.name):
                 arguments[parameter.name] = self._value(parameter)
             elif parameter.name in defaults:
@@ -73,8 +73,9 @@ class ArgumentReader:
             "crs": lambda: _crs_text(self._as(algorithm.parameterAsCrs, name)),
             "raster": lambda: self._layer_file(algorithm.parameterAsRasterLayer, name),
             "file": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
-            "files": lambda: [_absolute(path) for path in self._as(algorithm.parameterAsFileList, name) if path],
             "folder": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
+            "files": lambda: self._files(name),
+            "point_clouds": lambda: self._files(name),
         }
         return readers.get(parameter.kind, lambda: self._text(name))()
 
@@ -85,9 +86,11 @@ class ArgumentReader:
             return ",".join(str(item) for item in value)
         return self._as(self._algorithm.parameterAsString, name)
 
-    def _point_clouds(self, parameter: Parameter) -> List[str]:
-        listed = self._as(self._algorithm.parameterAsFileList, parameter.name)
-        paths = [_absolute(path) for path in listed if path]
+    def _files(self, name: str) -> List[str]:
+        return [_absolute(path) for path in self._as(self._algorithm.parameterAsFileList, name) if path]
+
+    def _survey(self, parameter: Parameter) -> List[str]:
+        paths = self._files(parameter.name)
         if self._is_set(INPUT_LAYER):
             paths.append(self._layer_file(self._algorithm.parameterAsLayer, INPUT_LAYER))
         if self._is_set(INPUT_TILES):

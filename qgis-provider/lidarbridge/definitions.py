@@ -50,7 +50,7 @@ def parameters_of(declaration: Declaration) -> Iterator[Definition]:
     for parameter in declaration.parameters:
         definition = _FACTORIES.get(parameter.kind, _text)(parameter)
         yield _finish(definition, parameter.help, parameter.advanced)
-        if parameter.takes_point_clouds:
+        if parameter.is_survey:
             yield from _companions(parameter)
     if declaration.results:
         definition = QgsProcessingParameterBoolean(OPEN_RESULTS, "Open the results after running", defaultValue=True)
@@ -160,7 +160,20 @@ class _PointCloudFiles(QgsProcessingParameterMultipleLayers):
 
 
 def _point_clouds(parameter: Parameter) -> Definition:
-    return _PointCloudFiles(parameter.name, parameter.label, _Source.TypeFile, optional=True)
+    is_optional = parameter.is_survey or _is_optional(parameter)
+    return _PointCloudFiles(parameter.name, parameter.label, _Source.TypeFile, optional=is_optional)
+
+
+def _files(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterMultipleLayers(
+        parameter.name, parameter.label, _Source.TypeFile, optional=_is_optional(parameter)
+    )
+
+
+def _folder(parameter: Parameter) -> Definition:
+    return QgsProcessingParameterFile(
+        parameter.name, parameter.label, QgsProcessingParameterFile.Behavior.Folder, optional=_is_optional(parameter)
+    )
 
 
 def _files(parameter: Parameter) -> Definition:

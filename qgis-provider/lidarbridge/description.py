@@ -29,8 +29,9 @@ class Parameter:
     style: str = ""
 
     @property
-    def takes_point_clouds(self) -> bool:
-        return self.kind.startswith("point_clouds")
+    def is_survey(self) -> bool:
+        """The main input of point clouds. Some algorithms have further ones."""
+        return self.name == "input" and self.kind.startswith("point_clouds")
 
     @property
     def is_picture(self) -> bool:
