@@ -63,6 +63,8 @@ class ArgumentReader:
             return self._points_destination(name)
         if parameter.kind.endswith("_output"):
             return self._destination(name)
+        if parameter.kind == "raster_or_polygon_layer" and self._vector_layer(name) is None:
+            return self._layer_file(algorithm.parameterAsRasterLayer, name)
         if parameter.kind.endswith("_layer"):
             return self._features(name)
         readers: Dict[str, Callable[[], Argument]] = {

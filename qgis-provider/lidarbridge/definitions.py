@@ -152,16 +152,11 @@ def _field(parameter: Parameter) -> Definition:
     )
 
 
-class _PointCloudFiles(QgsProcessingParameterMultipleLayers):
-    """With the usual filter, Add Directory would also list indexes, notes and whatever else lies beside the tiles."""
-
-    def createFileFilter(self) -> str:
-        return "Point clouds (*.las *.laz *.LAS *.LAZ *.vpc);;All files (*.*)"
-
-
 def _point_clouds(parameter: Parameter) -> Definition:
     is_optional = parameter.is_survey or _is_optional(parameter)
-    return _PointCloudFiles(parameter.name, parameter.label, _Source.TypeFile, optional=is_optional)
+    files = QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, None, is_optional)
+    files.setMetadata({"widget_wrapper": {"class": f"{__package__}.widgets.PointCloudsWrapper"}})
+    return files
 
 
 def _files(parameter: Parameter) -> Definition:
@@ -176,16 +171,9 @@ def _folder(parameter: Parameter) -> Definition:
     )
 
 
-def _files(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterMultipleLayers(
-        parameter.name, parameter.label, _Source.TypeFile, optional=_is_optional(parameter)
-    )
-
-
-def _folder(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterFile(
-        parameter.name, parameter.label, QgsProcessingParameterFile.Behavior.Folder, optional=_is_optional(parameter)
-    )
+def _raster_or_polygons(parameter: Parameter) -> Definition:
+    types = [_Source.TypeRaster, _Source.TypeVectorPolygon]
+    return QgsProcessingParameterMapLayer(parameter.name, parameter.label, None, _is_optional(parameter), types)
 
 
 def _features(*geometries: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
@@ -239,6 +227,7 @@ _FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
     "line_layer": _features(_Source.TypeVectorLine),
     "polygon_layer": _features(_Source.TypeVectorPolygon),
     "point_or_polygon_layer": _features(_Source.TypeVectorPoint, _Source.TypeVectorPolygon),
+    "raster_or_polygon_layer": _raster_or_polygons,
     "file": _plain(QgsProcessingParameterFile),
     "files": _files,
     "folder": _folder,

@@ -7,7 +7,6 @@ import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
-    QgsGeometry,
     QgsPointCloudLayer,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -53,7 +52,7 @@ def second_feature(request, project, tmp_path):
 
 
 def test_part_of_a_layer_is_an_area(run, second_feature, memory_layer, tiles):
-    area = second_feature(memory_layer(*[QgsGeometry.fromRect(square).asWkt().replace(" (", "(") for square in SQUARES]))
+    area = second_feature(memory_layer(*[square.asWktPolygon() for square in SQUARES]))
 
     canopy = run("rasterize_canopy", input=tiles, area=area, output=TEMPORARY)["output"]
 

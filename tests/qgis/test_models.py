@@ -1,5 +1,6 @@
 """The model designer and the batch dialog."""
 
+import gc
 import json
 import time
 from pathlib import Path
@@ -12,7 +13,8 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QTextEdit
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -20,6 +22,10 @@ TEMPORARY = "TEMPORARY_OUTPUT"
 def mean_of(path):
     layer = QgsRasterLayer(path)
     return layer.dataProvider().bandStatistics(1).mean
+
+
+def log_of(dialog):
+    return dialog.findChild(QTextEdit, "txtLog").toPlainText()
 
 
 def test_the_designer_finds_the_example_models_valid(provider):
@@ -37,8 +43,8 @@ def test_raw_tiles_to_terrain(run, project, inventory, tiles, tmp_path):
     assert [layer.renderer().type() for layer in project.mapLayers().values()] == ["hillshade"]
 
 
-def test_heights_to_metrics_for_plots(run, memory_layer, inventory, tiles):
-    plots = memory_layer("Point(500020 5200050)", "Point(500060 5200100)")
+def test_heights_to_metrics_for_plots(run, project, memory_layer, inventory, tiles):
+    plots = project.addMapLayer(memory_layer("Point(500020 5200050)", "Point(500060 5200100)")).id()
     direct = run("plot_metrics", input=inventory["points"], geometry=plots, radius=11.28, metrics="zmax=max(Z)",
                  output=TEMPORARY)
 
@@ -74,6 +80,8 @@ def batch_dialog(provider, wait_until):
     """Fills in the real dialog, a row for each set of values."""
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
+    dialogs = []
+
     def fill(algorithm, rows):
         dialog = BatchAlgorithmDialog(provider.algorithm(algorithm).create())
         panel = dialog.mainWidget()
@@ -86,15 +94,20 @@ def batch_dialog(provider, wait_until):
                     panel.tblParameters.cellWidget(row + 1, column).setValue(value)
                 else:
                     panel.wrappers[row][column].setParameterValue(value, QgsProcessingContext())
+        dialogs.append(dialog)
         return dialog
 
     def is_idle():
+        gc.collect()
+        QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         QgsApplication.processEvents()
         return QgsApplication.taskManager().countActiveTasks() == 0
 
     yield fill
 
-    # The task that shows a batch's progress ends through the event loop, and QGIS cannot exit before that.
+    # The task that shows a batch's progress ends once its feedback is deleted, and QGIS cannot exit before that.
+    for dialog in dialogs:
+        dialog.deleteLater()
     wait_until(is_idle, 10)
 
 
@@ -108,7 +121,7 @@ def test_the_rows_of_a_batch_share_the_sidecar(batch_dialog, inventory, provider
 
     dialog.runAlgorithm()
 
-    assert [QgsRasterLayer(row["output"]).width() for row in rows] == [30] * 4
+    assert [QgsRasterLayer(row["output"]).width() for row in rows] == [30] * 4, log_of(dialog)
     assert len(sidecars - {None}) == 1
 
 

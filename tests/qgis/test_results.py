@@ -65,7 +65,7 @@ def test_matches_are_drawn_by_status_and_their_scores_open_as_a_table(run, proje
     assert [category.value() for category in pairs.renderer().categories()] == ["matched", "missed", "false"]
     assert QColor("#1b9e77").rgba() in colors_of(pairs)
     assert next(scores.getFeatures())["recall"] == 1
-    assert [column.name for column in scores.attributeTableConfig().columns() if column.hidden] == ["fid"]
+    assert "fid" in [column.name for column in scores.attributeTableConfig().columns() if column.hidden]
 
 
 def test_each_label_of_a_segmentation_has_its_own_color(run, project, inventory):

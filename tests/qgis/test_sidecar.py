@@ -87,7 +87,7 @@ def test_q1_without_a_program_of_its_own_it_finds_another(run, provider, bundle,
     assert Path(f"/proc/{provider.sidecar.pid}/exe").resolve() == program.resolve()
 
 
-def test_q1_a_python_package_that_breaks_on_import_is_done_without(run, provider, feedback, monkeypatch, tiles, tmp_path):
+def test_q1_a_broken_python_package_is_done_without(run, provider, feedback, monkeypatch, tiles, tmp_path):
     (tmp_path / "grpc.py").write_text("raise TypeError('Descriptors cannot be created directly')")
     monkeypatch.syspath_prepend(tmp_path)
     for module in ("grpc", "lidarbridge.grpc_transport"):
@@ -149,7 +149,7 @@ def test_q5_a_cancel_stops_the_engine_within_a_second_and_leaves_no_output(
     assert time.monotonic() - times[0] < 1
 
 
-def test_q5_a_crash_fails_the_run_and_the_next_starts_another_sidecar(run, provider, feedback, transport, tiles, tmp_path):
+def test_q5_a_crash_fails_the_run_but_not_the_next(run, provider, feedback, transport, tiles, tmp_path):
     feedback.once_under_way = lambda: os.kill(provider.sidecar.pid, signal.SIGKILL)
 
     with pytest.raises(QgsProcessingException, match=r"stopped \(exit status -9\); run again"):
