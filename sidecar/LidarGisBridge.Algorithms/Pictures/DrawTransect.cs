@@ -55,6 +55,11 @@ internal sealed class DrawTransect : Algorithm
             throw new UsageException("The transect has no length; give a line, or p1 and p2, with two different ends.");
         }
 
+        if (!step.Survey.Files.Any(file => strip.Touches(file.Box)))
+        {
+            throw Strip.HoldsNoPoints();
+        }
+
         PointStage points = step.Store(step.Points);
         var sample = new DotSample(new DotSource(points, Coloring.FormulaOf(step, points), strip));
         Figure.Write(step, Output, () => [Draw(step, strip, sample)], sample);

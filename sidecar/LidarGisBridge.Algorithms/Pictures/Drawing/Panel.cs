@@ -17,15 +17,18 @@ internal sealed class Panel : IDisposable
     private const int FontSize = 13;
     private const int KeyWidth = 150;
 
-    /// <summary>Left to itself, Skia on Linux takes a font with serifs.</summary>
-    private static readonly string[] FontNames =
-        ["Segoe UI", "Helvetica", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
-
     private readonly Plot plot = new();
     private readonly Box data;
     private readonly int dataWidth;
     private readonly int dataHeight;
     private int right = 24;
+
+    /// <summary>Left to itself, Skia on Linux takes a font with serifs.</summary>
+    static Panel()
+    {
+        string[] preferred = ["Segoe UI", "Helvetica", "DejaVu Sans", "Liberation Sans", "Noto Sans"];
+        Fonts.Default = preferred.FirstOrDefault(SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
+    }
 
     /// <param name="width">Of the data, in pixels, as is <paramref name="height"/>.</param>
     public Panel(string title, Box data, int width, int height)
@@ -109,11 +112,6 @@ internal sealed class Panel : IDisposable
             plot.ShowLegend(Edge.Bottom);
             plot.Legend.Orientation = Orientation.Horizontal;
             (plot.Legend.OutlineWidth, plot.Legend.ShadowColor) = (0, Colors.Transparent);
-        }
-
-        if (FontNames.FirstOrDefault(SKFontManager.Default.FontFamilies.Contains) is { } font)
-        {
-            plot.Font.Set(font);
         }
 
         plot.Axes.SetLimits(data.MinX, data.MaxX, data.MinY, data.MaxY);

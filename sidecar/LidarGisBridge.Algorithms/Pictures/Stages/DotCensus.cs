@@ -21,9 +21,7 @@ internal sealed class DotCensus(DotSource source) : DotCollector<DotTotals>(sour
     {
         if (Totals.Count == 0)
         {
-            throw Source.Strip is null
-                ? job.NoPoints()
-                : new JobException("No point lies in the transect; move it onto the survey, or give a larger width.");
+            throw Source.Strip is null ? job.NoPoints() : Strip.HoldsNoPoints();
         }
     }
 

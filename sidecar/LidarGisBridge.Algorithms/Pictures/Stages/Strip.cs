@@ -26,6 +26,9 @@ internal sealed class Strip
 
     public double Width { get; }
 
+    public static JobException HoldsNoPoints() =>
+        new("No point lies in the transect; move it onto the survey, or give a larger width.");
+
     public bool Touches(Box box) => Near(box).legs.Length > 0;
 
     /// <summary>The same strip for places in the box, and quicker if the line has many corners.</summary>
