@@ -42,8 +42,9 @@ class ArgumentReader:
         arguments: Dict[str, Argument] = {}
         defaults = settings.default_arguments()
         for parameter in declaration.parameters:
-            if parameter.is_survey:
-                arguments[parameter.name] = self._clouds = self._survey(parameter)
+            if parameter.kind.startswith("point_clouds"):
+                arguments[parameter.name] = clouds = self._point_clouds(parameter)
+                self._clouds += clouds
             elif self._is_set(parameter.name):
                 arguments[parameter.name] = self._value(parameter)
             elif parameter.name in defaults:
@@ -77,7 +78,6 @@ class ArgumentReader:
             "file": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
             "folder": lambda: _absolute(self._as(algorithm.parameterAsFile, name)),
             "files": lambda: self._files(name),
-            "point_clouds": lambda: self._files(name),
         }
         return readers.get(parameter.kind, lambda: self._text(name))()
 
@@ -91,11 +91,11 @@ class ArgumentReader:
     def _files(self, name: str) -> List[str]:
         return [_absolute(path) for path in self._as(self._algorithm.parameterAsFileList, name) if path]
 
-    def _survey(self, parameter: Parameter) -> List[str]:
+    def _point_clouds(self, parameter: Parameter) -> List[str]:
         paths = self._files(parameter.name)
-        if self._is_set(INPUT_LAYER):
+        if parameter.is_survey and self._is_set(INPUT_LAYER):
             paths.append(self._layer_file(self._algorithm.parameterAsLayer, INPUT_LAYER))
-        if self._is_set(INPUT_TILES):
+        if parameter.is_survey and self._is_set(INPUT_TILES):
             paths.append(self._features(INPUT_TILES))
         if parameter.required and not paths:
             raise QgsProcessingException(f"Nothing is chosen under '{parameter.label}'; add files or a folder.")
@@ -133,11 +133,10 @@ class ArgumentReader:
         """A temporary cloud that only feeds another step stays a collection, with a file for each of the input's."""
         path = self._destination(name)
         is_temporary = path.startswith(os.path.abspath(QgsProcessingUtils.tempFolder()) + os.sep)
-        is_loaded = path in map(os.path.abspath, self._context.layersToLoadOnCompletion())
+        is_loaded = path in [os.path.abspath(each) for each in self._context.layersToLoadOnCompletion()]
         stem, extension = os.path.splitext(path)
-        if is_temporary and not is_loaded and extension == ".laz" and _is_collection(self._clouds):
-            return f"{stem}.vpc"
-        return path
+        has_tiles = _is_collection(self._clouds) and not self._as(self._algorithm.parameterAsBoolean, "recursive")
+        return f"{stem}.vpc" if is_temporary and not is_loaded and extension == ".laz" and has_tiles else path
 
     def _destination(self, name: str) -> str:
         plain = (QgsProcessingParameterFileDestination, QgsProcessingParameterFolderDestination)
@@ -156,7 +155,10 @@ def _differs_from_file(layer: Optional[QgsVectorLayer]) -> bool:
 
 
 def _is_collection(paths: List[str]) -> bool:
-    return len(paths) > 1 or any("*" in path or not path.lower().endswith((".las", ".laz", ".json")) for path in paths)
+    """Tiles from several folders may share a name, and then could not each have a file."""
+    folders = {path if os.path.isdir(path) else os.path.dirname(path) for path in paths}
+    is_one_file = len(paths) == 1 and "*" not in paths[0] and paths[0].lower().endswith((".las", ".laz", ".json"))
+    return len(folders) == 1 and os.path.isdir(folders.pop()) and not is_one_file
 
 
 def _absolute(path: str) -> str:

@@ -131,7 +131,7 @@ def _number(parameter: Parameter) -> Definition:
 
 
 def _flag(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true", optional=True)
+    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true", parameter.advanced)
 
 
 def _choice(parameter: Parameter) -> Definition:

@@ -37,7 +37,7 @@ def terrain(layer: QgsRasterLayer) -> None:
 
 def canopy(layer: QgsRasterLayer) -> None:
     _spread(layer, ramps.CANOPY)
-    layer.renderer().setOpacity(0.85)
+    layer.renderer().setOpacity(0.8)
 
 
 def values(layer: QgsRasterLayer) -> None:

@@ -10,7 +10,7 @@ from typing import Any, List, Optional
 from processing.gui.wrappers import WidgetWrapper
 from qgis.core import QgsProcessingParameterDefinition, QgsSettings
 from qgis.gui import QgsGui
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QLineEdit, QToolButton, QWidget
 
 _SEPARATOR = ";"
 _FILTER = "Point clouds (*.las *.laz *.LAS *.LAZ *.vpc ept.json);;All files (*)"
@@ -28,6 +28,13 @@ class PointCloudsWrapper(WidgetWrapper):
         widget = registry.createModelerParameterWidget(dialog.model, dialog.childId, parameter, dialog.context)
         widget.setDialog(dialog)
         return widget
+
+    def createLabel(self) -> Optional[QLabel]:
+        """It is optional to Processing only because a layer may stand in for it, so the label must not say so."""
+        label = super().createLabel()
+        if label is not None and self.parameterDefinition().name() == "input":
+            label.setText(self.parameterDefinition().description())
+        return label
 
     def createWidget(self) -> "_PathsField":
         field = _PathsField()

@@ -92,7 +92,7 @@ CASES = {
     "write_lax": {"input": "@copy"},
     "run_pipeline": {"pipeline": "@pipeline"},
     "eaarl_index": {"input": "@tld"},
-    "eaarl_time_offset": {"input": "@index", "mode": "adjust", "offset": 1},
+    "eaarl_time_offset": {"input": "@index"},
     "eaarl_export": {"input": "@index", "raster_stop": 2},
     "eaarl_first_surface": {"input": "@index", "ins": "@ins", "ops": "@ops"},
 }

@@ -130,7 +130,9 @@ def test_q3_errors_fail_the_run_and_warnings_reach_the_log(run, feedback, transp
 
 
 def test_q5_progress_moves_within_a_tile(run, feedback, transport, tmp_path):
-    run("simulate_forest", feedback, size=700, tile_size=700, threads=1, output=tmp_path / "one.laz")
+    feedback.progressChanged.connect(lambda _: len(set(feedback.steps)) > 3 and feedback.cancel())
+
+    run("simulate_forest", feedback, size=2000, tile_size=2000, output=tmp_path / "one.laz")
 
     assert len({step for step in feedback.steps if 0 < step < 100}) >= 3
     assert feedback.steps == sorted(feedback.steps)
