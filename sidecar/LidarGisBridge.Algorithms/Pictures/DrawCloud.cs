@@ -118,13 +118,10 @@ internal sealed class DrawCloud : Algorithm
         return
         [
             .. dots.AggregateBy(
-                    dot => voxels.KeyAt(dot.Place),
+                    dot => voxels.CenterAround(dot.Place),
                     new Dot(new Point3(0, 0, double.NegativeInfinity), 0),
                     (highest, dot) => dot.Place.Z > highest.Place.Z ? dot : highest)
-                .Select(voxel => voxel.Value with
-                {
-                    Place = new Point3(voxels.CenterOf(voxel.Key), voxels.LevelOf(voxel.Key)),
-                }),
+                .Select(voxel => voxel.Value with { Place = voxel.Key }),
         ];
     }
 }
