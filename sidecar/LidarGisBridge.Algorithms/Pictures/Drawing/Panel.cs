@@ -43,7 +43,7 @@ internal sealed class Panel : IDisposable
 
     public int Height => Top + dataHeight + Bottom + LegendHeight;
 
-    private int LegendHeight => 28 * (int)Math.Ceiling((double)plot.Legend.ManualItems.Count * KeyWidth / dataWidth);
+    private int LegendHeight => 40 * (int)Math.Ceiling((double)plot.Legend.ManualItems.Count * KeyWidth / dataWidth);
 
     public Panel WithAxes(string across, string up)
     {

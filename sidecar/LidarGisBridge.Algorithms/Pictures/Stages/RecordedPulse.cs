@@ -97,10 +97,11 @@ internal sealed record RecordedPulse(string Name, string Quantity, Trace? Transm
         [.. Enumerable.Range(0, waveform.Length).Select(index => new Point2(index, waveform[index]))],
         (Trace.Centroid, waveform.Take(limit).Centroid()));
 
-    /// <summary>Over hundreds of samples, noise under the first would outweigh an echo, so it has no mass.</summary>
+    /// <summary>Hundreds of samples of noise would outweigh an echo, so those near the first have no mass.</summary>
     private static double CentroidOf(Point2[] samples)
     {
-        double MassOf(Point2 sample) => Math.Max(sample.Y - samples[0].Y, 0);
+        double noise = 0.1 * samples.Select(sample => sample.Y - samples[0].Y).DefaultIfEmpty().Max();
+        double MassOf(Point2 sample) => sample.Y - samples[0].Y > noise ? sample.Y - samples[0].Y : 0;
         return samples.Sum(sample => sample.X * MassOf(sample)) / samples.Sum(MassOf);
     }
 
