@@ -45,12 +45,12 @@ def test_raw_tiles_to_terrain(run, project, inventory, tiles, tmp_path):
 
 def test_heights_to_metrics_for_plots(run, project, memory_layer, inventory, tiles):
     plots = project.addMapLayer(memory_layer("Point(500020 5200050)", "Point(500060 5200100)")).id()
-    direct = run("plot_metrics", input=inventory["points"], geometry=plots, radius=11.28, metrics="zmax=max(Z)",
-                 output=TEMPORARY)
+    points, output = inventory["points"], "metrics:Plots with metrics"
+    direct = run("plot_metrics", input=points, geometry=plots, radius=9, metrics="zmax=max(Z)", output=TEMPORARY)
 
-    results = run("Heights to metrics for plots", input=tiles, plots=plots, **{"metrics:Plots with metrics": TEMPORARY})
+    results = run("Heights to metrics for plots", input=tiles, plots=plots, radius=9, **{output: TEMPORARY})
 
-    found, expected = QgsVectorLayer(results["metrics:Plots with metrics"]), QgsVectorLayer(direct["output"])
+    found, expected = QgsVectorLayer(results[output]), QgsVectorLayer(direct["output"])
     assert [plot["zmax"] for plot in found.getFeatures()] == [plot["zmax"] for plot in expected.getFeatures()]
     assert found.featureCount() == 2
 
