@@ -45,11 +45,13 @@ def script(folder, body):
     return str(path)
 
 
-def is_running(pid):
+def status_of(pid):
+    """Empty for a process that has ended."""
     try:
-        return "(zombie)" not in Path(f"/proc/{pid}/status").read_text()
+        status = Path(f"/proc/{pid}/status").read_text()
     except OSError:
-        return False
+        return ""
+    return "" if "(zombie)" in status else status
 
 
 def test_q1_a_missing_program_names_what_to_install(run, bundle, tiles):
@@ -184,9 +186,8 @@ def test_the_sidecar_does_not_outlive_a_killed_qgis(qgis_process, wait_until, tm
     with subprocess.Popen(qgis_process("simulate_forest", **ENDLESS, output=tmp_path / "huge.laz")) as qgis:
         try:
             wait_until(lambda: os.listdir(tmp_path), 60)
-            children = subprocess.run(["ps", "-o", "pid=", "--ppid", str(qgis.pid)], capture_output=True, text=True)
+            (sidecar,) = [pid for pid in os.listdir("/proc") if f"PPid:\t{qgis.pid}\n" in status_of(pid)]
         finally:
             qgis.kill()
 
-    (sidecar,) = children.stdout.split()
-    wait_until(lambda: not is_running(sidecar), 10)
+    wait_until(lambda: not status_of(sidecar), 10)
