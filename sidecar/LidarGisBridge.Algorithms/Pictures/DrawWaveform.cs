@@ -46,14 +46,14 @@ internal sealed class DrawWaveform : Algorithm
             : [Draw("Transmitted", [pulse.Transmitted], pulse.Quantity, 300), returns];
     }
 
-    private static Panel Draw(string title, IReadOnlyList<Trace> traces, string quantity, int width)
+    private static Panel Draw(string title, Trace[] traces, string quantity, int width)
     {
         Box samples = Box.Around([.. traces.SelectMany(trace => trace.Samples), new Point2(0, 0), new Point2(1, 0)]);
         Box view = samples with { MaxY = samples.Height > 0 ? samples.MaxY + 0.05 * samples.Height : 1 };
         Panel panel = new Panel(title, view, width, PanelHeight).WithAxes("Time after the first sample (ns)", quantity);
         foreach ((int index, Trace trace) in traces.Index())
         {
-            var color = Ramp.Hues.At((2.0 / 3 + (double)index / traces.Count) % 1);
+            var color = Ramp.Hues.At((2.0 / 3 + (double)index / traces.Length) % 1);
             panel.Line(trace.Samples, color);
             panel.Key(trace.Name, color);
             foreach ((string name, double time) in trace.Marks.Where(mark => double.IsFinite(mark.Time)))
