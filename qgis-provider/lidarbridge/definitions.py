@@ -131,7 +131,8 @@ def _number(parameter: Parameter) -> Definition:
 
 
 def _flag(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterBoolean(parameter.name, parameter.label, parameter.default == "true", parameter.advanced)
+    is_on = parameter.default == "true"
+    return QgsProcessingParameterBoolean(parameter.name, parameter.label, is_on, optional=parameter.advanced)
 
 
 def _choice(parameter: Parameter) -> Definition:
