@@ -5,6 +5,7 @@ using LidarGisBridge.Algorithms.Eaarl;
 using LidarGisBridge.Algorithms.Files;
 using LidarGisBridge.Algorithms.Inventory;
 using LidarGisBridge.Algorithms.Metrics;
+using LidarGisBridge.Algorithms.Pictures;
 using LidarGisBridge.Algorithms.Points;
 using LidarGisBridge.Algorithms.Sensor;
 using LidarGisBridge.Algorithms.Terrain;
@@ -74,6 +75,11 @@ internal static class Toolbox
         new InterpretWaveform(),
         new MergeMultispectral(),
 
+        new DrawCloud(),
+        new DrawTransect(),
+        new DrawProfile(),
+        new DrawWaveform(),
+
         new LasInfo(),
         new LasCheck(),
         new ConvertPoints(),
@@ -116,6 +122,7 @@ internal static class Groups
     public const string Trees = "Trees";
     public const string Points = "Point tools";
     public const string Sensor = "Pulses and waveforms";
+    public const string Pictures = "Pictures";
     public const string Files = "Files";
     public const string Collections = "Collections";
     public const string Eaarl = "EAARL waveforms";

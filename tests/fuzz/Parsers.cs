@@ -68,7 +68,7 @@ internal static class Parsers
             : throw new InvalidOperationException($"{bytes.Length} bytes made it allocate {allocated}.");
     }
 
-    private static IByteSource Source(byte[] bytes) => new MemoryByteSource("fuzz", bytes);
+    private static MemoryByteSource Source(byte[] bytes) => new MemoryByteSource("fuzz", bytes);
 
     private static void ReadPoints(byte[] bytes) => ReadAll(new LasDataset(Source(bytes), default));
 

@@ -1,5 +1,4 @@
 using System.Text;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;
 using LidarGisBridge.PointClouds.Eaarl;

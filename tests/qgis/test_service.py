@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -55,3 +56,47 @@ def test_it_ends_when_its_input_closes(program):
         process.stdin.close()
 
         assert process.wait(timeout=60) == 0
+
+
+def test_a_message_beyond_the_limit_is_refused(call, tiles):
+    from lidarbridge.transport import ConnectionLost
+
+    with pytest.raises(ConnectionLost):
+        call(TOKEN, "las_info", input="x" * (65 << 20))
+    assert "result" in call(TOKEN, "las_info", input=str(tiles))[-1]
+
+
+def test_memory_and_open_files_stay_flat_over_1000_mixed_calls(program, provider, lidarbridge, tmp_path):
+    from lidarbridge.grpc_transport import GrpcConnection
+    from lidarbridge.transport import request_for
+
+    cloud, result = str(tmp_path / "a.laz"), str(tmp_path / "result")
+    lidarbridge("simulate-forest", "--size", 15, "--output", cloud)
+    mixture = [
+        ("result", "las_info", {"input": cloud, "deep": True, "output": f"{result}.json"}),
+        ("result", "rasterize_terrain", {"input": cloud, "output": f"{result}.tif"}),
+        ("result", "normalize_height", {"input": cloud, "output": f"{result}.laz"}),
+        ("result", "locate_trees", {"input": cloud, "output": f"{result}.gpkg"}),
+        ("error", "rasterize_canopy", {"input": f"{cloud}.missing", "output": f"{result}.tif"}),
+        ("error", "rasterize_canopy", {"input": cloud, "filter": "-keep_class 99", "output": f"{result}.tif"}),
+        ("error", "pixel_metrics", {"input": cloud, "metrics": "a=(", "output": f"{result}.tif"}),
+        ("cancelled", "simulate_forest", {"size": 2000}),
+    ]
+    process, greeting = serve(program)
+    connection = GrpcConnection(greeting["grpc"], TOKEN)
+
+    def usage_after(rounds):
+        for number, (ending, algorithm, arguments) in enumerate(mixture * rounds):
+            run = connection.run(request_for(algorithm, {"output": f"{result}{rounds}-{number}.laz", **arguments}))
+            if ending == "cancelled":
+                next(iter(run.events()))
+                run.cancel()
+            else:
+                assert ending in list(run.events())[-1]
+        megabytes = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) / 256
+        return megabytes, len(list(Path(f"/proc/{process.pid}/fd").iterdir()))
+
+    with process:
+        (early_megabytes, early_files), (late_megabytes, late_files) = usage_after(40), usage_after(85)
+
+    assert late_megabytes < early_megabytes + 60 and late_files <= early_files + 10

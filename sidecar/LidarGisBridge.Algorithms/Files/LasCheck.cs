@@ -1,8 +1,5 @@
 using LidarGisBridge.Algorithms.Files.Checks;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Files;
 

@@ -15,7 +15,7 @@ internal sealed class HexagonMetrics : Algorithm
         Default = 400,
     };
 
-    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Hexagons");
+    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Hexagons", "values");
 
     public override Declaration Declaration { get; } = new("hexagon_metrics", "Metrics by hexagon", Groups.Metrics)
     {

@@ -14,7 +14,7 @@ internal sealed class PlotMetrics : Algorithm
         Unit = Unit.Length,
     };
 
-    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Plots with metrics");
+    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Plots with metrics", "values");
 
     public override Declaration Declaration { get; } = new("plot_metrics", "Metrics by field plot", Groups.Metrics)
     {

@@ -11,7 +11,7 @@ internal sealed class PolygonMetrics : Algorithm
         IsRequired = true,
     };
 
-    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Polygons with metrics");
+    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Polygons with metrics", "values");
 
     public override Declaration Declaration { get; } = new("polygon_metrics", "Metrics by polygon", Groups.Metrics)
     {

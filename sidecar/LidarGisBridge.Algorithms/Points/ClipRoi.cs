@@ -1,8 +1,5 @@
 using LidarGisBridge.Algorithms.Points.Stages;
-using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
 
 namespace LidarGisBridge.Algorithms.Points;
 

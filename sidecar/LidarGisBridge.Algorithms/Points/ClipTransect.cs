@@ -1,9 +1,6 @@
 using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;

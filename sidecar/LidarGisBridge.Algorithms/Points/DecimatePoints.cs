@@ -1,10 +1,6 @@
 using LidarGisBridge.Algorithms.Metrics;
 using LidarGisBridge.Algorithms.Points.Stages;
-using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Geometry.Grids;
 
 namespace LidarGisBridge.Algorithms.Points;

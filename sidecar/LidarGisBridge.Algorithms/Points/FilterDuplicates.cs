@@ -1,7 +1,5 @@
 using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Points;

@@ -1,7 +1,4 @@
 using LidarGisBridge.Algorithms.Points.Stages;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
 
 namespace LidarGisBridge.Algorithms.Points;
 

@@ -1,12 +1,6 @@
 using LidarGisBridge.Algorithms.Points.Stages;
-using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Outputs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
@@ -15,7 +9,8 @@ namespace LidarGisBridge.Algorithms.Points;
 
 internal sealed class MergeSpatial : Algorithm
 {
-    private static readonly InputParameter Source = new("source", "Raster or polygons", ParameterKind.File)
+    private static readonly InputParameter Source = new(
+        "source", "Raster or polygons", ParameterKind.RasterOrPolygonLayer)
     {
         Help = "A raster with one band, an image with red, green and blue as its first bands, or a polygon layer.",
         IsRequired = true,

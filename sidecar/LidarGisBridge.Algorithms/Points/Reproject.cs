@@ -1,11 +1,6 @@
 using System.Collections.Concurrent;
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;

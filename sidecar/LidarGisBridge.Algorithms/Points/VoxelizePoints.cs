@@ -1,11 +1,7 @@
 using LidarGisBridge.Algorithms.Metrics;
 using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;

@@ -1,7 +1,4 @@
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

@@ -1,12 +1,6 @@
 using LidarGisBridge.Algorithms.Sensor.Stages;
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Stages.Sources;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

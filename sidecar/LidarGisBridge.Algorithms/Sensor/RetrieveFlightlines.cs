@@ -1,6 +1,4 @@
 using LidarGisBridge.Algorithms.Sensor.Stages;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
 
 namespace LidarGisBridge.Algorithms.Sensor;
 

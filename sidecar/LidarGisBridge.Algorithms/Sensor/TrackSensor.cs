@@ -1,10 +1,5 @@
 using LidarGisBridge.Algorithms.Sensor.Stages;
-using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

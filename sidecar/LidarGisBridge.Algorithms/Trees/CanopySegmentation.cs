@@ -51,6 +51,7 @@ internal static class CanopySegmentation
         "output_labels", "Raster of tree ids", ParameterKind.RasterOutput)
     {
         Help = "The id of each cell's tree, on the grid of chm.",
+        Style = "labels",
     };
 
     private static readonly OutputParameter CrownsOutput = new("output_crowns", "Crowns", ParameterKind.LayerOutput)

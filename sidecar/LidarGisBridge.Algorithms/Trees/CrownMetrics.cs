@@ -39,7 +39,7 @@ internal sealed class CrownMetrics : Algorithm
         Default = "treeID",
     };
 
-    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Trees with metrics");
+    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Trees with metrics", "crowns");
 
     public override Declaration Declaration { get; } = new("crown_metrics", "Metrics by tree", Groups.Trees)
     {

@@ -14,7 +14,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private const int GateCount = 251;
 
     private readonly Lock[] gates = [.. Enumerable.Range(0, GateCount).Select(_ => new Lock())];
-    
+
     /// <summary>What is decoded.</summary>
     public PointFields Fields { get; } = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
 

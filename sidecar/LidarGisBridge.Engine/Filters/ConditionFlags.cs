@@ -1,6 +1,5 @@
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Filters;

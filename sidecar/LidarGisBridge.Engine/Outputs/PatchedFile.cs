@@ -1,7 +1,6 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Datasets;

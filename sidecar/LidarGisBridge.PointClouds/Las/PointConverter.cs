@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.PointClouds.Las;

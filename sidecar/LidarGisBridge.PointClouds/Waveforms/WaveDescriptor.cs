@@ -14,8 +14,11 @@ internal sealed record WaveDescriptor(
     /// <summary>A file's descriptors by their index.</summary>
     public static Dictionary<int, WaveDescriptor> Of(LasHeader header) => header.Records
         .Where(record =>
-            record is { UserId: "LASF_Spec", RecordId: >= FirstRecordId and < FirstRecordId
-                + 255, Payload.Length: >= Size })
+            record is
+            {
+                UserId: "LASF_Spec", RecordId: >= FirstRecordId and < FirstRecordId
+                + 255, Payload.Length: >= Size
+            })
         .DistinctBy(record => record.RecordId)
         .ToDictionary(record => record.RecordId - FirstRecordId + 1, record => Parse(record.ReadPayload()));
 

@@ -1,6 +1,4 @@
-using CsCheck;
 using LidarGisBridge.PointClouds;
-using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
 

@@ -38,7 +38,7 @@ internal sealed class PulseRules(Arguments arguments, FlagParameter removeFailed
             IsAdvanced = true,
         };
 
-    private static readonly NumberParameter Limit = new("limit", "Samples for the centroid", NumberRange.Whole(0))
+    public static readonly NumberParameter Limit = new("limit", "Samples for the centroid", NumberRange.Whole(0))
     {
         Help = "How many samples from the start of a return give its centroid; 0 takes all.",
         Default = 12,

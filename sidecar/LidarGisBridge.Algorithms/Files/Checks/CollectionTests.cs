@@ -1,6 +1,4 @@
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Las;
@@ -47,8 +45,11 @@ internal sealed class CollectionTests(IReadOnlyList<InspectedFile> all)
                 alike => alike.Count()).Skip(1).SelectMany(alike => alike)];
         return others.Length == 0
             ? null
-            : new Finding(code, $"The {property} of {Names(others)} differs from that of the others.") { Files =
-                others };
+            : new Finding(code, $"The {property} of {Names(others)} differs from that of the others.")
+            {
+                Files =
+                others
+            };
     }
 
     private Finding? IfSome(int code, string fault, Func<InspectedFile, bool> hasIt, bool isCounted = false) =>

@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Crs;

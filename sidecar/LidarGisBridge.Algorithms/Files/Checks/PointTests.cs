@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Files.Checks;

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Points.Stages;

@@ -1,8 +1,4 @@
-using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 

@@ -1,9 +1,4 @@
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;

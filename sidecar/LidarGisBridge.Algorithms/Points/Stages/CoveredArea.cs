@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;

@@ -1,10 +1,6 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds.Columns;
 

@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -20,7 +19,8 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
 
     /// <summary>From 0 to 1, and the same for the points of a pulse.</summary>
     public static Ranking OfPulses(long seed) => AtRandom(
-        PointFields.GpsTime, (points, index) => new Dice(seed, TimeOf(points, index))) with { TiesStayTogether = true };
+        PointFields.GpsTime, (points, index) => new Dice(seed, TimeOf(points, index))) with
+    { TiesStayTogether = true };
 
     /// <summary>From 0 to 1, by the place in the file.</summary>
     public static Ranking OfPlaces(long seed) =>

@@ -1,6 +1,3 @@
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 

@@ -1,12 +1,7 @@
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 

@@ -1,4 +1,3 @@
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Spatial;
 
 namespace LidarGisBridge.Algorithms.Sensor.Stages;

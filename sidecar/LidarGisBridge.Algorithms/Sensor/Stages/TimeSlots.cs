@@ -1,6 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Sensor.Stages;

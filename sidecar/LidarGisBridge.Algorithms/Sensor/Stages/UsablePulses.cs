@@ -1,12 +1,9 @@
 using LidarGisBridge.Algorithms.Points.Stages;
-using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

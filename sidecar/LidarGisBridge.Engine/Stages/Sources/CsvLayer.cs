@@ -1,6 +1,5 @@
 using System.Globalization;
 using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Sources;
