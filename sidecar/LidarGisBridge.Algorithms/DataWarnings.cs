@@ -37,8 +37,8 @@ internal static class DataWarnings
             byte[] classes = sample.Columns.Classification.ToArray();
             double[] ground = [.. z.Where((_, index) => classes[index] == PointClasses.Ground)];
             double[] judged = ground.Length > 0 ? ground : z;
-            double limit = (ground.Length > 0 ? HighestGroundMetres : HighestFloorMetres) / step.UnitLength(
-                Unit.Height);
+            double limit = (ground.Length > 0 ? HighestGroundMetres : HighestFloorMetres)
+                / step.UnitLength(Unit.Height);
             return judged.Count(height => Math.Abs(height) > limit) > 0.9 * judged.Length ? Elevations : null;
         });
 

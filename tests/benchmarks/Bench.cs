@@ -42,10 +42,9 @@ internal sealed partial class Bench(string? tiles) : IDisposable
 
         double seconds = clock.Elapsed.TotalSeconds;
         string decoded = Decoded().Match(errors.Result).Groups[1].Value.Replace(",", "", StringComparison.Ordinal);
+        long pointsDecoded = long.Parse($"0{decoded}", CultureInfo.InvariantCulture);
         return process.ExitCode == 0
-            ? new Measurement(
-                seconds, peak.bytes
-                    / 1048576.0, peak.files, long.Parse($"0{decoded}", CultureInfo.InvariantCulture), output.Result)
+            ? new Measurement(seconds, peak.bytes / 1048576.0, peak.files, pointsDecoded, output.Result)
             : throw new InvalidOperationException($"{string.Join(' ', words)}: {errors.Result}");
     }
 

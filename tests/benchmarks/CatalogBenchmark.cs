@@ -29,11 +29,9 @@ internal static class CatalogBenchmark
         Bench.Run("convert", "--input", bench.Survey, "--output", file);
 
         Console.WriteLine($"one file of {Bench.CountPoints(file):N0} points without an index, with --memory 300M:");
-        foreach ((string name, string[] words, string output) in JobBenchmark.Jobs)
+        foreach (JobBenchmark.Job job in JobBenchmark.Jobs)
         {
-            Measurement run = Bench.Run(
-                [.. words, "--input", file, "--memory", "300M", "--output", bench.PathOf(output)]);
-            Console.WriteLine($"  {name}: {run}");
+            Console.WriteLine($"  {job.Name}: {job.Measure(bench, file, "--memory", "300M")}");
         }
     }
 

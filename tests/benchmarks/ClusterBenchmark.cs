@@ -75,19 +75,4 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
         };
         session.Run(new GeneratedResults(), arguments, new Silence(), CancellationToken.None, role);
     }
-
-    private sealed class Silence : IRunListener
-    {
-        public void Progress(double fraction, string activity, long pointsDecoded)
-        {
-        }
-
-        public void Warn(string message)
-        {
-        }
-
-        public void Note(string message)
-        {
-        }
-    }
 }

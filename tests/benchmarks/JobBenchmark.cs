@@ -1,3 +1,8 @@
+using System.Diagnostics;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
 namespace LidarGisBridge.Benchmarks;
 
 /// <summary>The everyday jobs, as whole processes.</summary>
@@ -6,25 +11,50 @@ internal static class JobBenchmark
     public const string SixMetrics =
         "zmean=mean(Z); zsd=sd(Z); p25=quantile(Z, 0.25); p50=median(Z); p95=quantile(Z, 0.95); imean=mean(Intensity)";
 
-    public static IReadOnlyList<(string Name, string[] Words, string Output)> Jobs { get; } =
+    private const PointFields Classified = PointFields.XYZ | PointFields.Classification;
+
+    public static IReadOnlyList<Job> Jobs { get; } =
     [
-        ("canopy", ["rasterize-canopy", "--res", "1"], "canopy.tif"),
-        ("terrain", ["rasterize-terrain", "--res", "1"], "terrain.tif"),
-        ("metrics", ["pixel-metrics", "--res", "20", "--metrics", SixMetrics], "metrics.tif"),
-        ("normalize", ["normalize-height"], "heights/{ORIGINALFILENAME}.laz"),
-        ("trees", ["locate-trees", "--ws", "5"], "trees.gpkg"),
-        ("inventory", ["forest-inventory", "--ws", "5"], "inventory"),
+        new("canopy", ["rasterize-canopy", "--res", "1"], "canopy.tif"),
+        new("terrain", ["rasterize-terrain", "--res", "1"], "terrain.tif", Classified),
+        new("metrics", ["pixel-metrics", "--res", "20", "--metrics", SixMetrics], "metrics.tif", PointFields.XYZ
+            | PointFields.Intensity),
+        new("normalize", ["normalize-height"], "heights/{ORIGINALFILENAME}.laz", Classified),
+        new("trees", ["locate-trees", "--ws", "5"], "trees.gpkg"),
+        new("inventory", ["forest-inventory", "--ws", "5"], "inventory", Classified | PointFields.Flags),
     ];
 
     public static void Run(Bench bench)
     {
         long points = Bench.CountPoints(bench.Survey);
-        Console.WriteLine($"{points:N0} points, {Environment.ProcessorCount} cores, median of three runs");
-        foreach ((string name, string[] words, string output) in Jobs)
+        Console.WriteLine($"{points:N0} points, {Environment.ProcessorCount} cores");
+        foreach (Job job in Jobs)
         {
-            Measurement run = Bench.MedianOfThree(
-                [.. words, "--input", bench.Survey, "--output", bench.PathOf(output)]);
-            Console.WriteLine($"{name}: {run}, each point decoded {(double)run.PointsDecoded / points:F2} times");
+            Measurement run = job.Measure(bench, bench.Survey);
+            double floor = TimeDecoding(bench.Survey, job.Fields);
+            Console.WriteLine(
+                $"{job.Name}: {run}, each point decoded {(double)run.PointsDecoded / points:F2} times; decoding alone "
+                + $"{floor:F2} s, so {run.Seconds / floor:F1} times that");
         }
+    }
+
+    /// <summary>Every block once, on all cores, and nothing else.</summary>
+    private static double TimeDecoding(string survey, PointFields fields)
+    {
+        var clock = Stopwatch.StartNew();
+        foreach (string tile in Directory.GetFiles(survey, "*.laz"))
+        {
+            var reader = new LasReader(new FileByteSource(tile));
+            Parallel.For(0, reader.Blocks.Count, block => reader.Read(block, fields).Dispose());
+        }
+
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    /// <param name="Fields">What it has to decode.</param>
+    internal sealed record Job(string Name, string[] Words, string Output, PointFields Fields = PointFields.XYZ)
+    {
+        public Measurement Measure(Bench bench, string input, params string[] options) =>
+            Bench.Run([.. Words, "--input", input, "--output", bench.PathOf(Output), .. options]);
     }
 }

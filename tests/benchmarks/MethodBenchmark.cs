@@ -37,8 +37,8 @@ internal static class MethodBenchmark
         {
             string output = bench.PathOf(
                 call.StartsWith("rasterize", StringComparison.Ordinal) ? "result.tif" : "result.laz");
-            Measurement[] runs = [.. (OnHeights.Contains(call) ? heights : clouds).Select(
-                input => Bench.Run([.. call.Split(' '), "--input", input, "--output", output]))];
+            Measurement[] runs = [.. (OnHeights.Contains(call) ? heights : clouds)
+                .Select(input => Bench.Run([.. call.Split(' '), "--input", input, "--output", output]))];
             IEnumerable<string> rates = runs.Zip(
                 counts, (run, count) => $"{count / run.Seconds / 1e6:F2}, {run.Megabytes:F0}");
             Console.WriteLine($"| `{call}` | {string.Join(" | ", rates)} | {runs[1].Seconds / runs[0].Seconds:F1} |");

@@ -4,6 +4,10 @@ var benchmarks = new Dictionary<string, Action<Bench>>
 {
     ["codec"] = CodecBenchmark.Run,
     ["jobs"] = JobBenchmark.Run,
+    ["latency"] = LatencyBenchmark.Run,
+    ["threads"] = ScaleBenchmark.Threads,
+    ["layouts"] = ScaleBenchmark.Layouts,
+    ["ninefold"] = ScaleBenchmark.NineTimes,
     ["catalog"] = CatalogBenchmark.Run,
     ["metrics"] = MetricBenchmark.Run,
     ["points"] = PointToolBenchmark.Run,

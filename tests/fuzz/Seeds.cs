@@ -128,8 +128,10 @@ internal static class Seeds
         byte[] descriptor = [(byte)bits, 1, 16, .. new byte[23]];
         byte[] packet = [.. Enumerable.Range(1, 60).Select(value => (byte)value)];
         VariableRecord[] records =
-            [new("LASF_Spec", 100, "", descriptor), new("LASF_Spec", 65535, "", packet) { IsExtended =
-                true, HoldsWaveforms = true }];
+        [
+            new("LASF_Spec", 100, "", descriptor),
+            new("LASF_Spec", 65535, "", packet) { IsExtended = true, HoldsWaveforms = true },
+        ];
         return PointFile(HeaderOf(4) with { Records = records }, compress: false, points => InTurn(PointCount, index =>
         {
             Span<byte> reference = points.Bytes(PointFields.WavePacket)[(index * PointColumns.WavePacketSize)..];

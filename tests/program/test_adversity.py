@@ -88,7 +88,7 @@ def test_a_locked_geopackage_keeps_its_layers(lidarbridge, refusal, tiles, tmp_p
 @pytest.mark.parametrize("call, words", [
     (["rasterize-canopy", "--res", "1e-6"], "cell size"),
     (["rasterize-terrain", "--chunk-size", "1e-3"], "chunk"),
-    (["pixel-metrics", "--metrics", "a=" + "(" * 5000 + "1" + ")" * 5000], "brackets"),
+    (["pixel-metrics", "--metrics", "a=" + "(" * 5000 + "1" + ")" * 5000], "50 nested levels"),
     (["pixel-metrics", "--metrics", "a=1" + "+1" * 20_000], "characters"),
     (["pixel-metrics", "--metrics", "a=VCI(Z, 1e15, 1e-3)"], "layers"),
     (["rasterize-density", "--filter", "-keep_first " * 5000], "200 flags"),

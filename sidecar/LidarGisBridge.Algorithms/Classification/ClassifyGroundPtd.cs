@@ -81,8 +81,8 @@ internal sealed class ClassifyGroundPtd : Algorithm
             var origin = new Point2(Math.Floor(cloud.MinX), Math.Floor(cloud.MinY));
             var shifted = new Point2(Math.Floor(cloud.MinX + seedSize / 2), Math.Floor(cloud.MinY + seedSize / 2));
             int[] thinned = LowestInCells(map, Enumerable.Range(0, candidates.Count), origin, limits.Spacing);
-            int[] seeds = [.. LowestInCells(map, thinned, origin, seedSize).Union(
-                LowestInCells(map, thinned, shifted, seedSize))];
+            int[] seeds = [.. LowestInCells(map, thinned, origin, seedSize)
+                .Union(LowestInCells(map, thinned, shifted, seedSize))];
 
             double step = candidates.Lattice.X.Scale;
             using var tin = new Densification(steps, limits.InSteps(step));

@@ -62,8 +62,11 @@ internal sealed class ClassifyGroundSmrf : Algorithm
     /// <summary>The filter with the step's settings, or the defaults where it has none.</summary>
     public static Smrf FilterOf(Step step, double threshold, double scaler) =>
         step.Get(Window) / step.Get(CellSize) <= Smrf.WidestDisc
-        ? new Smrf(step.Get(CellSize), step.Get(Window), step.Get(Slope), step.UnitLength(Unit.Length)
-        / step.UnitLength(Unit.Height))
+        ? new Smrf(
+            step.Get(CellSize),
+            step.Get(Window),
+            step.Get(Slope),
+            step.UnitLength(Unit.Length) / step.UnitLength(Unit.Height))
         {
             Threshold = threshold,
             Scaler = scaler,

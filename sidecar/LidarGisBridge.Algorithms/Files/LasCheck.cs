@@ -1,5 +1,7 @@
 using LidarGisBridge.Algorithms.Files.Checks;
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;
@@ -40,19 +42,16 @@ internal sealed class LasCheck : Algorithm
             """,
         Example = "--input tiles --deep --output findings.gpkg",
         Tags = ["validate", "quality", "QA", "QC", "lasvalidate", "inspect"],
-        Reads = Reads.Files,
+        CannotBeStep = true,
         InspectsFiles = true,
         Parameters = [Deep, Output],
     };
 
     public override void Build(Step step)
     {
-        IReadOnlyList<InspectedFile> files = step.Job.Run.Catalog.Inspected;
-        bool hasOutlines = step.Has(Output) && !step.Get(Output).EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
-        step.Job.Parts.AssignedCrs = !hasOutlines ? null : files.Select(file => file.Content?.Crs).OfType<DeclaredCrs>()
-            .Select(crs => SurveyCrs.Interpret(crs).System)
-            .FirstOrDefault(system => system is not null);
-
+        bool hasOutlines = step.Has(Output) && !CsvLayer.IsOne(step.Get(Output));
+        step.Job.Parts.AssignedCrs = hasOutlines || step.Job.Run.IsRestricted ? SystemOf(step) : null;
+        InspectedFile[] files = FilesOf(step);
         Feature Describe(Finding finding, InspectedFile? file) => Feature.Of(
             hasOutlines ? OutlineOf(file is null ? finding.Files ?? files : [file]) : [],
             file?.Location,
@@ -60,12 +59,32 @@ internal sealed class LasCheck : Algorithm
             finding.Level,
             finding.Count,
             finding.Message);
-        IEnumerable<Feature> Rows() => InOrder(files.Count > 1 ? new CollectionTests(files).Run() : [])
+        IEnumerable<Feature> Rows() => InOrder(files.Length > 1 ? new CollectionTests(files).Run() : [])
             .Select(finding => Describe(finding, null))
-            .Concat(step.Inspect(file => Check(step, file, isDeep: files.Count == 1 || step.Get(Deep)))
+            .Concat(step.Inspect(files, file => Check(step, file, isDeep: files.Length == 1 || step.Get(Deep)))
                 .SelectMany((findings, index) => InOrder(findings).Select(finding => Describe(finding, files[index]))));
         step.Outputs.WriteTable(
             Output, new FeatureSchema(hasOutlines ? GeometryKind.MultiPolygon : GeometryKind.None, Fields), Rows);
+    }
+
+    private static CoordinateSystem? SystemOf(Step step) =>
+        step.Job.Run.Catalog.Inspected.Select(file => file.Content?.Crs)
+            .OfType<DeclaredCrs>()
+            .Select(crs => SurveyCrs.Interpret(crs).System)
+            .FirstOrDefault(system => system is not null)
+        ?? (step.Job.Run.Arguments.Find(Common.InputCrs) is { } text ? CrsText.Parse(Common.InputCrs, text) : null);
+
+    /// <summary>Those that touch the area of interest, or whose place is not known.</summary>
+    private static InspectedFile[] FilesOf(Step step)
+    {
+        if (step.Job.Run.Arguments.Has(Common.Filter))
+        {
+            throw new UsageException("las_check tests files as they are stored; leave filter out.");
+        }
+
+        InspectedFile[] files =
+            [.. step.Job.Run.Catalog.Inspected.Where(file => file.Box.IsEmpty || step.Job.Area.Intersects(file.Box))];
+        return files.Length > 0 ? files : throw step.Job.NoPoints();
     }
 
     private static IEnumerable<Finding> InOrder(Finding?[] results) =>

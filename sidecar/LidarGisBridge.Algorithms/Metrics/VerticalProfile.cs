@@ -55,8 +55,9 @@ internal sealed class VerticalProfile : Algorithm
         step.Outputs.WriteTable(
             Output,
             Schema,
-            () => counts.Of(step.Files).Profile(
-                step.Get(Extinction)).Select(layer => Feature.Of([], layer.Z, layer.Gap, layer.LeafArea)),
+            () => counts.Of(step.Files)
+                .Profile(step.Get(Extinction))
+                .Select(layer => Feature.Of([], layer.Z, layer.Gap, layer.LeafArea)),
             counts);
     }
 }

@@ -65,8 +65,8 @@ internal sealed class VoxelMetrics : Algorithm
         step.Outputs.Write(
             Output,
             occupied.Schema,
-            () => WithEmpty(stored.InOrder(Box.Everything).Where(IsInside), voxel => Describe(voxel, missing)).Where(
-                IsInside),
+            () => WithEmpty(stored.InOrder(Box.Everything).Where(IsInside), voxel => Describe(voxel, missing))
+                .Where(IsInside),
             stored);
     }
 

@@ -61,8 +61,8 @@ internal sealed class Chart
         IEnumerable<string> labels =
         [
             .. Ticks(data.MinX, data.MaxX, width / 90).Select(x =>
-                $"<path stroke='#888' d='M{XOf(x):0.#} {height:0.#}v4'/>" + Text(
-                    XOf(x), height + 17, "middle", $"{x:0.##}")),
+                $"<path stroke='#888' d='M{XOf(x):0.#} {height:0.#}v4'/>"
+                    + Text(XOf(x), height + 17, "middle", $"{x:0.##}")),
             .. Ticks(data.MinY, data.MaxY, height / 50).Select(y =>
                 $"<path stroke='#888' d='M0 {YOf(y):0.#}h-4'/>" + Text(-7, YOf(y) + 4, "end", $"{y:0.##}")),
             Text(width / 2, height + 36, "middle", across),

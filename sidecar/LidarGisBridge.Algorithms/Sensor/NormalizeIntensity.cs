@@ -80,8 +80,8 @@ internal sealed class NormalizeIntensity : Algorithm
                     + "to the right field.");
 
         List<(double, Point3)> positions = [];
-        foreach ((NetTopologySuite.Geometries.Geometry shape, object?[] values) in layer.Read().Where(
-            row => !row.Shape.IsEmpty))
+        foreach ((NetTopologySuite.Geometries.Geometry shape, object?[] values) in layer.Read()
+            .Where(row => !row.Shape.IsEmpty))
         {
             (double x, double y, double z) = (shape.Coordinate.X, shape.Coordinate.Y, shape.Coordinate.Z);
             positions.Add(

@@ -129,8 +129,9 @@ internal sealed class MatchTrees : Algorithm
         step.Outputs.Write(Output, Schema, () =>
             partners.Select((found, field) => Row(found is null ? "missed" : "matched", field, found))
             .Concat(unpaired.Select(found => Row("false", null, found))));
-        double[] errors = [.. partners.Index().Where(
-            pair => pair.Item is not null).Select(pair => detected[pair.Item!.Value].Z - reference[pair.Index].Z)];
+        double[] errors = [.. partners.Index()
+            .Where(pair => pair.Item is not null)
+            .Select(pair => detected[pair.Item!.Value].Z - reference[pair.Index].Z)];
         step.Outputs.WriteTable(
             SummaryOutput, SummarySchema, () => [Summarise(errors, reference.Length, unpaired.Length)]);
     }
@@ -160,8 +161,8 @@ internal sealed class MatchTrees : Algorithm
         {
             double limit = Math.Pow(Math.Max(0, tolerance + share * tree.Z), 2);
             search.Find(tree, int.MaxValue, limit, near);
-            possible.AddRange(near.Where(other => other.SquaredDistance < limit).Select(
-                other => (other.SquaredDistance / limit, field, other.Index)));
+            possible.AddRange(near.Where(other => other.SquaredDistance < limit)
+                .Select(other => (other.SquaredDistance / limit, field, other.Index)));
         }
 
         int?[] partners = new int?[reference.Length];
@@ -182,8 +183,9 @@ internal sealed class MatchTrees : Algorithm
             return place => hull.Bounds.Contains(place.X, place.Y) && hull.NearestTo(place) == place;
         }
 
-        PolygonMask[] polygons = [.. step.Layer(Plot).Read().SelectMany(
-            row => Shapes.PolygonsOf(row.Shape)).Select(part => new PolygonMask(Shapes.RingsOf(part)))];
+        PolygonMask[] polygons = [.. step.Layer(Plot).Read()
+            .SelectMany(row => Shapes.PolygonsOf(row.Shape))
+            .Select(part => new PolygonMask(Shapes.RingsOf(part)))];
         return polygons.Length > 0
             ? place => polygons.Any(polygon => polygon.Contains(place.X, place.Y))
             : throw new JobException("plot holds no polygon; choose or select some.");

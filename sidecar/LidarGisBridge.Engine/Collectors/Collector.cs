@@ -37,6 +37,9 @@ internal abstract class Collector : Stage
     /// <summary>Whether its value must be that of the whole survey, even in a run on an area.</summary>
     public virtual bool SpansSurvey => false;
 
+    /// <summary>Whether it asks a raster for no other cells than those that the chunk owns.</summary>
+    public virtual bool ReadsOwnedCells => false;
+
     /// <summary>When streaming, whether a file or block in this box can matter to it.</summary>
     public virtual bool Wants(Box box) => true;
 

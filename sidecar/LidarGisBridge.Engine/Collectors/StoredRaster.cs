@@ -119,6 +119,8 @@ internal sealed class StoredRaster : RasterStage
         public override Streaming Streaming =>
             stored.source is BinnedRaster { Points.IsStreamable: true } ? Streaming.Possible : Streaming.Never;
 
+        public override bool ReadsOwnedCells => true;
+
         public override ICollecting Begin() => new Collecting(stored);
 
         public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>

@@ -66,7 +66,7 @@ internal sealed class Chunk(Pass pass, Box core, TaskLog log, BlockAddress? bloc
     {
         if (computed.GetValueOrDefault(stage) is not Raster known || !known.Window.Contains(window))
         {
-            CellWindow wanted = computed.ContainsKey(stage)
+            CellWindow wanted = computed.ContainsKey(stage) || pass.Demands[stage].IsOwnedOnly
                 ? window
                 : window.Union(stage.Grid.Touching(PlannedRegion(stage)));
             known = Keep(Compute(stage, () => stage.Compute(this, wanted)));

@@ -111,8 +111,9 @@ internal sealed class WorkFolder(string path, bool resumes, Role role) : IDispos
 
     private FileStream Open()
     {
-        for (string? parent = Path.GetDirectoryName(path); parent is not null
-            && !Path.Exists(parent); parent = Path.GetDirectoryName(parent))
+        for (string? parent = Path.GetDirectoryName(path);
+            parent is not null && !Path.Exists(parent);
+            parent = Path.GetDirectoryName(parent))
         {
             createdParents.Add(parent);
         }

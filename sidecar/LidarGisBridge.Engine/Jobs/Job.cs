@@ -123,8 +123,8 @@ internal sealed class Job
         Box data = Box.Around(
             patches.Select(patch =>
                 patch.File is null ? patch.Box : patch.Box.Intersect(Points!.Bounds.Expand(Survey!.Lattice.X.Scale))));
-        Box wanted = (within ?? Area).Bounds.Expand(Passes?.Sum(pass => pass.Pass.Margin) ?? 0).Expand(
-            Survey?.Lattice.X.Scale ?? 0);
+        Box wanted = (within ?? Area).Bounds.Expand(Passes?.Sum(pass => pass.Pass.Margin) ?? 0)
+            .Expand(Survey?.Lattice.X.Scale ?? 0);
         return new Coverage(patches, spill + cellSize, data.Expand(cellSize).Intersect(wanted));
     }
 

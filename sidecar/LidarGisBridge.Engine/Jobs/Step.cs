@@ -220,9 +220,8 @@ internal sealed class Step(
         ReadInOrder(file.Content!.Dataset.Blocks.Count, block => file.Content.Dataset.Read(block, fields), receive);
 
     /// <summary>Describes each of the files that are inspected, several at once.</summary>
-    public T[] Inspect<T>(Func<InspectedFile, T> describe)
+    public T[] Inspect<T>(IReadOnlyList<InspectedFile> files, Func<InspectedFile, T> describe)
     {
-        IReadOnlyList<InspectedFile> files = job.Run.Catalog.Inspected;
         var results = new T[files.Count];
         job.Run.Progress.Plan(files.Count);
         job.Run.Workers.For(files.Count, index =>

@@ -14,11 +14,12 @@ internal sealed class VectorReader : IDisposable
     private readonly nint layer;
 
     /// <param name="source">A path, which may be followed by <see cref="LayerSeparator"/> and a layer's name.</param>
-    public VectorReader(string source)
+    /// <param name="options">Open options for the driver.</param>
+    public VectorReader(string source, params string[] options)
     {
         GdalLibrary.RequireDrivers();
         (path, string? layerName) = Split(source);
-        dataset = Datasets.Open(path, Datasets.OpenVector | Datasets.ExplainFailure, null, null, null);
+        dataset = Datasets.Open(path, Datasets.OpenVector | Datasets.ExplainFailure, null, [.. options, null], null);
         GdalLibrary.Check(
             dataset != 0, $"{path} cannot be opened as a layer", "choose a GeoPackage or another vector file");
         string[] names = LayerNames(dataset);

@@ -58,8 +58,8 @@ internal sealed class LasDataset : PointDataset
         {
             var square = new Bounds(run.MinX, run.MinY, Header.Bounds.MinZ, run.MaxX, run.MaxY, Header.Bounds.MaxZ);
             int found = Array.BinarySearch(firstPoints, run.First);
-            for (int block = found < 0 ? ~found - 1 : found; block < boxes.Length
-                && firstPoints[block] <= run.Last; block++)
+            int first = found < 0 ? ~found - 1 : found;
+            for (int block = first; block < boxes.Length && firstPoints[block] <= run.Last; block++)
             {
                 boxes[block] = boxes[block]?.Union(square) ?? square;
             }

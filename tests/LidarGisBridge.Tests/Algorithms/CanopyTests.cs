@@ -22,10 +22,10 @@ public class CanopyTests : Workspace
         Run($"rasterize-density --input ~/tiles --res {centimetres / 100.0} --output ~/d.tif");
 
         Point[] Inside(string name) => [.. Raster(name).Cells.Where(cell => cell is { X: > 0, Y: > 0 })];
-        Inside("c.tif").Select(cell => cell.Z).MustBeNear(
-            Inside("c.tif").Select(cell => In(cell).Max(point => (double?)point.Z) ?? Empty), 1e-5);
-        Inside("d.tif").Select(cell => cell.Z * centimetres * centimetres / 1e4).MustBeNear(
-            Inside("d.tif").Select(cell => (double)In(cell).Count()), 1e-4);
+        Inside("c.tif").Select(cell => cell.Z)
+            .MustBeNear(Inside("c.tif").Select(cell => In(cell).Max(point => (double?)point.Z) ?? Empty), 1e-5);
+        Inside("d.tif").Select(cell => cell.Z * centimetres * centimetres / 1e4)
+            .MustBeNear(Inside("d.tif").Select(cell => (double)In(cell).Count()), 1e-4);
     }
 
     [Fact]

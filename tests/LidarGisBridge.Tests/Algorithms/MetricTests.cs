@@ -27,8 +27,8 @@ public class MetricTests : Workspace
         LayerFile table = Layer("m.gpkg");
         (string, double)[] expected =
         [
-            ("zmax", 5), ("zmean", 3), ("zsd", Math.Sqrt(2.5)), ("zskew", 0), ("zkurt", 1.7), ("zentropy", Math.Log(4)
-                / Math.Log(5)),
+            ("zmax", 5), ("zmean", 3), ("zsd", Math.Sqrt(2.5)), ("zskew", 0), ("zkurt", 1.7),
+            ("zentropy", Math.Log(4) / Math.Log(5)),
             ("pzabovezmean", 40),
             ("pzabove2", 60),
             ("pzabove4", 20),
@@ -36,8 +36,8 @@ public class MetricTests : Workspace
             ("zq50", 3),
             ("zpcum1", 0),
             ("zpcum5", 50),
-            ("itot", 150), ("ipground", 100
-                / 15.0), ("ipcumzq50", 40), ("p2th", 20), ("pground", 20), ("n", 5), ("area", 96),
+            ("itot", 150), ("ipground", 100 / 15.0), ("ipcumzq50", 40), ("p2th", 20), ("pground", 20),
+            ("n", 5), ("area", 96),
             ("ppulse1return", 60), ("ppulse2return", 20), ("npoints", 5), ("convhull_area", 10),
         ];
         Assert.Equal(56 + 1 + 9 + 3, table.Fields.Length);
@@ -72,8 +72,8 @@ public class MetricTests : Workspace
         RasterFile raster = Raster("m.tif");
         Assert.Equal(
             ["n.first", "s.first", "n.lastofmany", "s.lastofmany", "n.single", "s.single"], raster.Layout.Bands);
-        raster.Layout.Bands.Select(band => raster.Band(band)[0]).MustBeNear(
-            [2, Math.Sqrt(24.5), double.NaN, double.NaN, 1, double.NaN], 1e-6);
+        raster.Layout.Bands.Select(band => raster.Band(band)[0])
+            .MustBeNear([2, Math.Sqrt(24.5), double.NaN, double.NaN, 1, double.NaN], 1e-6);
         Refuses($"pixel-metrics --input ~/zeros.laz {Options}", "return numbers");
     }
 

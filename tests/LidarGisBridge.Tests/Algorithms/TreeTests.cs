@@ -83,8 +83,8 @@ public class TreeTests : Workspace
         Assert.Equal(Layer("tops.gpkg").Positions.ToHashSet(), trees.Positions.ToHashSet());
         Assert.Equal(trees["t"].Order(), Layer("timed.gpkg")["treeID"]);
         trees["n"].MustBeNear(
-            trees.Positions.Select(top => (double)Clouds.Scatter(9000, 30, 30, Clouds.ConeHeight).Count(
-                point => point.Z > 12 && point.SquaredDistanceTo(top.X, top.Y) < 20)),
+            trees.Positions.Select(top => (double)Clouds.Scatter(9000, 30, 30, Clouds.ConeHeight)
+                .Count(point => point.Z > 12 && point.SquaredDistanceTo(top.X, top.Y) < 20)),
             0);
     }
 
@@ -150,8 +150,8 @@ public class TreeTests : Workspace
                 double toMember = members.Min(member => Apart(member, point));
                 bool isNear = cloud.Any(other => other.Z > point.Z && Apart(other, point) <= 1)
                     || toMember <= (point.Z > 15 ? 4 : 2.25);
-                (isNear && outsiders.All(outsider => toMember <= Apart(outsider, point)) ? members : outsiders).Add(
-                    point);
+                (isNear && outsiders.All(outsider => toMember <= Apart(outsider, point)) ? members : outsiders)
+                    .Add(point);
             }
 
             members.ForEach(member => ids[member] = id);
@@ -169,8 +169,9 @@ public class TreeTests : Workspace
     [InlineData("concave", 64)]
     public void Crowns_are_valid_or_left_out_M4(string kind, double area)
     {
-        IEnumerable<Point> corner = Enumerable.Range(0, 441).Select(
-            index => new Point(index % 21 / 2.0, index / 21 / 2.0, 5)).Where(point => point.X <= 4 || point.Y <= 4);
+        IEnumerable<Point> corner = Enumerable.Range(0, 441)
+            .Select(index => new Point(index % 21 / 2.0, index / 21 / 2.0, 5))
+            .Where(point => point.X <= 4 || point.Y <= 4);
         IEnumerable<Point> line = Enumerable.Range(0, 6).Select(index => new Point(20 + index, 3, 5) { Intensity = 1 });
         Save(
             "a.laz",
@@ -257,7 +258,7 @@ public class TreeTests : Workspace
 
         Assert.Equal("missed matched matched missed false", string.Join(' ', Layer("pairs.gpkg").Texts("status")));
         LayerFile scores = Layer("scores.csv");
-        scores.Fields.Select(name => scores[name][0]).MustBeNear(
-            [2, 2, 1, 0.5, 2 / 3.0, 4 / 7.0, -1, Math.Sqrt(5)], 1e-9);
+        scores.Fields.Select(name => scores[name][0])
+            .MustBeNear([2, 2, 1, 0.5, 2 / 3.0, 4 / 7.0, -1, Math.Sqrt(5)], 1e-9);
     }
 }

@@ -92,8 +92,8 @@ public class FilterFlagTests : Workspace
     private static readonly Dictionary<string, Func<Row, double>> Thinnings = new()
     {
         ["-thin_with_grid 2"] = p => Math.Floor(p["X"] / 2) + 10 * Math.Floor(p["Y"] / 2),
-        ["-thin_with_voxel 3"] = p => Math.Floor(p["X"] / 3) + 10 * Math.Floor(p["Y"] / 3) + 100 * Math.Floor(
-            p["Z"] / 3),
+        ["-thin_with_voxel 3"] = p => Math.Floor(p["X"] / 3) + 10 * Math.Floor(p["Y"] / 3) + 100
+            * Math.Floor(p["Z"] / 3),
         ["-thin_points_with_time 2"] = p => Math.Floor(p["gpstime"] / 2),
     };
 

@@ -9,11 +9,13 @@ namespace LidarGisBridge.Tests.Support;
 /// <summary>A vector layer or a table as GDAL reads it.</summary>
 internal sealed class LayerFile
 {
+    private static readonly string[] CsvOptions = ["AUTODETECT_TYPE=YES", "X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y"];
+
     private readonly (byte[]? Wkb, object?[] Values)[] rows;
 
     public LayerFile(string path)
     {
-        using var reader = new VectorReader(path);
+        using var reader = new VectorReader(path, path.EndsWith(".csv", StringComparison.Ordinal) ? CsvOptions : []);
         Fields = [.. reader.Fields.Select(column => column.Name)];
         Crs = reader.Crs;
         rows = [.. reader.Read()];

@@ -132,8 +132,8 @@ internal sealed class Cloth : IDisposable
     {
         while (waiting.TryDequeue(out int node))
         {
-            if (free.Cells[node] > 0 && Around(node).Any(
-                side => free.Cells[side] == 0 && Math.Abs(floor.Cells[side] - floor.Cells[node]) < SteepestStep))
+            if (free.Cells[node] > 0 && Around(node)
+                .Any(side => free.Cells[side] == 0 && Math.Abs(floor.Cells[side] - floor.Cells[node]) < SteepestStep))
             {
                 (Heights.Cells[node], free.Cells[node]) = (floor.Cells[node], 0);
                 Around(node).ToList().ForEach(waiting.Enqueue);

@@ -93,8 +93,8 @@ internal sealed class Densification(PooledArray<Point3> positions, Densification
         Point3 a = new Point3(mesh.Vertices[first], heights[first]) - point;
         Point3 b = new Point3(mesh.Vertices[second], heights[second]) - point;
         Point3 c = new Point3(mesh.Vertices[third], heights[third]) - point;
-        if (Math.Max(a.SquaredDistanceTo(b), Math.Max(b.SquaredDistanceTo(c), c.SquaredDistanceTo(a))) < limits.Spacing
-            * limits.Spacing)
+        double longest = Math.Max(a.SquaredDistanceTo(b), Math.Max(b.SquaredDistanceTo(c), c.SquaredDistanceTo(a)));
+        if (longest < limits.Spacing * limits.Spacing)
         {
             return Verdict.IsGivenUp;
         }

@@ -41,8 +41,10 @@ internal sealed class CollectionTests(IReadOnlyList<InspectedFile> all)
     private Finding? IfDiffering<T>(int code, string property, Func<CatalogFile, T> valueOf)
     {
         InspectedFile[] others =
-            [.. files.GroupBy(file => valueOf(file.Content!)).OrderByDescending(
-                alike => alike.Count()).Skip(1).SelectMany(alike => alike)];
+            [.. files.GroupBy(file => valueOf(file.Content!))
+                .OrderByDescending(alike => alike.Count())
+                .Skip(1)
+                .SelectMany(alike => alike)];
         return others.Length == 0
             ? null
             : new Finding(code, $"The {property} of {Names(others)} differs from that of the others.")

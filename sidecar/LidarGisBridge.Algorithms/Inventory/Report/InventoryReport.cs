@@ -104,8 +104,8 @@ internal sealed class InventoryReport(Step step, InventoryResults results, (stri
     private (string, string)[] Facts()
     {
         IReadOnlyList<SurveyFile> files = step.Files;
-        double squareMetres = Box.AreaOfUnion([.. files.Select(file => file.Box)]) * Math.Pow(
-            step.UnitLength(Unit.Length), 2);
+        double squareMetres = Box.AreaOfUnion([.. files.Select(file => file.Box)])
+            * Math.Pow(step.UnitLength(Unit.Length), 2);
         long points = files.Sum(file => file.Header.PointCount);
         long pulses = files.Sum(file => file.Header.CountsByReturn is [var first, ..] ? first : 0);
         string pulseDensity = Number(pulses > 0 ? pulses / squareMetres : double.NaN, "N1");

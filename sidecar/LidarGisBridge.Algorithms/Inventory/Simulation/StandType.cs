@@ -8,14 +8,38 @@ internal sealed record StandType(string Name, double PlotSize, double Scatter, d
 {
     public static StandType[] All { get; } =
     [
-        new("mixed", 4.5, 0.4, 0) { Height =
-            (22, 13), Conifers = (0.6, 0.9), Stocking = 1.1, Suppressed = 0.2, HasOpenings = true },
-        new("mountain", 3.4, 0.5, 0.7) { Height =
-            (27, 4), Conifers = (0.7, 0.3), Stocking = 1.15, Suppressed = 0.55, HasOpenings = true },
-        new("plantation", 2.8, 0.1, 0) { Height =
-            (15, 4), Conifers = (1, 0), Stocking = 1.2, Suppressed = 0.05, CrownWidth = 0.85 },
-        new("broadleaf", 9, 0.35, 0) { Height =
-            (23, 6), Conifers = (0, 0), Stocking = 1.7, Suppressed = 0.1, CrownWidth = 1.5 },
+        new("mixed", 4.5, 0.4, 0)
+        {
+            Height = (22, 13),
+            Conifers = (0.6, 0.9),
+            Stocking = 1.1,
+            Suppressed = 0.2,
+            HasOpenings = true,
+        },
+        new("mountain", 3.4, 0.5, 0.7)
+        {
+            Height = (27, 4),
+            Conifers = (0.7, 0.3),
+            Stocking = 1.15,
+            Suppressed = 0.55,
+            HasOpenings = true,
+        },
+        new("plantation", 2.8, 0.1, 0)
+        {
+            Height = (15, 4),
+            Conifers = (1, 0),
+            Stocking = 1.2,
+            Suppressed = 0.05,
+            CrownWidth = 0.85,
+        },
+        new("broadleaf", 9, 0.35, 0)
+        {
+            Height = (23, 6),
+            Conifers = (0, 0),
+            Stocking = 1.7,
+            Suppressed = 0.1,
+            CrownWidth = 1.5,
+        },
     ];
 
     /// <summary>Of the dominant trees: the mean, and how far it varies from place to place.</summary>

@@ -22,8 +22,8 @@ internal sealed class TerrainSheet
         grid = terrain.Grid;
         Spacing = Math.Max(Math.Max(region.Width, region.Height), 0.01) / DotsAlong;
         var lattice = new Grid(Spacing);
-        foreach (CellWindow part in grid.Touching(region).Split(CellsReadAlong, CellsReadAlong).Where(
-            terrain.HasValuesIn))
+        foreach (CellWindow part in grid.Touching(region).Split(CellsReadAlong, CellsReadAlong)
+            .Where(terrain.HasValuesIn))
         {
             using Raster cells = terrain.Read(part.Expand(1));
             CellWindow nodes = lattice.OwnedBy(grid.BoxOf(part).Intersect(region));

@@ -25,8 +25,8 @@ internal sealed class RestoredHeights : PointwiseStage
     public override Lattice Lattice { get; }
 
     protected override LasHeader Amend(LasHeader header) =>
-        ExtraAttributes.Of(header).Without(name).ApplyTo(
-            header with { Z = header.Z with { Offset = OffsetFor(header) } });
+        ExtraAttributes.Of(header).Without(name)
+            .ApplyTo(header with { Z = header.Z with { Offset = OffsetFor(header) } });
 
     protected override PointSet Apply(Chunk chunk, PointSet points)
     {

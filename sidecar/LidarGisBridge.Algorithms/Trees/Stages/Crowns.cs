@@ -48,8 +48,8 @@ internal sealed class Crowns : FeatureStage
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
     {
         List<Feature> tops = chunk.Read(trees.Tops, region);
-        CellWindow window = trees.Labels.Grid.Touching(region).Expand(
-            tops.Select(trees.RadiusOf).DefaultIfEmpty().Max());
+        CellWindow window = trees.Labels.Grid.Touching(region)
+            .Expand(tops.Select(trees.RadiusOf).DefaultIfEmpty().Max());
         Raster canopy = chunk.Read(trees.Canopy, window);
         Dictionary<double, List<Cell>> cellsById = GroupCells(chunk.Read(trees.Labels, window));
         List<Feature> crowns = [.. tops
@@ -69,8 +69,8 @@ internal sealed class Crowns : FeatureStage
         {
             if (!double.IsNaN(ids[index]))
             {
-                (CollectionsMarshal.GetValueRefOrAddDefault(cellsById, ids[index], out _) ??= []).Add(
-                    labels.Window.CellAt(index));
+                (CollectionsMarshal.GetValueRefOrAddDefault(cellsById, ids[index], out _) ??= [])
+                    .Add(labels.Window.CellAt(index));
             }
         }
 

@@ -52,8 +52,8 @@ internal sealed class ProminenceTest(Prominence rules, PointSet points, PooledAr
     public bool StandsOut(int peak)
     {
         double height = heights.Span[peak];
-        double spacing = rules.CountingRadius * Math.Sqrt(
-            Math.PI / Math.Max(1, CountPulses(peak, rules.CountingRadius, double.PositiveInfinity)));
+        double spacing = rules.CountingRadius
+            * Math.Sqrt(Math.PI / Math.Max(1, CountPulses(peak, rules.CountingRadius, double.PositiveInfinity)));
         double longestStep = rules.LongestStep(height, spacing);
         double stride = Math.Pow(longestStep / step, 2);
         double summitRadius = spacing * Math.Sqrt(CountPulses(peak, rules.SummitReach, rules.LevelBand) / Math.PI);

@@ -90,8 +90,9 @@ internal sealed class TreeClaims : IDisposable
         foreach (int point in CollectionsMarshal.AsSpan(candidates))
         {
             (int column, int row) =
-                ((int)((places[point].X - box.MinX) / grid.CellSize), (int)((places[point].Y - box.MinY)
-                    / grid.CellSize));
+                (
+                    (int)((places[point].X - box.MinX) / grid.CellSize),
+                    (int)((places[point].Y - box.MinY) / grid.CellSize));
             apexes[point] = point == apex || Joins(point, column, row) ? apex : None;
             (earlierInCell[point], lastInCell[row * side + column]) = (lastInCell[row * side + column], point);
         }

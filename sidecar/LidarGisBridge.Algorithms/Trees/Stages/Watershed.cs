@@ -89,8 +89,8 @@ internal sealed class Watershed(Raster canopy, FloodRules rules)
         crowns.Clear();
         (int row, int column) = Math.DivRem(cell, canopy.Width);
         (int west, int east) = (Math.Max(column - rules.Radius, 0), Math.Min(column + rules.Radius, canopy.Width - 1));
-        for (int line = Math.Max(row - rules.Radius, 0); line <= Math.Min(
-            row + rules.Radius, canopy.Height - 1); line++)
+        int lastLine = Math.Min(row + rules.Radius, canopy.Height - 1);
+        for (int line = Math.Max(row - rules.Radius, 0); line <= lastLine; line++)
         {
             for (int other = line * canopy.Width + west; other <= line * canopy.Width + east; other++)
             {
@@ -115,8 +115,8 @@ internal sealed class Watershed(Raster canopy, FloodRules rules)
     private int Merge(int cell)
     {
         bool StandsOut(int peak) => heights[peak] - heights[cell] >= rules.Tolerance;
-        double Distance(int peak) => Math.Pow(peak % canopy.Width - cell % canopy.Width, 2) + Math.Pow(
-            peak / canopy.Width - cell / canopy.Width, 2);
+        double Distance(int peak) => Math.Pow(peak % canopy.Width - cell % canopy.Width, 2)
+            + Math.Pow(peak / canopy.Width - cell / canopy.Width, 2);
 
         int winner = crowns.MinBy(peak => (StandsOut(peak) ? Distance(peak) : double.MaxValue, -heights[peak], peak));
         foreach (int peak in crowns.Where(peak => !StandsOut(peak)))

@@ -1,0 +1,57 @@
+using System.Diagnostics;
+using LidarGisBridge.Algorithms;
+using LidarGisBridge.Engine.Execution;
+
+namespace LidarGisBridge.Benchmarks;
+
+/// <summary>How long a user waits for a small thing: starting the program, and trying another parameter.</summary>
+internal static class LatencyBenchmark
+{
+    private const int Starts = 15;
+
+    public static void Run(Bench bench)
+    {
+        string tile = Directory.GetFiles(bench.Survey, "*.laz").Min(StringComparer.Ordinal)!;
+        double empty = MedianSeconds(BuildEmptyProgram(bench));
+        double info = MedianSeconds(Bench.Program, "las-info", "--input", tile);
+        Console.WriteLine($"las-info: {1000 * info:F0} ms, {info / empty:F1} times an empty .NET program");
+
+        using var session = new Session(warmFor: TimeSpan.FromMinutes(5));
+        (double first, double second) = (Rasterize(session, bench, "1"), Rasterize(session, bench, "2"));
+        Console.WriteLine($"rasterize_canopy in a kept engine: {first:F2} s, then {first / second:F1} times as fast");
+    }
+
+    private static string BuildEmptyProgram(Bench bench)
+    {
+        string folder = Directory.CreateDirectory(bench.PathOf("empty")).FullName;
+        File.WriteAllText(Path.Join(folder, "empty.cs"), "#:property PublishAot=false\nreturn 0;\n");
+        Time("dotnet", "build", Path.Join(folder, "empty.cs"), "--configuration", "Release", "--output", folder);
+        return Path.Join(folder, "empty");
+    }
+
+    private static double MedianSeconds(string program, params string[] words) =>
+        Enumerable.Range(0, Starts).Select(_ => Time(program, words)).Order().ElementAt(Starts / 2);
+
+    private static double Time(string program, params string[] words)
+    {
+        var clock = Stopwatch.StartNew();
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException(output);
+    }
+
+    private static double Rasterize(Session session, Bench bench, string cellSize)
+    {
+        var arguments = new Dictionary<string, IReadOnlyList<string>>
+        {
+            ["input"] = [bench.Survey],
+            ["res"] = [cellSize],
+            ["output"] = [bench.PathOf("canopy.tif")],
+        };
+        var clock = Stopwatch.StartNew();
+        session.Run(Toolbox.Find("rasterize_canopy"), arguments, new Silence(), default);
+        return clock.Elapsed.TotalSeconds;
+    }
+}

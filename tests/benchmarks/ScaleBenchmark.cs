@@ -1,0 +1,91 @@
+using System.Text.Json.Nodes;
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Benchmarks;
+
+/// <summary>How the jobs' times follow threads, the size of the survey and the way that it is stored.</summary>
+internal static class ScaleBenchmark
+{
+    private const int CopiesAlong = 3;
+
+    public static void Threads(Bench bench)
+    {
+        string tile = Directory.GetFiles(bench.Survey, "*.laz").Min(StringComparer.Ordinal)!;
+        foreach ((string name, string input) in ((string, string)[])[("the survey", bench.Survey), ("one tile", tile)])
+        {
+            Print($"two threads against one, on {name}", job =>
+                $"{job.Measure(bench, input, "--threads=1").Seconds / job.Measure(bench, input, "--threads=2").Seconds:F2}");
+        }
+    }
+
+    public static void NineTimes(Bench bench)
+    {
+        string large = Repeat(bench);
+        Print("nine times the survey", job =>
+        {
+            (Measurement once, Measurement nine) = (job.Measure(bench, bench.Survey), job.Measure(bench, large));
+            return $"{nine.Seconds / once.Seconds:F1} times the time, {nine.Megabytes / once.Megabytes:F2} times the memory";
+        });
+    }
+
+    public static void Layouts(Bench bench)
+    {
+        (string Name, string Output, string[] Options)[] layouts =
+        [
+            ("LAS 1.2 format 1", "format1/{ORIGINALFILENAME}.laz", ["--version=1.2", "--point-format=1"]),
+            ("no index", "bare/{ORIGINALFILENAME}.laz", []),
+            ("COPC", "copc/{ORIGINALFILENAME}.copc.laz", []),
+            ("one file", "one/survey.laz", []),
+        ];
+        long points = Bench.CountPoints(bench.Survey);
+        foreach ((string name, string output, string[] options) in layouts)
+        {
+            Bench.Run(["convert", "--input", bench.Survey, "--output", bench.PathOf(output), .. options]);
+            Print(name, job =>
+            {
+                Measurement run = job.Measure(bench, bench.PathOf(Path.GetDirectoryName(output)!));
+                return $"{run}, each point decoded {(double)run.PointsDecoded / points:F2} times";
+            });
+        }
+    }
+
+    private static void Print(string title, Func<JobBenchmark.Job, string> measure)
+    {
+        Console.WriteLine($"{title}:");
+        foreach (JobBenchmark.Job job in JobBenchmark.Jobs)
+        {
+            Console.WriteLine($"  {job.Name}: {measure(job)}");
+        }
+    }
+
+    /// <summary>Copies of the survey side by side, which are moved by the offsets in their headers.</summary>
+    private static string Repeat(Bench bench)
+    {
+        JsonNode bounds = Bench.Describe(bench.Survey)["bounds"]!;
+        double Side(string axis) => Math.Ceiling((double)bounds[$"{axis}max"]! - (double)bounds[$"{axis}min"]!);
+        string folder = Directory.CreateDirectory(bench.PathOf("nine")).FullName;
+        foreach (string tile in Directory.GetFiles(bench.Survey, "*.laz"))
+        {
+            for (int copy = 0; copy < CopiesAlong * CopiesAlong; copy++)
+            {
+                byte[] bytes = File.ReadAllBytes(tile);
+                Shift(bytes, 0, copy % CopiesAlong * Side("x"));
+                Shift(bytes, 1, copy / CopiesAlong * Side("y"));
+                File.WriteAllBytes(Path.Join(folder, $"{copy}_{Path.GetFileName(tile)}"), bytes);
+            }
+        }
+
+        Bench.Run("write-lax", "--input", folder);
+        return folder;
+    }
+
+    private static void Shift(byte[] file, int axis, double distance)
+    {
+        int boundsAt = HeaderOffsets.Bounds + 2 * sizeof(double) * axis;
+        foreach (int at in (int[])[HeaderOffsets.Offsets + sizeof(double) * axis, boundsAt, boundsAt + sizeof(double)])
+        {
+            file.Set(at, file.Get<double>(at) + distance);
+        }
+    }
+}
