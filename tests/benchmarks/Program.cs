@@ -12,6 +12,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["metrics"] = MetricBenchmark.Run,
     ["points"] = PointToolBenchmark.Run,
     ["methods"] = MethodBenchmark.Run,
+    ["toolbox"] = ToolboxBenchmark.Run,
     ["detection"] = DetectionBenchmark.Run,
     ["eaarl"] = EaarlBenchmark.Run,
     ["cluster"] = ClusterBenchmark.Run,

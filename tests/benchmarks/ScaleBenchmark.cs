@@ -15,7 +15,10 @@ internal static class ScaleBenchmark
         foreach ((string name, string input) in ((string, string)[])[("the survey", bench.Survey), ("one tile", tile)])
         {
             Print($"two threads against one, on {name}", job =>
-                $"{job.Measure(bench, input, "--threads=1").Seconds / job.Measure(bench, input, "--threads=2").Seconds:F2}");
+            {
+                double alone = job.Measure(bench, input, "--threads=1").Seconds;
+                return $"{alone / job.Measure(bench, input, "--threads=2").Seconds:F2}";
+            });
         }
     }
 
@@ -25,7 +28,8 @@ internal static class ScaleBenchmark
         Print("nine times the survey", job =>
         {
             (Measurement once, Measurement nine) = (job.Measure(bench, bench.Survey), job.Measure(bench, large));
-            return $"{nine.Seconds / once.Seconds:F1} times the time, {nine.Megabytes / once.Megabytes:F2} times the memory";
+            return $"{nine.Seconds / once.Seconds:F1} times the time, "
+                + $"{nine.Megabytes / once.Megabytes:F2} times the memory";
         });
     }
 

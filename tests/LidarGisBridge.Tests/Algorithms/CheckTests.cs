@@ -63,7 +63,7 @@ public class CheckTests : Workspace
     }
 
     [Fact]
-    public void Odd_records_are_found()
+    public void Odd_records_are_found_F6()
     {
         byte[] array = new byte[ExtraAttribute.DescriptorSize];
         array[2] = 11;

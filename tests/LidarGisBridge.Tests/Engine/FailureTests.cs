@@ -11,7 +11,7 @@ public partial class FailureTests : Workspace
     private const string LongCall = "rasterize-terrain --input ~/tiles --chunk-size 20 --res 0.25 --threads 1";
 
     [Fact]
-    public void A_killed_run_leaves_no_output_and_resumes_with_the_missing_chunks()
+    public void A_killed_run_leaves_no_output_and_resumes_with_the_missing_chunks_T5()
     {
         SaveTiles("tiles", Clouds.Forest(400, 400, density: 1), 200);
         string[] inputs = Listing();

@@ -9,7 +9,7 @@ public class OneCloudTests : Workspace
 
     [Theory]
     [MemberData(nameof(Cuts))]
-    public void Tiles_and_chunks_give_the_results_of_one_file(string outline, string options)
+    public void Tiles_and_chunks_give_the_results_of_one_file_T1_T7(string outline, string options)
     {
         Save("one.laz", SaveTiles("tiles", Survey(outline), 60));
 
