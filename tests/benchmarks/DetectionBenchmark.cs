@@ -37,8 +37,8 @@ internal static class DetectionBenchmark
         double[] scores = [.. Windows.Select(window =>
         {
             Bench.Run("locate-trees", $"--input={heights}", $"--ws={window}", $"--output={tops}");
-            string[][] table = [.. Bench.Run("match-trees", $"--trees={tops}", $"--reference={truth}").Output.Split(
-                '\n').Select(line => line.Split(','))];
+            string scores = Bench.Run("match-trees", $"--trees={tops}", $"--reference={truth}").Output;
+            string[][] table = [.. scores.Split('\n').Select(line => line.Split(','))];
             return double.Parse(table[1][Array.IndexOf(table[0], "f_score")], CultureInfo.InvariantCulture);
         })];
         PrintRow(stand, $"{density}", scores);

@@ -60,7 +60,7 @@ internal sealed class MetricRaster : RasterStage
         : base(grid.Grid, formula.Names)
     {
         this.grid = grid;
-        
+
         // The metrics reach out from the centres of the cells, which lie within the window.
         Reads(metrics = new CellMetrics(step, points, new Pixels(Grid), formula), -Grid.CellSize / 2);
         Implies(grid.Footprint);

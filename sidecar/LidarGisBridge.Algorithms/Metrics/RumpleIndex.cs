@@ -39,9 +39,8 @@ internal sealed class RumpleIndex : Algorithm
         Totals areas = step.InputRaster() is { } raster
             ? new RasterAreas(raster is FileRaster ? raster : step.Store(raster))
             : new TriangleAreas(step.Points);
-        step.Outputs.WriteTable(
-            Output, Schema, () => [Feature.Of(
-                [], areas[2] < 4 && areas is TriangleAreas ? double.NaN : (double)areas[0] / (double)areas[1])], areas);
+        double Rumple() => areas[2] < 4 && areas is TriangleAreas ? double.NaN : (double)areas[0] / (double)areas[1];
+        step.Outputs.WriteTable(Output, Schema, () => [Feature.Of([], Rumple())], areas);
     }
 
     private static Int128 InParts(double area) => (Int128)Math.Round(area * PartsOfUnit);

@@ -92,8 +92,8 @@ internal sealed class VoxelMetrics : Algorithm
         }
 
         return (double)plan.Width * plan.Height * (top - bottom + 1) <= int.MaxValue
-            ? plan.Split(1, 1).SelectMany(cell => Enumerable.Range(
-                0, (int)(top - bottom + 1)).Select(layer => Voxels.KeyOf(cell.Column, cell.Row, bottom + layer)))
+            ? plan.Split(1, 1).SelectMany(cell => Enumerable.Range(0, (int)(top - bottom + 1))
+                .Select(layer => Voxels.KeyOf(cell.Column, cell.Row, bottom + layer)))
             : throw new JobException(
                 "all_voxels would list over two billion rows; choose a larger res or a smaller area.");
     }

@@ -81,8 +81,8 @@ internal sealed class MatchTrees : Algorithm
         GeometryKind.None,
         [
             .. "matched missed false".Split(' ').Select(name => new Field(name, FieldType.Integer)),
-            .. "recall precision f_score height_bias height_rmse".Split(
-                ' ').Select(name => new Field(name, FieldType.Real)),
+            .. "recall precision f_score height_bias height_rmse".Split(' ')
+                .Select(name => new Field(name, FieldType.Real)),
         ]);
 
     public override Declaration Declaration { get; } = new("match_trees", "Match trees to a reference", Groups.Trees)
@@ -110,8 +110,9 @@ internal sealed class MatchTrees : Algorithm
 
         Func<Point2, bool> isInPlot = PlotOf(step, reference);
         int?[] partners = Pair(detected, reference, step.Get(Tolerance), step.Get(Share));
-        int[] unpaired = [.. Enumerable.Range(
-            0, detected.Length).Except(partners.OfType<int>()).Where(tree => isInPlot(detected[tree].Plan))];
+        int[] unpaired = [.. Enumerable.Range(0, detected.Length)
+            .Except(partners.OfType<int>())
+            .Where(tree => isInPlot(detected[tree].Plan))];
         if (!partners.OfType<int>().Any() && unpaired.Length == 0)
         {
             step.Warn("No detected tree is near the reference trees; check their coordinate systems and heights.");

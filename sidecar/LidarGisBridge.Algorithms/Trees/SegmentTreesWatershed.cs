@@ -158,8 +158,8 @@ internal sealed class SegmentTreesWatershed : Algorithm
                 .ToDictionary(peak => new Cell(Grid.ColumnOf(peak.Anchor.X), Grid.RowOf(peak.Anchor.Y)));
 
             var labels = new Raster(window);
-            foreach (int index in Enumerable.Range(
-                0, window.CellCount).Where(index => !double.IsNaN(offsets.Cells[index])))
+            IEnumerable<int> cells = Enumerable.Range(0, window.CellCount);
+            foreach (int index in cells.Where(index => !double.IsNaN(offsets.Cells[index])))
             {
                 (long columns, long rows) = ((long)offsets.Band(0)[index], (long)offsets.Band(1)[index]);
                 (long column, long row) = window.CellAt(index);

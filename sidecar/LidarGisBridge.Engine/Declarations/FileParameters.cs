@@ -1,8 +1,8 @@
 namespace LidarGisBridge.Engine.Declarations;
 
 /// <summary>A raster, a layer or another file to read.</summary>
-internal sealed class InputParameter(
-    string name, string label, ParameterKind kind) : Parameter<string>(name, label, kind)
+internal sealed class InputParameter(string name, string label, ParameterKind kind)
+    : Parameter<string>(name, label, kind)
 {
     protected override string Parse(string text) => text;
 }

@@ -41,9 +41,9 @@ internal sealed class ByteTable
         }
     }
 
-    public static bool CanHold(ColumnSet columns) =>
-        columns.Attributes.Count == 0 && Bytes.HasFlag(columns.Fields) && BitOperations.PopCount(
-            (uint)columns.Fields) is 1 or 2;
+    public static bool CanHold(ColumnSet columns) => columns.Attributes.Count == 0
+        && Bytes.HasFlag(columns.Fields)
+        && BitOperations.PopCount((uint)columns.Fields) is 1 or 2;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Select(PointSet points, Span<int> positions)

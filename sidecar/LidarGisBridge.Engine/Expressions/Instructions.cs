@@ -53,8 +53,8 @@ internal sealed class Instructions
             return Constant(Fold(function, operands));
         }
 
-        Shape shape = operands.Select(
-            operand => all[operand].Shape).FirstOrDefault(own => own != Shape.Single, Shape.Single);
+        Shape shape = operands.Select(operand => all[operand].Shape)
+            .FirstOrDefault(own => own != Shape.Single, Shape.Single);
         return Add(function, shape, operands);
     }
 

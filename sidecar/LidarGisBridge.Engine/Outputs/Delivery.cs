@@ -77,9 +77,9 @@ internal sealed class Delivery
             .. jobs.SelectMany(job => job.Failures),
         ];
         OutputFile[] written = [.. Files.Where(IsWritten).OrderBy(file => file.IsIndex), .. MapFailures(failures)];
-        string text = string.Concat(
-            outputs.Where(
-                output => output.Parts[0].Name is null).Select(output => output.Parts[0].TextOf(output.Parts)));
+        string text = string.Concat(outputs
+            .Where(output => output.Parts[0].Name is null)
+            .Select(output => output.Parts[0].TextOf(output.Parts)));
         run.Cancellation.ThrowIfCancellationRequested();
         Array.ForEach(written, file => staging.Publish(file.Path));
         return new RunResult(

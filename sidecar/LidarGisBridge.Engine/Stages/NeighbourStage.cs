@@ -65,8 +65,8 @@ internal abstract class NeighbourStage : BufferedStage
         List<Doubt> doubts = batch.Run(around, queries.Span[..count], Lattice.ToSteps(around.Region), Heights.All);
         for (double limit = 4 * FirstBuffer(Source!, neighbourhood) / Lattice.X.Scale; doubts.Count > 0; limit *= 2)
         {
-            doubts = [.. doubts.GroupBy(
-                doubt => (Math.Floor(doubt.Position.X / limit / 4), Math.Floor(doubt.Position.Y / limit / 4)))
+            doubts = [.. doubts
+                .GroupBy(doubt => (Math.Floor(doubt.Position.X / limit / 4), Math.Floor(doubt.Position.Y / limit / 4)))
                 .SelectMany(near => Retry(chunk, batch, [.. near], limit))];
         }
     }

@@ -126,8 +126,8 @@ internal sealed class SelectedPoints(PointStage source, PointFilter condition)
 /// <summary>
 /// Changes only how points are stored. The writer converts them, so later stages see them as they were.
 /// </summary>
-internal sealed class HeaderEdit(
-    PointStage source, Func<LasHeader, LasHeader> amend) : PointwiseStage(source, ColumnSet.None)
+internal sealed class HeaderEdit(PointStage source, Func<LasHeader, LasHeader> amend)
+    : PointwiseStage(source, ColumnSet.None)
 {
     /// <summary>Whether that conversion changes values, so that no step may follow.</summary>
     public bool IsLossy { get; init; }

@@ -87,7 +87,7 @@ public class CheckTests : Workspace
         Run("las-check --input ~/tiles --deep --output ~/findings.gpkg");
 
         Assert.Equal("50 51 52 53 54 55 56 58:1 59 60 63 19 30:0", Codes("--input ~/tiles"));
-        Assert.Equal("8 9 10 11 17:1 21 41 44", Codes("--input ~/tiles --extent 50,50,70,70"));
+        Assert.Equal("8 9 10 11 12:1 17:1 21 41 44", Codes("--input ~/tiles --extent 50,50,70,70"));
         LayerFile findings = Layer("findings.gpkg");
         double AreaOf(int code) => findings.Geometries[Array.IndexOf(findings["code"], code)].Area;
         Assert.All([41, 60], code => Assert.Equal(900, AreaOf(code), 10.0));

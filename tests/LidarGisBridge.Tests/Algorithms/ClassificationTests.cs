@@ -59,8 +59,8 @@ public class ClassificationTests : Workspace
     [Fact]
     public void Pmf_agrees_with_brute_force_below_the_datum()
     {
-        Point[] cloud = SaveTiles("tiles", Clouds.Thicket(
-            1200, 30).Select(point => point with { Z = Math.Round(point.Z / 10 - 20 + point.X / 4, 2) }), 15);
+        Point[] cloud = SaveTiles("tiles", Clouds.Thicket(1200, 30)
+            .Select(point => point with { Z = Math.Round(point.Z / 10 - 20 + point.X / 4, 2) }), 15);
         Dictionary<Point, double> openings = cloud.ToDictionary(point => point, point => point.Z);
         foreach ((double window, double threshold) in ((double, double)[])[(2, 1.505), (5, 0.405), (9, 0.205)])
         {
@@ -90,8 +90,8 @@ public class ClassificationTests : Workspace
 
         Run("classify-ground-smrf --input ~/a.laz --output ~/out.laz");
 
-        ILookup<bool, Point> byRoof = Points(
-            "out.laz").All.ToLookup(point => IsRoof(point.X, point.Y) || point.Z == -30);
+        ILookup<bool, Point> byRoof = Points("out.laz").All
+            .ToLookup(point => IsRoof(point.X, point.Y) || point.Z == -30);
         Assert.DoesNotContain(byRoof[true], point => point.Class == 2);
         Assert.InRange(byRoof[false].Average(point => point.Class == 2 ? 1 : 0), 0.98, 1);
     }
@@ -153,8 +153,8 @@ public class ClassificationTests : Workspace
         int[][] voxels = [.. axes.Select(axis => cloud.Min(axis)).Zip(
             axes,
             (least, axis) => cloud.Select(point => (int)Math.Round(100 * (axis(point) - least)) / 200).ToArray())];
-        int Around(int point) => Enumerable.Range(
-            0, cloud.Length).Count(other => voxels.All(axis => Math.Abs(axis[other] - axis[point]) <= 1)) - 1;
+        int Around(int point) => Enumerable.Range(0, cloud.Length)
+            .Count(other => voxels.All(axis => Math.Abs(axis[other] - axis[point]) <= 1)) - 1;
 
         Run($"classify-noise-ivf --input ~/tiles --res 2 --n 9 --chunk-size 13 {options} --output ~/out.laz");
 

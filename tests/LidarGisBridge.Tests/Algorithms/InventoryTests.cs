@@ -31,8 +31,9 @@ public class InventoryTests : Workspace
     {
         Point[] cloud = Clouds.Forest(80, 40, density: 6);
         Save("tiles/a.laz", cloud.Where(point => point.X < 40));
-        Save("tiles/b.laz", cloud.Where(
-            point => point.X >= 40).Select(point => point with { Class = 1 }).Append(new Point(60, 20, 400)));
+        Save("tiles/b.laz", cloud.Where(point => point.X >= 40)
+            .Select(point => point with { Class = 1 })
+            .Append(new Point(60, 20, 400)));
 
         Run("forest-inventory --input ~/tiles --write-points --output ~/out");
 

@@ -16,8 +16,7 @@ public class MetricTests : Workspace
             {
                 Intensity = 10 * z,
                 Return = z == 5 ? 2 : 1,
-                Time = Math.Min(
-                z, 4)
+                Time = Math.Min(z, 4),
             }));
 
         Run(
@@ -52,8 +51,8 @@ public class MetricTests : Workspace
             + "--output ~/m.tif");
 
         RasterFile raster = Raster("m.tif");
-        ILookup<int, Point> cells = cloud.Where(
-            point => point.X < 30).ToLookup(point => raster.IndexOf(point.X + 1e-9, point.Y - 1e-9));
+        ILookup<int, Point> cells = cloud.Where(point => point.X < 30)
+            .ToLookup(point => raster.IndexOf(point.X + 1e-9, point.Y - 1e-9));
         Assert.Equal((-4, 8), (raster.Layout.West, raster.Layout.Width));
         Check(raster.Band, raster.Values.Select((_, cell) => cells[cell]));
     }
@@ -181,8 +180,8 @@ public class MetricTests : Workspace
         string[] names =
             ["eigen_largest", "eigen_medium", "eigen_smallest", "linearity", "coeff00", "coeff11", "coeff22"];
         names.Select(name => Math.Abs(Points("e.laz")[name][4])).MustBeNear([18.75, 0.75, 0, 0.96, 0.6, 1, 0.6], 1e-9);
-        names[..4].Append(
-            "horizontality").Select(name => Layer("s.gpkg")[name][0]).MustBeNear([18.75, 0.75, 0, 0.96, 0.6], 1e-9);
+        names[..4].Append("horizontality").Select(name => Layer("s.gpkg")[name][0])
+            .MustBeNear([18.75, 0.75, 0, 0.96, 0.6], 1e-9);
     }
 
     [Fact]
@@ -210,8 +209,9 @@ public class MetricTests : Workspace
         Assert.Equal((1 + Math.Sqrt(2)) / 2, Rumple("rumple-index --input ~/ridge.tif"), 1e-9);
         Assert.Equal(double.NaN, Rumple("rumple-index --input ~/line.laz"));
         Assert.Equal(
-            Rumple("cloud-metrics --input ~/tiles --metrics r=rumple_index(X,Y,Z)"), Rumple(
-                "rumple-index --input ~/tiles --chunk-size 13"), 1e-9);
+            Rumple("cloud-metrics --input ~/tiles --metrics r=rumple_index(X,Y,Z)"),
+            Rumple("rumple-index --input ~/tiles --chunk-size 13"),
+            1e-9);
     }
 
     [Fact]

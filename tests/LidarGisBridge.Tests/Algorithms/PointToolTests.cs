@@ -38,8 +38,8 @@ public class PointToolTests : Workspace
     [Fact]
     public void Duplicates_go_within_a_file_only()
     {
-        Point[] cloud = [.. Clouds.Thicket(
-            3000, 10).Select(point => point with { X = (int)point.X, Y = (int)point.Y, Z = (int)point.Z })];
+        Point[] cloud = [.. Clouds.Thicket(3000, 10)
+            .Select(point => point with { X = (int)point.X, Y = (int)point.Y, Z = (int)point.Z })];
         Save("tiles/a.laz", cloud);
         Save("tiles/b.laz", cloud);
 

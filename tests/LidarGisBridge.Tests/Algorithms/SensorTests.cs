@@ -170,9 +170,9 @@ public class SensorTests : Workspace
     private static IEnumerable<Point> Flight() => Enumerable.Range(0, 2000).SelectMany(pulse =>
     {
         (double time, int angle) = (1000 + pulse / 500.0, pulse % 41 - 20);
+        double tangent = Math.Tan(double.DegreesToRadians(angle));
         Point At(int rank, double z) =>
-            new(Math.Round(300 + (500 - z) * Math.Tan(double.DegreesToRadians(angle)), 2), Math.Round(
-                Aircraft(time).Y, 2), z)
+            new(Math.Round(300 + (500 - z) * tangent, 2), Math.Round(Aircraft(time).Y, 2), z)
             {
                 Time = time,
                 Return = rank,

@@ -59,8 +59,9 @@ internal sealed class RandomExpressions(Random random, double[] v)
         (string condition, double[] truths) = Condition(depth);
         return random.Next(2) == 0
             ? (text, values)
-            : ($"{text}[{condition}]", [.. values.Zip(
-                truths).Where(pair => pair.Second != 0).Select(pair => pair.Second == 1 ? pair.First : Missing)]);
+            : ($"{text}[{condition}]", [.. values.Zip(truths)
+                .Where(pair => pair.Second != 0)
+                .Select(pair => pair.Second == 1 ? pair.First : Missing)]);
     }
 
     private (string Text, double[] Values) Condition(int depth)

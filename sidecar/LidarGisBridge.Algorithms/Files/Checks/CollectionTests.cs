@@ -49,8 +49,7 @@ internal sealed class CollectionTests(IReadOnlyList<InspectedFile> all)
             ? null
             : new Finding(code, $"The {property} of {Names(others)} differs from that of the others.")
             {
-                Files =
-                others
+                Files = others,
             };
     }
 

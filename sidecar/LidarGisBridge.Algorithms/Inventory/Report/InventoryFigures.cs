@@ -41,8 +41,8 @@ internal sealed class InventoryFigures
 
         // The closer look goes where there are trees, as near to the middle of the map as that allows.
         Point2? middle = null;
-        foreach (Feature tree in results.Trees.InOrder(
-            Box.Everything).Where(tree => step.Job.Area.Contains(tree.Anchor)))
+        IEnumerable<Feature> trees = results.Trees.InOrder(Box.Everything);
+        foreach (Feature tree in trees.Where(tree => step.Job.Area.Contains(tree.Anchor)))
         {
             Count(tree);
             middle = middle?.SquaredDistanceTo(Canopy.Box.Center) < tree.Anchor.SquaredDistanceTo(Canopy.Box.Center)
@@ -87,9 +87,11 @@ internal sealed class InventoryFigures
 
     private long CrownCount { get; set; }
 
-    public string TerrainMap() =>
-        Map(Terrain, Terrain.Paint(
-            Ramp.Terrain, Terrain.Least, Terrain.Greatest, 1.5 * metre * step.UnitLength(Unit.Height)), null);
+    public string TerrainMap()
+    {
+        double relief = 1.5 * metre * step.UnitLength(Unit.Height);
+        return Map(Terrain, Terrain.Paint(Ramp.Terrain, Terrain.Least, Terrain.Greatest, relief), null);
+    }
 
     public string CanopyMap() => Map(Canopy, Canopy.Paint(Ramp.Canopy, 0, CanopyTop), detail);
 
@@ -133,8 +135,8 @@ internal sealed class InventoryFigures
         Point2[] echoes =
             [.. Enumerable.Range(0, points.Count).Where(index => index % (points.Count / MostPoints + 1) == 0)
             .Select(index => new Point2(points.ValueOf("X", index), points.ValueOf("Z", index)))];
-        Point2[] tops = [.. results.Trees.InOrder(
-            strip).Select(tree => new Point2(tree.Anchor.X, tree.Number(HeightField) + tree.Number(HeightField + 1)))];
+        Point2[] tops = [.. results.Trees.InOrder(strip)
+            .Select(tree => new Point2(tree.Anchor.X, tree.Number(HeightField) + tree.Number(HeightField + 1)))];
 
         Grid grid = results.Terrain.Grid;
         using Raster row = results.Terrain.Read(

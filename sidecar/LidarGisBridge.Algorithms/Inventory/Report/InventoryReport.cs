@@ -10,15 +10,20 @@ namespace LidarGisBridge.Algorithms.Inventory.Report;
 internal sealed class InventoryReport(Step step, InventoryResults results, (string Name, string Value)[] settings)
 {
     private const string Style = """
-        body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 860px; margin: 2.5em auto; padding: 0 1em;
-        } h1 { margin: 0; color: #0f5f4f; } h2 { margin: 1.6em 0 .5em; font-size: 1.15em; color: #0f5f4f; border-bottom:
-        1px solid #ccd; } .totals { display: grid; grid-template-columns: repeat(auto-fit, minmax(125px, 1fr)); gap:
-        8px; margin: 1.4em 0; } .totals div { background: #f1f5f0; border-radius: 6px; padding: .6em .8em; font-size:
-        .85em; } .totals b { display: block; font-size: 1.55em; white-space: nowrap; } .maps { display: flex; flex-wrap:
-        wrap; justify-content: space-evenly; } figure { margin: .6em 0; break-inside: avoid; } figcaption, .note {
-        font-size: .87em; color: #555; } svg { max-width: 100%; image-rendering: pixelated; } .ramp { display:
-        inline-block; width: 90px; height: .8em; print-color-adjust: exact; } th { text-align: left; vertical-align:
-        top; padding-right: 1.5em; font-weight: 600; white-space: nowrap; }
+        body { font: 15px/1.5 system-ui, sans-serif; color: #222; }
+        body { max-width: 860px; margin: 2.5em auto; padding: 0 1em; }
+        h1 { margin: 0; color: #0f5f4f; }
+        h2 { margin: 1.6em 0 .5em; font-size: 1.15em; color: #0f5f4f; border-bottom: 1px solid #ccd; }
+        .totals { display: grid; grid-template-columns: repeat(auto-fit, minmax(125px, 1fr)); }
+        .totals { gap: 8px; margin: 1.4em 0; }
+        .totals div { background: #f1f5f0; border-radius: 6px; padding: .6em .8em; font-size: .85em; }
+        .totals b { display: block; font-size: 1.55em; white-space: nowrap; }
+        .maps { display: flex; flex-wrap: wrap; justify-content: space-evenly; }
+        figure { margin: .6em 0; break-inside: avoid; }
+        figcaption, .note { font-size: .87em; color: #555; }
+        svg { max-width: 100%; image-rendering: pixelated; }
+        .ramp { display: inline-block; width: 90px; height: .8em; print-color-adjust: exact; }
+        th { text-align: left; vertical-align: top; padding-right: 1.5em; font-weight: 600; white-space: nowrap; }
         """;
 
     private readonly InventoryFigures figures = new(step, results);
@@ -86,8 +91,8 @@ internal sealed class InventoryReport(Step step, InventoryResults results, (stri
         <h2>Terrain and canopy</h2>
         <div class="maps">
         <figure>{figures.TerrainMap()}
-        <figcaption>Elevation {Legend(Ramp.Terrain, figures.Terrain.Least,
-        figures.Terrain.Greatest)}</figcaption></figure>
+        <figcaption>Elevation {Legend(Ramp.Terrain, figures.Terrain.Least, figures.Terrain.Greatest)}</figcaption>
+        </figure>
         <figure>{figures.CanopyMap()}
         <figcaption>Canopy height {Legend(Ramp.Canopy, 0, figures.CanopyTop)}</figcaption></figure>
         </div>
@@ -117,8 +122,12 @@ internal sealed class InventoryReport(Step step, InventoryResults results, (stri
         ];
     }
 
-    private string Warnings() => step.Job.Run.Warnings.Concat(step.Survey.Failures.Concat(
-        step.Job.Failures).Select(failure => $"Left out: {failure.Message}")).ToArray() is [_, ..] warnings
-        ? $"<ul>{string.Concat(warnings.Select(warning => $"<li>{Encode(warning)}"))}</ul>"
-        : "<p>None.</p>";
+    private string Warnings()
+    {
+        IEnumerable<Failure> failures = step.Survey.Failures.Concat(step.Job.Failures);
+        string[] warnings = [.. step.Job.Run.Warnings, .. failures.Select(failure => $"Left out: {failure.Message}")];
+        return warnings.Length > 0
+            ? $"<ul>{string.Concat(warnings.Select(warning => $"<li>{Encode(warning)}"))}</ul>"
+            : "<p>None.</p>";
+    }
 }

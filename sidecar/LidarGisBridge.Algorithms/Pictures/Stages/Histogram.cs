@@ -30,8 +30,8 @@ internal sealed class Histogram : DotCollector<KeyValuePair<long, int>>
     protected override KeyValuePair<long, int>[] Reduce(IEnumerable<Dot> dots)
     {
         double width = BinWidth;
-        return [.. dots.Where(
-            dot => double.IsFinite(dot.Value)).CountBy(dot => (long)Math.Floor(dot.Value / width + Slack))];
+        return [.. dots.Where(dot => double.IsFinite(dot.Value))
+            .CountBy(dot => (long)Math.Floor(dot.Value / width + Slack))];
     }
 
     protected override void Merge(IEnumerable<KeyValuePair<long, int>> values)

@@ -98,8 +98,8 @@ internal sealed class NumberedInTime : PointwiseStage
         long file = rule.IsPerFile ? key.Major : 0;
         IEnumerable<Sample> unsorted = FollowsDirection
             ? group.Rows(3).Select(row => new Sample(new Moment(file, row[0], (long)row[1]), row[2] != 0))
-            : group.Rows(
-                1).Select(row => row[0]).Distinct().Select(time => new Sample(new Moment(file, time, 0), false));
+            : group.Rows(1).Select(row => row[0]).Distinct()
+                .Select(time => new Sample(new Moment(file, time, 0), false));
         Sample[] samples = [.. unsorted.OrderBy(sample => sample.Moment)];
         IEnumerable<Sample> starts = samples.Skip(1).Where((sample, before) => IsBreak(samples[before], sample));
         return new Slot(samples[0], samples[^1], [.. starts.Select(sample => sample.Moment)]);

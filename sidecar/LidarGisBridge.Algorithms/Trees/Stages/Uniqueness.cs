@@ -71,8 +71,8 @@ internal sealed class Uniqueness : Stage
 
     private double IdOf(IGroup tree)
     {
-        (double x, double y, _, double rank) = tree.Rows(
-            4).Select(row => (X: row[0], Y: row[1], Z: row[2], Rank: row[3]))
+        (double x, double y, _, double rank) = tree.Rows(4)
+            .Select(row => (X: row[0], Y: row[1], Z: row[2], Rank: row[3]))
             .MinBy(point => (-point.Z, point.Rank));
         return usesTime ? Checked(rank) : Merge(lattice, new Point2(x, y));
     }

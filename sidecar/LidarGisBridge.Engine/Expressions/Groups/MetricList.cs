@@ -21,8 +21,8 @@ internal static partial class MetricList
         }
 
         // A GeoPackage takes names that differ only in letter case for the same.
-        return items.GroupBy(
-            item => item.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twice
+        return items.GroupBy(item => item.Name, StringComparer.OrdinalIgnoreCase)
+            .FirstOrDefault(same => same.Count() > 1) is { } twice
             ? throw source.Fail(
                 twice.Last().Position, $"the name {twice.Key} comes a second time; rename or remove one.")
             : items;

@@ -31,9 +31,11 @@ internal sealed class PointTable : IGroup, IDisposable
         return rows.AsSpan(0, count);
     }
 
-    public void Read(int attribute, long first, Span<double> values) => Rows.Gather(
-        columns[attribute].Buffer, rows.AsSpan((int)first, values.Length), MemoryMarshal.AsBytes(values), sizeof(
-            double));
+    public void Read(int attribute, long first, Span<double> values)
+    {
+        ReadOnlySpan<int> chosen = rows.AsSpan((int)first, values.Length);
+        Rows.Gather(columns[attribute].Buffer, chosen, MemoryMarshal.AsBytes(values), sizeof(double));
+    }
 
     public void Dispose() => Array.ForEach(columns, column => column.Dispose());
 }
