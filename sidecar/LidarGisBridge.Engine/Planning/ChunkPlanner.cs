@@ -21,13 +21,18 @@ internal readonly record struct PlannedChunk(Box Core, long PointCount);
 internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double aroundArea)
 {
     /// <summary>Larger chunks waste less on buffers, but fall out of the processor's cache.</summary>
-    private const double UsualPoints = 1_500_000;
+    private const double UsualPoints = 1_000_000;
+
+    /// <summary>A chunk may grow to this size while it is only a few times as wide as its buffer.</summary>
+    private const double MostPointsForBuffer = 4_000_000;
+    private const double MarginsAlong = 16;
     private const double FewestPoints = 100_000;
     private const double UsualCellsAlong = 1500;
     private const double MostCellsAlong = 6000;
     private const int MostChunks = 5_000_000;
 
     private readonly List<PlannedChunk> chunks = [];
+    private double usualPoints;
     private double mostPoints;
     private double longestSide;
 
@@ -47,14 +52,15 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         {
             int threads = run.PlannedThreads;
             double shared = coverage.PointsIn(coverage.Limit) / (3 * threads);
-            mostPoints = Math.Max(FewestPoints, Math.Min(Math.Min(UsualPoints, affordable / threads), 2 * shared));
+            mostPoints = Math.Clamp(Math.Min(affordable / threads, 2 * shared), FewestPoints, MostPointsForBuffer);
+            usualPoints = Math.Min(UsualPoints, mostPoints);
             longestSide = UsualCellsAlong * workload.CellSize;
             Split(coverage.Within(Box.Everything), coverage);
             return chunks;
         }
 
         // The user's chunks are cut further only where they would not fit in memory.
-        (mostPoints, longestSide) = (affordable, MostCellsAlong * workload.CellSize);
+        (usualPoints, mostPoints, longestSide) = (affordable, affordable, MostCellsAlong * workload.CellSize);
         var patches =
             new BoxIndex<Patch>(coverage.Patches, patch => patch.Box.Expand(coverage.Spill + workload.Margin));
         foreach (Tile tile in AlongCurve(tiles))
@@ -110,8 +116,8 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         around = around with { Patches = [.. around.Patches.Where(patch => patch.Box.Intersects(buffered))] };
         double side = Math.Max(box.Width, box.Height);
         double points = around.PointsIn(buffered);
-        if (side > longestSide
-            || (points > mostPoints && side > 2 * workload.Margin && part.PointsIn(box) > mostPoints / 8))
+        double limit = side > MarginsAlong * workload.Margin ? usualPoints : mostPoints;
+        if (side > longestSide || (points > limit && side > 2 * workload.Margin && part.PointsIn(box) > limit / 8))
         {
             Box[] halves = Halve(part);
 

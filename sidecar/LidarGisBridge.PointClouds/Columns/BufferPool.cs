@@ -22,6 +22,9 @@ internal static class BufferPool
 
     private const long AlwaysKeptBytes = 24 << 20;
 
+    /// <summary>Chunks differ in size, and without idle arrays to spare each would fault in fresh pages.</summary>
+    private const double IdleShare = 0.3;
+
     /// <summary>
     /// The collector would let several times the live memory pile up before it looked at large arrays.
     /// </summary>
@@ -32,6 +35,7 @@ internal static class BufferPool
     /// <summary>By size, each with the time at which it came back, the oldest first.</summary>
     private static readonly List<(byte[] Buffer, long Time)>?[] Idle = new List<(byte[], long)>[SizeCount];
 
+    private static long ownedBytes;
     private static long idleBytes;
     private static long uncollectedBytes;
     private static long clock;
@@ -76,7 +80,7 @@ internal static class BufferPool
         lock (Gate)
         {
             Array.Clear(Idle);
-            idleBytes = 0;
+            (ownedBytes, idleBytes) = (0, 0);
         }
     }
 
@@ -116,10 +120,13 @@ internal static class BufferPool
 
     private static void MakeRoom(long needed)
     {
-        for (long target = Math.Max(idleBytes - needed, AlwaysKeptBytes); idleBytes > target;)
+        long target = Math.Max(idleBytes - needed, Math.Max(AlwaysKeptBytes, (long)(IdleShare * ownedBytes)));
+        ownedBytes += needed;
+        while (idleBytes > target)
         {
-            List<(byte[] Buffer, long)> oldest = Idle.MinBy(
-                list => list is [var first, ..] ? first.Time : long.MaxValue)!;
+            List<(byte[] Buffer, long)> oldest =
+                Idle.MinBy(list => list is [var first, ..] ? first.Time : long.MaxValue)!;
+            ownedBytes -= oldest[0].Buffer.Length;
             idleBytes -= oldest[0].Buffer.Length;
             uncollectedBytes += oldest[0].Buffer.Length;
             oldest.RemoveAt(0);

@@ -48,9 +48,12 @@ internal sealed class Overview
     public double Greatest { get; private set; } = double.NaN;
 
     /// <summary>Of the pixels, so that a single spike does not set the scale of a picture.</summary>
-    public double Quantile(double share) =>
-        pixels.Where(pixel => pixel.Count > 0).Select(pixel => pixel.Sum / pixel.Count)
-        .Order().ToArray() is [_, ..] values ? values[(int)(share * (values.Length - 1))] : double.NaN;
+    public double Quantile(double share)
+    {
+        double[] values = [.. pixels.Where(pixel => pixel.Count > 0).Select(pixel => pixel.Sum / pixel.Count)];
+        Array.Sort(values);
+        return values.Length > 0 ? values[(int)(share * (values.Length - 1))] : double.NaN;
+    }
 
     /// <param name="relief">How strongly slopes are shaded, with light from the north-west; 0 for not at all.</param>
     public Bitmap Paint(Ramp ramp, double low, double high, double relief = 0)
