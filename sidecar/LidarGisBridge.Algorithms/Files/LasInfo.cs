@@ -57,7 +57,7 @@ internal sealed class LasInfo : Algorithm
     private static JsonObject Describe(Step step)
     {
         IReadOnlyList<SurveyFile> files = step.Files;
-        SurveyCrs crs = step.Survey.Crs;
+        (int? epsg, string? crs, string? units) = step.Survey.Crs.Describe();
         LasHeader header = step.Points.Header;
         long count = files.Sum(file => file.Header.PointCount);
         SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0)];
@@ -66,9 +66,9 @@ internal sealed class LasInfo : Algorithm
         {
             ["files"] = (long)files.Count,
             ["points"] = count,
-            ["epsg"] = (long?)crs.Epsg,
-            ["crs"] = crs.System?.Name,
-            ["units"] = crs.System?.UnitName,
+            ["epsg"] = (long?)epsg,
+            ["crs"] = crs,
+            ["units"] = units,
             ["bounds"] = filled.Length == 0
                 ? null
                 : Describe(filled.Select(file => file.Bounds).Aggregate((all, next) => all.Union(next))),

@@ -33,6 +33,13 @@ internal sealed class SurveyCrs
     /// <summary>The horizontal code as declared; a definition is never matched against the database.</summary>
     public int? Epsg => chosen.Value.Epsg;
 
+    /// <summary>For a summary. Loading GDAL takes longer than all else there, and the usual text needs none.</summary>
+    public (int? Epsg, string? Name, string? UnitName) Describe() =>
+        spellings is [{ Content.Crs: { WktGoverns: true } declared }]
+        && WktNode.Parse(declared.Wkt!) is { MetricName: { } name } root
+            ? (root.HorizontalEpsg, name, "metre")
+            : (Epsg, System?.Name, System?.UnitName);
+
     /// <summary>Metres per horizontal unit; 1 when unknown.</summary>
     public double UnitLength => System is { IsProjected: true } system ? system.UnitLength : Keys?.UnitLength ?? 1;
 

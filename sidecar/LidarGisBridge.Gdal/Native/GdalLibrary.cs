@@ -21,21 +21,6 @@ internal static class GdalLibrary
         Cpl.ErrorReset();
     }
 
-    /// <summary>
-    /// Loads it on another thread, which the process waits for rather than end in the middle of that.
-    /// </summary>
-    public static void Preload() => new Thread(() =>
-    {
-        try
-        {
-            Require();
-        }
-        catch (GdalException)
-        {
-            // Whatever needs the library gets the same error.
-        }
-    }).Start();
-
     public static void RequireDrivers()
     {
         _ = Registered.Value;

@@ -3,7 +3,6 @@ using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Gdal.Native;
 using LidarGisBridge.Host.Service;
 using LidarGisBridge.Host.Slurm;
 
@@ -68,13 +67,6 @@ internal static class Commands
                 return Print(HelpText.For(Toolbox.Find(id).Declaration));
             default:
                 Algorithm algorithm = Toolbox.Find(arguments[0]);
-                if (algorithm.Declaration.Parameters.OfType<OutputParameter>().Any(
-                    each => each.Kind != ParameterKind.PointsOutput))
-                {
-                    // It takes longer to load than all else does to start.
-                    GdalLibrary.Preload();
-                }
-
                 Call call = CallParser.Parse(algorithm.Declaration, arguments[1..]);
                 Work work = (session, listener, cancellation) =>
                     Runs.Execute(session, algorithm, call.Arguments, listener, cancellation);

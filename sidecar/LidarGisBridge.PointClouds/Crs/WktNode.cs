@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace LidarGisBridge.PointClouds.Crs;
 
-/// <summary>Just enough of well-known text, in its WKT1, ESRI and WKT2 spellings, to find the declared code.</summary>
+/// <summary>Just enough of well-known text, spelt as WKT1, ESRI or WKT2, to find what a file declares.</summary>
 internal sealed partial class WktNode(string text)
 {
     private const int DeepestNesting = 64;
@@ -19,6 +19,12 @@ internal sealed partial class WktNode(string text)
             or "GEODETICCRS" => children.Select(child => child.AsEpsgCode()).FirstOrDefault(code => code is not null),
         _ => null,
     };
+
+    /// <summary>The name of a plain WKT1 projected system that has a code and is in metres; else null.</summary>
+    public string? MetricName => text == "PROJCS" && HorizontalEpsg is not null
+        && children.Find(child => child.Text == "UNIT")?.children is [_, { Text: "1" }, ..]
+            ? children[0].Text
+            : null;
 
     private string Text => text.Trim('"');
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds.Crs;
 
 namespace LidarGisBridge.Tests.Algorithms;
@@ -18,6 +19,23 @@ public class FileTests : Workspace
         Assert.Equal(2, (double)info["density"]!, 0.01);
         Assert.Equal(Cloud.Count(point => point.Class == 2), (int)info["classes"]!["2"]!);
         Assert.Equal(Cloud.Max(point => point.Z), (double)info["ranges"]!["Z"]!["max"]!, 1e-9);
+    }
+
+    [Theory]
+    [InlineData(2949, 1)]
+    [InlineData(2949, 6)]
+    [InlineData(32633, 6)]
+    [InlineData(2227, 6)]
+    public void Las_info_names_the_system_as_gdal_does(int epsg, int format)
+    {
+        Save("b.laz", Cloud, new PointFileStyle(format, Epsg: epsg));
+        CoordinateSystem expected = CoordinateSystem.FromEpsg(epsg)!;
+
+        JsonNode info = JsonNode.Parse(Run("las-info --input ~/b.laz").Output)!;
+
+        Assert.Equal(epsg, (int)info["epsg"]!);
+        Assert.Equal(expected.Name, (string?)info["crs"]);
+        Assert.Equal(expected.UnitName, (string?)info["units"]);
     }
 
     [Fact]
