@@ -122,7 +122,7 @@ internal sealed class ClassifyGroundPmf : Algorithm
 
         public override int BytesPerPoint => 120;
 
-        /// <summary>The sweeps keep a list for each strip of one window's height.</summary>
+        /// <summary>The sweeps keep a count for each strip of one window's height.</summary>
         public override double FinestCell => 10 * rounds.Min(round => round.Window);
 
         public override void Find(
@@ -166,7 +166,7 @@ internal sealed class ClassifyGroundPmf : Algorithm
         private static void Open(PointSet points, double window)
         {
             long half = (long)Math.Min((window / 2 + 1e-8) / points.Lattice.X.Scale, uint.MaxValue);
-            var squares = new SquareMinimum(points.Columns.X, points.Columns.Y, half);
+            using var squares = new SquareMinimum(points.Columns.X, points.Columns.Y, half);
             using var erosions = new PooledArray<int>(points.Count);
             squares.Apply(points.Columns.Z, erosions.Span);
             Invert(erosions.Span);

@@ -90,7 +90,8 @@ internal sealed class ClassifyGroundPtd : Algorithm
                 seeds, FrameAround(candidates.BoundsInSteps.Expand(Math.Round(FrameDistance / step)), seedSize / step));
             tin.Grow([.. thinned.Except(seeds).OrderBy(point => steps.Span[point].Z)], cancellation);
 
-            int[] vertices = [.. tin.Points];
+            // In input order, one search for neighbours lies near the last.
+            int[] vertices = [.. tin.Points.Order()];
             bool[] isSpike = new Spikes([.. vertices.Select(point => map.Span[point])], Math.Sqrt(3) * limits.Spacing)
                 .Find(cancellation);
             for (int index = 0; index < vertices.Length; index++)

@@ -66,12 +66,17 @@ internal sealed class ExportPoints : Algorithm
 
         (double[] x, double[] y, double[] z) = (Column("X"), Column("Y"), Column("Z"));
         double[][] columns = [.. schema.Fields.Select(field => Column(field.Name))];
-        object? Cell(int column, double value) =>
-            schema.Fields[column].Type == FieldType.Integer && double.IsFinite(value)
-                ? (long)Math.Round(value)
-                : (object)value;
-        return Enumerable.Range(0, points.Count).Select(row => Feature.Of(
-            Shapes.PointWkb(new Point2(x[row], y[row]), z[row]),
-            [.. columns.Select((values, column) => Cell(column, values[row]))]));
+        bool[] isWhole = [.. schema.Fields.Select(field => field.Type == FieldType.Integer)];
+        for (int row = 0; row < points.Count; row++)
+        {
+            object?[] values = new object?[columns.Length];
+            for (int column = 0; column < values.Length; column++)
+            {
+                double value = columns[column][row];
+                values[column] = isWhole[column] && double.IsFinite(value) ? (long)Math.Round(value) : (object)value;
+            }
+
+            yield return Feature.Of(Shapes.PointWkb(new Point2(x[row], y[row]), z[row]), values);
+        }
     }
 }

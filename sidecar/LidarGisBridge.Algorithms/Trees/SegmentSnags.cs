@@ -85,11 +85,16 @@ internal sealed class SegmentSnags : Algorithm
         /// <param name="shares">The mean share of bare wood in each neighbourhood.</param>
         public int ClassOf(Tally counts, ReadOnlySpan<double> shares)
         {
-            (long least, long most) = (Math.Min(counts.Sphere, Math.Min(counts.Small, counts.Large)), Math.Max(
-                counts.Sphere, Math.Max(counts.Small, counts.Large)));
+            long least = Math.Min(counts.Sphere, Math.Min(counts.Small, counts.Large));
+            long most = Math.Max(counts.Sphere, Math.Max(counts.Small, counts.Large));
             bool isDense = least >= Density;
-            ReadOnlySpan<bool> fits = [isDense, least >= 2 && most <= Density, isDense
-                && counts.Large >= 7 * Density, isDense && counts.Large >= 15 * Density];
+            ReadOnlySpan<bool> fits =
+            [
+                isDense,
+                least >= 2 && most <= Density,
+                isDense && counts.Large >= 7 * Density,
+                isDense && counts.Large >= 15 * Density,
+            ];
             for (int kind = 0; kind < fits.Length; kind++)
             {
                 ReadOnlySpan<double> needed = Thresholds.AsSpan(3 * kind, 3);

@@ -1,7 +1,7 @@
 using System.Globalization;
+using System.Text;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
-using NetTopologySuite.Geometries;
 
 namespace LidarGisBridge.Engine.Outputs;
 
@@ -11,6 +11,8 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal static class CsvWriter
 {
+    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+
     public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features)
     {
         string[] geometryColumns = schema.Geometry switch
@@ -21,42 +23,76 @@ internal static class CsvWriter
             _ => ["WKT"],
         };
         geometryColumns = [.. geometryColumns.Where(column => schema.IndexOf(column) < 0)];
-        WriteRow(text, [.. geometryColumns, .. schema.Fields.Select(field => field.Name)]);
+        text.Write(string.Join(',', geometryColumns.Concat(schema.Fields.Select(field => field.Name)).Select(Quote)));
+        text.Write('\n');
+        var row = new StringBuilder();
         foreach (Feature feature in features)
         {
-            NetTopologySuite.Geometries.Geometry? shape = feature.Wkb.Length == 0 ? null : Shapes.FromWkb(feature.Wkb);
-            WriteRow(text, [.. geometryColumns.Select(column => Describe(shape, column)), .. feature.Values]);
+            AppendGeometry(row.Clear(), feature.Wkb, geometryColumns);
+            foreach (object? value in feature.Values)
+            {
+                Append(row, value).Append(',');
+            }
+
+            row.Length = Math.Max(row.Length - 1, 0);
+            text.Write(row.Append('\n'));
         }
     }
 
-    private static object? Describe(NetTopologySuite.Geometries.Geometry? shape, string column) =>
-        (column, shape) switch
-        {
-            ("X", Point point) => point.X,
-            ("Y", Point point) => point.Y,
-            ("Z", Point point) => point.Z,
-            _ => shape?.AsText(),
-        };
-
-    private static void WriteRow(TextWriter text, object?[] values)
+    private static void AppendGeometry(StringBuilder row, byte[] wkb, string[] columns)
     {
-        text.Write(string.Join(',', values.Select(Format)));
-        text.Write('\n');
+        if (columns is ["WKT"])
+        {
+            Append(row, wkb.Length == 0 ? null : Shapes.FromWkb(wkb).AsText()).Append(',');
+            return;
+        }
+
+        ReadOnlySpan<double> coordinates = columns.Length == 0 ? [] : Shapes.CoordinatesOf(wkb);
+        foreach (string column in columns)
+        {
+            int axis = column[0] - 'X';
+            AppendReal(row, axis < coordinates.Length ? coordinates[axis] : double.NaN).Append(',');
+        }
     }
+
+    private static StringBuilder Append(StringBuilder row, object? value) => value switch
+    {
+        double real => AppendReal(row, real),
+        long integer => row.Append(Invariant, $"{integer}"),
+        string words => row.Append(Quote(words)),
+        _ => row,
+    };
 
     /// <summary>
     /// Fifteen digits show a stored 481294.68 as that, not as its nearest double. GPS times need all.
     /// </summary>
-    private static string Format(object? value) => value switch
+    private static StringBuilder AppendReal(StringBuilder row, double real)
     {
-        double real when !double.IsFinite(real) => "",
-        double real => real.ToString(Math.Abs(real) < 1e7 ? "G15" : "R", CultureInfo.InvariantCulture),
-        long integer => integer.ToString(CultureInfo.InvariantCulture),
-        string words => Quote(words is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{words}" : words),
-        _ => "",
-    };
+        double size = Math.Abs(real);
+        double millionths = Math.Round(size * 1e6);
+        if (size < 1e7 && Math.Abs(millionths / 1e6 - size) <= 3e-16 * size)
+        {
+            return AppendMillionths(real < 0 ? row.Append('-') : row, (long)millionths);
+        }
 
-    private static string Quote(string words) => words.AsSpan().ContainsAny(",\";\r\n")
-        ? $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-        : words;
+        return double.IsFinite(real) ? row.Append(real.ToString(size < 1e7 ? "G15" : "R", Invariant)) : row;
+    }
+
+    /// <summary>Most values have few decimals, and as integers they are written several times faster.</summary>
+    private static StringBuilder AppendMillionths(StringBuilder row, long millionths)
+    {
+        (long whole, long fraction) = Math.DivRem(millionths, 1_000_000);
+        Span<char> digits = stackalloc char[6];
+        fraction.TryFormat(digits, out _, "D6", Invariant);
+        row.Append(whole);
+        return fraction == 0 ? row : row.Append('.').Append(digits.TrimEnd('0'));
+    }
+
+    private static string Quote(string words)
+    {
+        words = words is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{words}" : words;
+        return words.AsSpan().ContainsAny(",\";\r\n")
+            ? $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : words;
+    }
 }

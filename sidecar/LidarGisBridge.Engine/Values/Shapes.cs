@@ -1,9 +1,9 @@
+using System.Runtime.InteropServices;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO;
-
 using Shape = NetTopologySuite.Geometries.Geometry;
 
 namespace LidarGisBridge.Engine.Values;
@@ -11,14 +11,27 @@ namespace LidarGisBridge.Engine.Values;
 /// <summary>The bridge to NetTopologySuite's geometries and to well-known binary.</summary>
 internal static class Shapes
 {
+    /// <summary>What stands before the coordinates. Points come by the million, so are written here.</summary>
+    private static ReadOnlySpan<byte> PlanePoint => [1, 1, 0, 0, 0];
+
+    private static ReadOnlySpan<byte> SpacePoint => [1, 1, 0, 0, 0x80];
+
     public static byte[] ToWkb(this Shape shape) =>
         new WKBWriter(ByteOrder.LittleEndian, handleSRID: false, emitZ: shape.Coordinate is CoordinateZ).Write(shape);
 
     public static Shape FromWkb(byte[] wkb) => new WKBReader { IsStrict = false }.Read(wkb);
 
-    public static byte[] PointWkb(Point2 position) => new Point(position.X, position.Y).ToWkb();
+    public static byte[] PointWkb(Point2 position) => PointWkb(PlanePoint, [position.X, position.Y]);
 
-    public static byte[] PointWkb(Point2 position, double z) => new Point(position.X, position.Y, z).ToWkb();
+    public static byte[] PointWkb(Point2 position, double z) => PointWkb(SpacePoint, [position.X, position.Y, z]);
+
+    /// <summary>X, Y and any Z of a point; empty for other shapes.</summary>
+    public static ReadOnlySpan<double> CoordinatesOf(byte[] wkb) =>
+        wkb.AsSpan().StartsWith(PlanePoint) || wkb.AsSpan().StartsWith(SpacePoint)
+            ? MemoryMarshal.Cast<byte, double>(wkb.AsSpan(PlanePoint.Length))
+            : wkb.Length > 0 && FromWkb(wkb) is Point { IsEmpty: false } point
+                ? new[] { point.X, point.Y, point.Z }
+                : [];
 
     /// <summary>Empty for fewer than three corners.</summary>
     public static Polygon PolygonOf(IReadOnlyList<Point2> corners) =>
@@ -60,6 +73,9 @@ internal static class Shapes
 
     public static Box ToBox(this Envelope envelope) =>
         envelope.IsNull ? Box.Empty : new Box(envelope.MinX, envelope.MinY, envelope.MaxX, envelope.MaxY);
+
+    private static byte[] PointWkb(ReadOnlySpan<byte> start, ReadOnlySpan<double> coordinates) =>
+        [.. start, .. MemoryMarshal.AsBytes(coordinates)];
 
     private static LinearRing RingOf(IReadOnlyList<Point2> corners) =>
         new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]);

@@ -6,11 +6,12 @@ using LidarGisBridge.Geometry.Planar;
 namespace LidarGisBridge.Geometry.Search;
 
 /// <summary>A point found by a search: its position in the searched list, and how far it is.</summary>
-internal readonly record struct Neighbour(int Index, double SquaredDistance, Point2 Position)
+internal readonly record struct Neighbour(int Index, double SquaredDistance, Point2 Position) : IRanked<Neighbour>
 {
     /// <summary>
     /// Equal distances are ordered by position, so a result does not depend on the order of the points.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsBefore(in Neighbour other) => SquaredDistance != other.SquaredDistance
         ? SquaredDistance < other.SquaredDistance
         : Position != other.Position ? Position.CompareTo(other.Position) < 0 : Index < other.Index;
@@ -18,7 +19,8 @@ internal readonly record struct Neighbour(int Index, double SquaredDistance, Poi
 
 /// <summary>
 /// Nearest points in the plane. It is a binary tree of boxes over the points in Hilbert order (Kamel and Faloutsos
-/// 1993), which is built in linear time and, unlike a grid, is as quick across a lake as in dense ground.
+/// 1993), which is built in linear time and, unlike a grid, is as quick across a lake as in dense ground. One thread at
+/// a time may search it.
 /// </summary>
 internal sealed class NeighbourSearch : IDisposable
 {
@@ -28,6 +30,8 @@ internal sealed class NeighbourSearch : IDisposable
     private readonly int firstLeaf;
     private readonly Point2[] sorted;
     private readonly int[] order;
+    private readonly double[] leafDistances = new double[LeafSize];
+    private readonly Shortlist shortlist = new();
 
     /// <summary>Node 1 is the root, and the children of node n are 2n and 2n + 1.</summary>
     private readonly Box[] boxes;
@@ -61,15 +65,22 @@ internal sealed class NeighbourSearch : IDisposable
     /// Fills <paramref name="nearest"/>, nearest first, with points no further than the limit, and returns their
     /// number.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int FindNearest(Point2 query, double maxDistance, Span<Neighbour> nearest)
     {
-        var search = new Query(query, maxDistance * maxDistance, nearest);
-        if (count > 0)
+        // The limit is finite so that empty nodes, which are infinitely far, are skipped.
+        double limit = Math.Min(maxDistance * maxDistance, double.MaxValue);
+        shortlist.Begin(nearest.Length, Math.Min(limit, BoundFromLast(query, nearest.Length)));
+        Visit(1, query.X, query.Y);
+        shortlist.Rank();
+        ReadOnlySpan<int> places = shortlist.Places;
+        for (int rank = 0; rank < places.Length; rank++)
         {
-            Visit(1, ref search);
+            var candidate = new Neighbour(order[places[rank]], shortlist.Distances[rank], sorted[places[rank]]);
+            Shortlist.Settle(nearest, rank, candidate);
         }
 
-        return search.Found;
+        return Math.Min(places.Length, nearest.Length);
     }
 
     /// <summary>Lists the points in a box, edges included, in no particular order.</summary>
@@ -86,46 +97,64 @@ internal sealed class NeighbourSearch : IDisposable
         ArrayPool<Box>.Shared.Return(boxes);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<Point2> Leaf(int node, out int first)
     {
         first = Math.Min((node - firstLeaf) * LeafSize, count);
         return sorted.AsSpan(first, Math.Min(LeafSize, count - first));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(int node, ref Query query)
+    /// <summary>Queries mostly lie near the one before, and no result is worse than that one's points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double BoundFromLast(Point2 query, int wanted)
     {
-        if (node >= firstLeaf)
+        double bound = shortlist.Places.Length < wanted ? double.MaxValue : 0;
+        foreach (int place in shortlist.Places)
         {
-            ReadOnlySpan<Point2> leaf = Leaf(node, out int first);
-            for (int index = 0; index < leaf.Length; index++)
+            bound = double.MaxNative(bound, sorted[place].SquaredDistanceTo(query));
+        }
+
+        return bound;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Visit(int node, double x, double y)
+    {
+        var query = new Point2(x, y);
+        while (node < firstLeaf)
+        {
+            double first = boxes[2 * node].SquaredDistanceTo(query);
+            double second = boxes[2 * node + 1].SquaredDistanceTo(query);
+            int nearer = 2 * node + (second < first ? 1 : 0);
+            double further = double.MaxNative(first, second);
+            if (further > shortlist.Limit)
             {
-                double distance = leaf[index].SquaredDistanceTo(query.Position);
-                if (distance <= query.Limit)
+                if (double.MinNative(first, second) > shortlist.Limit)
                 {
-                    query.Offer(new Neighbour(order[first + index], distance, leaf[index]));
+                    return;
                 }
+
+                node = nearer;
+                continue;
             }
 
-            return;
+            Visit(nearer, x, y);
+            if (further > shortlist.Limit)
+            {
+                return;
+            }
+
+            node = nearer ^ 1;
         }
 
-        (int Node, double Distance) near = (2 * node, boxes[2 * node].SquaredDistanceTo(query.Position));
-        (int Node, double Distance) far = (2 * node + 1, boxes[2 * node + 1].SquaredDistanceTo(query.Position));
-        if (far.Distance < near.Distance)
+        ReadOnlySpan<Point2> leaf = Leaf(node, out int firstPlace);
+        Span<double> distances = leafDistances.AsSpan(0, leaf.Length);
+        for (int index = 0; index < leaf.Length; index++)
         {
-            (near, far) = (far, near);
+            distances[index] = leaf[index].SquaredDistanceTo(query);
         }
 
-        if (near.Distance <= query.Limit)
-        {
-            Visit(near.Node, ref query);
-        }
-
-        if (far.Distance <= query.Limit)
-        {
-            Visit(far.Node, ref query);
-        }
+        shortlist.Offer(distances, firstPlace);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -156,41 +185,5 @@ internal sealed class NeighbourSearch : IDisposable
         }
 
         CollectionsMarshal.SetCount(found, filled);
-    }
-
-    private ref struct Query(Point2 position, double limit, Span<Neighbour> nearest)
-    {
-        private readonly Span<Neighbour> nearest = nearest;
-
-        public readonly Point2 Position => position;
-
-        /// <summary>
-        /// Finite even for an unlimited search, so that empty nodes, which are infinitely far, are skipped.
-        /// </summary>
-        public double Limit { get; private set; } = Math.Min(limit, double.MaxValue);
-
-        public int Found { get; private set; }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Offer(in Neighbour candidate)
-        {
-            if (Found == nearest.Length && !candidate.IsBefore(nearest[^1]))
-            {
-                return;
-            }
-
-            Found = Math.Min(Found + 1, nearest.Length);
-            int place = Found - 1;
-            for (; place > 0 && candidate.IsBefore(nearest[place - 1]); place--)
-            {
-                nearest[place] = nearest[place - 1];
-            }
-
-            nearest[place] = candidate;
-            if (Found == nearest.Length)
-            {
-                Limit = nearest[^1].SquaredDistance;
-            }
-        }
     }
 }

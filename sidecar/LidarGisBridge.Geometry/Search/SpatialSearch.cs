@@ -6,22 +6,25 @@ using LidarGisBridge.Geometry.Spatial;
 namespace LidarGisBridge.Geometry.Search;
 
 /// <summary>A point found in space. Of equally distant ones the earlier in the searched list comes first.</summary>
-internal readonly record struct SpatialNeighbour(int Index, double SquaredDistance) : IComparable<SpatialNeighbour>
+internal readonly record struct SpatialNeighbour(int Index, double SquaredDistance) : IRanked<SpatialNeighbour>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsBefore(SpatialNeighbour other) =>
+    public bool IsBefore(in SpatialNeighbour other) =>
         SquaredDistance < other.SquaredDistance || (SquaredDistance == other.SquaredDistance && Index < other.Index);
-
-    public int CompareTo(SpatialNeighbour other) => IsBefore(other) ? -1 : other.IsBefore(this) ? 1 : 0;
 }
 
-/// <summary>Nearest points in space: a k-d tree (Friedman, Bentley and Finkel 1977), split at medians.</summary>
+/// <summary>
+/// Nearest points in space: a k-d tree (Friedman, Bentley and Finkel 1977), split at medians. One thread at a time may
+/// search it.
+/// </summary>
 internal sealed class SpatialSearch : IDisposable
 {
     private const int LeafSize = 20;
 
     private readonly int count;
     private readonly Entry[] entries;
+    private readonly double[] leafDistances = new double[LeafSize];
+    private readonly Shortlist shortlist = new();
 
     /// <summary>Node 1 is the root, and the children of node n, 2n and 2n + 1, each have half of its entries.</summary>
     private readonly (int Axis, double Position)[] splits;
@@ -42,14 +45,18 @@ internal sealed class SpatialSearch : IDisposable
     /// <summary>
     /// Lists, nearest first, at most <paramref name="most"/> of the points within a squared distance.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(Point3 position, int most, double squaredLimit, List<SpatialNeighbour> found)
     {
-        found.Clear();
-        var query = new Query(position, most, found) { Limit = squaredLimit };
-        Visit(1, entries.AsSpan(0, count), ref query);
-        if (found.Count < most)
+        shortlist.Begin(most, Math.Min(squaredLimit, BoundFromLast(position, most)));
+        Visit(1, 0, count, position);
+        shortlist.Rank();
+        ReadOnlySpan<int> places = shortlist.Places;
+        CollectionsMarshal.SetCount(found, Math.Min(places.Length, most));
+        Span<SpatialNeighbour> nearest = CollectionsMarshal.AsSpan(found);
+        for (int rank = 0; rank < places.Length; rank++)
         {
-            found.Sort();
+            Shortlist.Settle(nearest, rank, new(entries[places[rank]].Index, shortlist.Distances[rank]));
         }
     }
 
@@ -119,6 +126,19 @@ internal sealed class SpatialSearch : IDisposable
         return (left, right);
     }
 
+    /// <summary>Queries mostly lie near the one before, and no result is worse than that one's points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double BoundFromLast(Point3 query, int wanted)
+    {
+        double bound = shortlist.Places.Length < wanted ? double.PositiveInfinity : 0;
+        foreach (int place in shortlist.Places)
+        {
+            bound = double.MaxNative(bound, entries[place].Position.SquaredDistanceTo(query));
+        }
+
+        return bound;
+    }
+
     private void Build(int node, Span<Entry> part)
     {
         if (part.Length > LeafSize)
@@ -132,76 +152,37 @@ internal sealed class SpatialSearch : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(int node, ReadOnlySpan<Entry> part, ref Query query)
+    private void Visit(int node, int first, int length, in Point3 query)
     {
-        while (part.Length > LeafSize)
+        while (length > LeafSize)
         {
-            double beyond = Along(query.Position, splits[node].Axis) - splits[node].Position;
-            ReadOnlySpan<Entry> lower = part[..(part.Length / 2)];
-            ReadOnlySpan<Entry> upper = part[(part.Length / 2)..];
-            Visit(beyond < 0 ? 2 * node : 2 * node + 1, beyond < 0 ? lower : upper, ref query);
-            if (beyond * beyond > query.Limit)
+            double beyond = Along(query, splits[node].Axis) - splits[node].Position;
+            int side = beyond < 0 ? 0 : 1;
+            (int half, int odd) = (length >> 1, length & 1);
+            Visit(2 * node + side, first + half * side, half + odd * side, query);
+            if (beyond * beyond > shortlist.Limit)
             {
                 return;
             }
 
-            node = beyond < 0 ? 2 * node + 1 : 2 * node;
-            part = beyond < 0 ? upper : lower;
+            side = 1 - side;
+            (node, first, length) = (2 * node + side, first + half * side, half + odd * side);
         }
 
-        foreach (ref readonly Entry entry in part)
+        ReadOnlySpan<Entry> leaf = entries.AsSpan(first, length);
+        Span<double> distances = leafDistances.AsSpan(0, length);
+        Point3 position = query;
+        for (int index = 0; index < leaf.Length; index++)
         {
-            double distance = entry.Position.SquaredDistanceTo(query.Position);
-            if (distance <= query.Limit)
-            {
-                query.Offer(new SpatialNeighbour(entry.Index, distance));
-            }
+            distances[index] = leaf[index].Position.SquaredDistanceTo(position);
         }
+
+        shortlist.Offer(distances, first);
     }
 
     private readonly struct Entry(Point3 position, int index)
     {
         public readonly Point3 Position = position;
         public readonly int Index = index;
-    }
-
-    private struct Query(Point3 position, int most, List<SpatialNeighbour> found)
-    {
-        public readonly Point3 Position = position;
-
-        public double Limit { get; set; }
-
-        /// <summary>The list is kept in order only once it is full, since a sphere's may never be.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Offer(SpatialNeighbour candidate)
-        {
-            if (found.Count < most)
-            {
-                found.Add(candidate);
-                for (int count = 2; found.Count == most && count <= most; count++)
-                {
-                    Insert(CollectionsMarshal.AsSpan(found)[..count], found[count - 1]);
-                }
-            }
-            else if (candidate.IsBefore(found[^1]))
-            {
-                Insert(CollectionsMarshal.AsSpan(found), candidate);
-            }
-
-            Limit = found.Count == most ? found[^1].SquaredDistance : Limit;
-        }
-
-        /// <summary>Puts the candidate in its place, and drops the last.</summary>
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void Insert(Span<SpatialNeighbour> sorted, SpatialNeighbour candidate)
-        {
-            int place = sorted.Length - 1;
-            for (; place > 0 && candidate.IsBefore(sorted[place - 1]); place--)
-            {
-                sorted[place] = sorted[place - 1];
-            }
-
-            sorted[place] = candidate;
-        }
     }
 }

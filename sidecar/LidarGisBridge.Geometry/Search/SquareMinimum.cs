@@ -1,5 +1,5 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Geometry.Search;
 
@@ -9,122 +9,136 @@ namespace LidarGisBridge.Geometry.Search;
 /// filter for scattered points. One sweep answers all queries for one kind of corner from a staircase of the points
 /// that can still be the least, so the cost does not grow with the square's area.
 /// </remarks>
-internal sealed class SquareMinimum
+internal sealed class SquareMinimum : IDisposable
 {
     private readonly long half;
     private readonly long side;
-    private readonly List<Site>[] pointsByStrip;
+    private readonly Strips points;
 
     /// <summary>By the strip in which the square's south edge lies.</summary>
-    private readonly List<Site>[] queriesByStrip;
+    private readonly Strips queries;
 
-    private readonly List<(long Key, int Value)> stairs = [];
+    private readonly Staircase stairs = new();
 
     /// <param name="x">Ascending.</param>
     /// <param name="half">Half of the side.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SquareMinimum(ReadOnlySpan<int> x, ReadOnlySpan<int> y, long half)
     {
-        (long south, long north) = (long.MaxValue, long.MinValue);
+        (this.half, side) = (half, 2 * half + 1);
+        (long south, long north) = y.IsEmpty ? (0, 0) : (long.MaxValue, long.MinValue);
         foreach (int northing in y)
         {
             (south, north) = (Math.Min(south, northing), Math.Max(north, northing));
         }
 
-        (this.half, side) = (half, 2 * half + 1);
-        int strips = y.IsEmpty ? 0 : checked((int)((north - south + half) / side + 2));
-        pointsByStrip = [.. Enumerable.Range(0, strips).Select(_ => new List<Site>())];
-        queriesByStrip = [.. Enumerable.Range(0, strips).Select(_ => new List<Site>())];
-        for (int index = 0; index < x.Length; index++)
-        {
-            var site = new Site(x[index] - (long)x[0] + half, y[index] - south + half, index);
-            pointsByStrip[site.Y / side].Add(site);
-            queriesByStrip[(site.Y - half) / side].Add(site);
-        }
+        int stripCount = checked((int)((north - south + half) / side + 2));
+        points = new Strips(x, y, south - half, side, stripCount);
+        queries = new Strips(x, y, south, side, stripCount);
     }
 
     public void Apply(ReadOnlySpan<int> values, Span<int> least)
     {
-        values.CopyTo(least);
-        for (int strip = 0; strip + 1 < pointsByStrip.Length; strip++)
+        points.Load(values);
+        queries.Load(values);
+        for (int strip = 0; strip + 1 < points.Count; strip++)
         {
             foreach (int eastwards in (ReadOnlySpan<int>)[1, -1])
             {
-                Sweep(pointsByStrip[strip], queriesByStrip[strip], (eastwards, -1), values, least);
-                Sweep(pointsByStrip[strip + 1], queriesByStrip[strip], (eastwards, 1), values, least);
+                Sweep(points[strip], queries[strip], eastwards, northwards: -1);
+                Sweep(points[strip + 1], queries[strip], eastwards, northwards: 1);
             }
         }
+
+        queries.Store(least);
+    }
+
+    public void Dispose()
+    {
+        points.Dispose();
+        queries.Dispose();
     }
 
     /// <summary>Covers, of each square, the part in the block that holds its corner in the given direction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sweep(
-        List<Site> points, List<Site> queries, (int X, int Y) corner, ReadOnlySpan<int> values, Span<int> least)
+    private void Sweep(ReadOnlySpan<Site> sources, Span<Site> targets, int eastwards, int northwards)
     {
-        (int next, long blockStart) = (0, long.MinValue / 2);
-        for (int done = 0; done < queries.Count; done++)
+        int next = eastwards > 0 ? 0 : sources.Length - 1;
+        long blockStart = long.MinValue / 2;
+        for (int place = eastwards > 0 ? 0 : targets.Length - 1; (uint)place < targets.Length; place += eastwards)
         {
-            Site query = queries[corner.X > 0 ? done : queries.Count - 1 - done];
-            long edge = query.X + corner.X * half;
+            ref Site query = ref targets[place];
+            long edge = query.X + eastwards * half;
             if ((ulong)(edge - blockStart) >= (ulong)side)
             {
-                blockStart = edge / side * side;
+                blockStart = edge - (edge % side + side) % side;
                 stairs.Clear();
             }
 
-            for (; next < points.Count; next++)
+            for (; (uint)next < sources.Length && eastwards * (sources[next].X - edge) <= 0; next += eastwards)
             {
-                Site point = points[corner.X > 0 ? next : points.Count - 1 - next];
-                if (corner.X * (point.X - edge) > 0)
+                if ((ulong)(sources[next].X - blockStart) < (ulong)side)
                 {
-                    break;
-                }
-
-                if ((ulong)(point.X - blockStart) < (ulong)side)
-                {
-                    Add(corner.Y * point.Y, values[point.Index]);
+                    stairs.Add((long)northwards * sources[next].Y, sources[next].Value);
                 }
             }
 
-            int reached = CountUpTo(corner.Y * query.Y + half);
-            least[query.Index] = reached > 0
-                ? Math.Min(least[query.Index], stairs[reached - 1].Value)
-                : least[query.Index];
+            int found = stairs.LeastUpTo((long)northwards * query.Y + half);
+            query.Value += (found - query.Value) * (found < query.Value ? 1 : 0);
         }
     }
 
-    /// <summary>Along the stairs keys rise and values fall.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(long key, int value)
+    private record struct Site(int X, int Y, int Index, int Value);
+
+    /// <summary>Points in strips from south to north, each still from west to east.</summary>
+    private sealed class Strips : IDisposable
     {
-        int place = CountUpTo(key);
-        if (place > 0 && stairs[place - 1].Value <= value)
+        private readonly Site[] sites;
+        private readonly int[] starts;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Strips(ReadOnlySpan<int> x, ReadOnlySpan<int> y, long south, long height, int count)
         {
-            return;
+            sites = ArrayPool<Site>.Shared.Rent(x.Length);
+            starts = new int[count + 1];
+            foreach (int northing in y)
+            {
+                starts[(northing - south) / height + 1]++;
+            }
+
+            for (int strip = 0; strip < count; strip++)
+            {
+                starts[strip + 1] += starts[strip];
+            }
+
+            int[] next = [.. starts];
+            for (int index = 0; index < x.Length; index++)
+            {
+                sites[next[(y[index] - south) / height]++] = new Site(x[index], y[index], index, 0);
+            }
         }
 
-        int end = place;
-        while (end < stairs.Count && stairs[end].Value >= value)
+        public int Count => starts.Length - 1;
+
+        public Span<Site> this[int strip] => sites.AsSpan(starts[strip]..starts[strip + 1]);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Load(ReadOnlySpan<int> values)
         {
-            end++;
+            foreach (ref Site site in sites.AsSpan(0, values.Length))
+            {
+                site.Value = values[site.Index];
+            }
         }
 
-        stairs.RemoveRange(place, end - place);
-        stairs.Insert(place, (key, value));
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Store(Span<int> values)
+        {
+            foreach (Site site in sites.AsSpan(0, values.Length))
+            {
+                values[site.Index] = site.Value;
+            }
+        }
+
+        public void Dispose() => ArrayPool<Site>.Shared.Return(sites);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int CountUpTo(long key)
-    {
-        ReadOnlySpan<(long Key, int)> steps = CollectionsMarshal.AsSpan(stairs);
-        int count = 0;
-        for (int length = steps.Length; length > 1; length -= length / 2)
-        {
-            count += steps[count + length / 2 - 1].Key <= key ? length / 2 : 0;
-        }
-
-        return count + (count < steps.Length && steps[count].Key <= key ? 1 : 0);
-    }
-
-    private readonly record struct Site(long X, long Y, int Index);
 }

@@ -1,6 +1,7 @@
 using CsCheck;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
+using LidarGisBridge.Geometry.Spatial;
 using NetTopologySuite.Geometries;
 
 namespace LidarGisBridge.Tests.Geometry;
@@ -17,15 +18,54 @@ public class SearchTests
         Gen.Select(Sets, Gen.Int[1, 12], Gen.OneOf(0, 5, double.PositiveInfinity)).Check(200, sample =>
         {
             (Point2[] points, int count, double limit) = sample;
-            var query = new Point2(1, -2);
             using var search = new NeighbourSearch(points);
             var nearest = new Neighbour[count];
+            foreach (Point2 query in points.Take(4).Prepend(new Point2(1, -2)))
+            {
+                int found = search.FindNearest(query, limit, nearest);
 
-            int found = search.FindNearest(query, limit, nearest);
+                IEnumerable<Point2> expected = points.Where(point => point.SquaredDistanceTo(query) <= limit * limit)
+                    .OrderBy(point => point.SquaredDistanceTo(query)).ThenBy(point => point).Take(count);
+                Assert.Equal(expected, nearest.Take(found).Select(neighbour => points[neighbour.Index]));
+            }
+        });
 
-            IEnumerable<Point2> expected = points.Where(point => point.SquaredDistanceTo(query) <= limit * limit)
-                .OrderBy(point => point.SquaredDistanceTo(query)).ThenBy(point => point).Take(count);
-            Assert.Equal(expected, nearest.Take(found).Select(neighbour => points[neighbour.Index]));
+    [Fact]
+    public void Neighbours_in_space_are_those_of_a_stable_sort() =>
+        Gen.Select(Sets, Gen.OneOf(1, 7, 150, int.MaxValue), Gen.OneOf(0, 25, double.PositiveInfinity))
+            .Check(200, sample =>
+            {
+                (Point2[] places, int count, double limit) = sample;
+                Point3[] points = [.. places.Select((place, index) => new Point3(place, index % 3))];
+                using var search = new SpatialSearch(points);
+                var found = new List<SpatialNeighbour>();
+                foreach (Point3 query in points.Take(4).Prepend(default))
+                {
+                    search.Find(query, count, limit, found);
+
+                    double DistanceOf(int index) => points[index].SquaredDistanceTo(query);
+                    IEnumerable<int> within = Enumerable.Range(0, points.Length).Where(at => DistanceOf(at) <= limit);
+                    Assert.Equal(within.OrderBy(DistanceOf).Take(count), found.Select(neighbour => neighbour.Index));
+                }
+            });
+
+    [Fact]
+    public void The_least_value_in_each_square_is_that_of_a_full_search() =>
+        Gen.Select(Sets, Gen.OneOf(0L, 3, 40_000, uint.MaxValue)).Check(200, sample =>
+        {
+            (Point2[] points, long half) = ([.. sample.Item1.Order()], sample.Item2);
+            half = Math.Max(half, points.Length == 0 ? 0 : (long)Box.Around(points).Height / 1000);
+            int[] values = [.. points.Select((_, index) => index * 7919 % 101 - 50)];
+            int[] least = new int[points.Length];
+            using var squares = new SquareMinimum(
+                [.. points.Select(point => (int)point.X)], [.. points.Select(point => (int)point.Y)], half);
+
+            squares.Apply(values, least);
+
+            int LeastAround(Point2 center) => values
+                .Where((_, index) => Box.Around(center).Expand(half).Contains(points[index].X, points[index].Y))
+                .Min();
+            Assert.Equal(points.Select(LeastAround), least);
         });
 
     [Fact]

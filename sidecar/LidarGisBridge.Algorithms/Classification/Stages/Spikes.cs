@@ -13,32 +13,28 @@ internal sealed class Spikes(Point3[] points, double nearest)
     private const double SpikeDistance = 0.75;
     private const double InlierDistance = 0.5625;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>A spike can hide another, so the points that have one among their neighbours are tried again.</summary>
     public bool[] Find(CancellationToken cancellation)
     {
         using var search = new NeighbourSearch([.. points.Select(point => point.Plan)]);
+        bool[] known = new bool[points.Length];
+        double[] reaches = new double[points.Length];
         bool[] isSpike = new bool[points.Length];
-        bool[] known = [.. isSpike];
-        Span<Neighbour> found = stackalloc Neighbour[NeighbourCount + 1];
-        Span<Point3> around = stackalloc Point3[NeighbourCount + 1];
-        for (int round = 0; round < 2; round++)
+        for (int point = 0; point < points.Length; point++)
         {
-            for (int point = 0; point < points.Length; point++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                (int count, bool hasChanged) = (0, round == 0);
-                foreach (Neighbour neighbour in found[..search.FindNearest(
-                    points[point].Plan, double.PositiveInfinity, found)])
-                {
-                    around[count] = points[neighbour.Index] - points[point];
-                    count += !known[neighbour.Index] && neighbour.SquaredDistance > nearest * nearest ? 1 : 0;
-                    hasChanged |= known[neighbour.Index];
-                }
+            cancellation.ThrowIfCancellationRequested();
+            isSpike[point] = StandsOut(point, search, known, out reaches[point]);
+        }
 
-                isSpike[point] |= hasChanged && count >= 3 && DistanceToPlane(around[..count]) > SpikeDistance;
-            }
-
-            known = [.. isSpike];
+        known = [.. isSpike];
+        using var spikes =
+            new NeighbourSearch([.. points.Where((_, point) => known[point]).Select(spike => spike.Plan)]);
+        var nearestSpike = new Neighbour[1];
+        for (int point = 0; point < points.Length; point++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            isSpike[point] |= spikes.FindNearest(points[point].Plan, 1.001 * reaches[point], nearestSpike) > 0
+                && StandsOut(point, search, known, out _);
         }
 
         return isSpike;
@@ -67,5 +63,22 @@ internal sealed class Spikes(Point3[] points, double nearest)
         }
 
         return distance;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool StandsOut(int point, NeighbourSearch search, bool[] isLeftOut, out double reach)
+    {
+        Span<Neighbour> found = stackalloc Neighbour[NeighbourCount + 1];
+        Span<Point3> around = stackalloc Point3[NeighbourCount + 1];
+        found = found[..search.FindNearest(points[point].Plan, double.PositiveInfinity, found)];
+        int count = 0;
+        foreach (Neighbour neighbour in found)
+        {
+            around[count] = points[neighbour.Index] - points[point];
+            count += !isLeftOut[neighbour.Index] && neighbour.SquaredDistance > nearest * nearest ? 1 : 0;
+        }
+
+        reach = Math.Sqrt(found[^1].SquaredDistance);
+        return count >= 3 && DistanceToPlane(around[..count]) > SpikeDistance;
     }
 }
