@@ -27,6 +27,7 @@ internal sealed class PolygonMetrics : Algorithm
     /// <summary>Writes the layer again, with the step's metrics.</summary>
     public static void Describe(Step step, Regions regions, OutputParameter output)
     {
+        regions.RequireAny();
         GroupFormula formula = MetricParameters.FormulaOf(step);
         var groups = new GroupedPoints(step.Store(MetricParameters.PointsOf(step)), regions, formula.Attributes);
         FeatureSchema schema = MetricParameters.SchemaOf(

@@ -44,6 +44,7 @@ internal sealed class ClipRoi : Algorithm
         Regions regions = step.Has(Roi) ? step.Regions(Roi, step.Has(Radius) ? step.Get(Radius) : null)
             : step.Job.Area.IsRestricted ? new Regions(step.Job.Area.Bounds.Corners)
             : throw new UsageException("clip_roi needs roi or extent; add one of them to the call.");
+        regions.RequireAny();
         step.Outputs.Write(Output, new ClippedPoints(step.Points, regions), regions);
     }
 }

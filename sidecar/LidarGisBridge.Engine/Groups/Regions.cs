@@ -18,6 +18,7 @@ internal sealed class Regions : Grouping
     /// </summary>
     private const int RunLength = 512;
 
+    private readonly string source;
     private readonly BoxIndex<Region> index;
 
     /// <param name="radius">Required with points, and unused with polygons.</param>
@@ -34,7 +35,7 @@ internal sealed class Regions : Grouping
 
     private Regions(string source, IReadOnlyList<Field> fields, (Shape Shape, object?[] Values)[] rows, double? radius)
     {
-        (Fields, Rows) = (fields, rows);
+        (this.source, Fields, Rows) = (source, fields, rows);
         Region[] regions = [.. rows.SelectMany((row, number) => PartsOf(row.Shape, radius, source)
             .Select(part => part with { Number = number }))];
         index = new BoxIndex<Region>(regions, region => region.Bounds);
@@ -50,6 +51,15 @@ internal sealed class Regions : Grouping
     public IReadOnlyList<(Shape Shape, object?[] Values)> Rows { get; }
 
     public Box Bounds { get; }
+
+    /// <summary>For an algorithm that has no result without a region.</summary>
+    public void RequireAny()
+    {
+        if (Boxes.Count == 0)
+        {
+            throw new JobException($"{source} has no feature with a geometry; give a layer that has some.");
+        }
+    }
 
     public override bool Wants(Box box) => index.Query(box).Count > 0;
 

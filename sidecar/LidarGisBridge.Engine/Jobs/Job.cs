@@ -34,11 +34,7 @@ internal sealed class Job
         Graph = new StageGraph(Parts.Products.SelectMany(product => product.Stages));
         Passes = [.. Graph.Passes.Select(pass => (new Pass(this, pass.Collectors), pass.Streams))];
         Region = Scope.Bounds.Expand(Passes.Sum(pass => pass.Pass.Margin));
-        Coverage =
-            Cover(
-                Graph.Stages.Select(stage => stage.Spill).DefaultIfEmpty().Max(),
-                Overhang,
-                Scope);
+        Coverage = Cover(Graph.Stages.Select(stage => stage.Spill).DefaultIfEmpty().Max(), Overhang, Scope);
         CheckUnits();
         if (Area.IsRestricted && !run.Arguments.Get(Common.IndependentFiles))
         {

@@ -87,7 +87,13 @@ internal sealed class JobParts(Job job)
     public FileFeatures OpenLayer(string source) => Share((typeof(FileFeatures), source), () =>
     {
         NoteInput(VectorReader.Split(source).Path);
-        return new FileFeatures(new LayerFile(source, job.Crs));
+        var layer = new LayerFile(source, job.Crs);
+        if (layer.Warning is { } warning)
+        {
+            job.Run.Warn(warning);
+        }
+
+        return new FileFeatures(layer);
     });
 
     public string ReadText(string path) => TextFiles.Read(new FileByteSource(NoteInput(path)));

@@ -8,6 +8,7 @@ internal static class TextFiles
 {
     private const int LargestText = 1 << 30;
     private const int LongestLine = 1 << 16;
+    private const int WesternCodePage = 1252;
 
     /// <summary>Files that people edit have comments and trailing commas.</summary>
     public static JsonDocumentOptions LenientJson => new()
@@ -35,6 +36,23 @@ internal static class TextFiles
         catch (DecoderFallbackException error)
         {
             throw new PointCloudException($"{source.Name} is not UTF-8 text; save it in that encoding.", error);
+        }
+    }
+
+    /// <summary>
+    /// For a table, which spreadsheets save in the system's code page. Its numbers are the same in all of them, so the
+    /// commonest is assumed for what is not Unicode.
+    /// </summary>
+    public static (string Text, bool IsGuessed) ReadOrGuess(IByteSource source)
+    {
+        try
+        {
+            return (Read(source), false);
+        }
+        catch (PointCloudException error) when (error.InnerException is DecoderFallbackException)
+        {
+            Encoding western = CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+            return (western.GetString(source.Read(0, (int)source.Length)), true);
         }
     }
 

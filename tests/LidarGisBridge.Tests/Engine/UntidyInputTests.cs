@@ -69,13 +69,26 @@ public class UntidyInputTests : Workspace
     [InlineData("X,Y\n\"1,005\",5\n", "'1,005'")]
     [InlineData("east,north\n5,5\n", "no columns X and Y")]
     [InlineData("WKT\nPOINT(5\n", "WKT")]
-    [InlineData(Plots, "not UTF-8")]
+    [InlineData("X,Y\n", "no feature")]
     public void An_ambiguous_table_is_refused_with_the_cause(string text, string cause)
     {
         Save("a.laz", Clouds.Thicket(90, 20));
         File.WriteAllText(PathOf("plots.csv"), text, Encoding.Latin1);
 
         Refuses("clip-roi --input ~/a.laz --roi ~/plots.csv --radius 3 --output ~/out.laz", "plots.csv", cause);
+    }
+
+    [Fact]
+    public void Plots_in_a_windows_code_page_are_read_with_a_warning()
+    {
+        Save("a.laz", Clouds.Thicket(900, 20));
+        File.WriteAllBytes(PathOf("plots.csv"), [.. "X;Y;name\r\n5,5;5;For"u8, 0xEA, .. "t "u8, 0x80]);
+
+        Outcome outcome = Run(
+            "plot-metrics --input ~/a.laz --geometry ~/plots.csv --radius 3 --metrics n=length(Z) --output ~/out.gpkg");
+
+        Assert.Equal("Forêt €", Assert.Single(Layer("out.gpkg").Texts("name")));
+        Assert.Contains("plots.csv is not UTF-8", outcome.Errors, StringComparison.Ordinal);
     }
 
     [Fact]

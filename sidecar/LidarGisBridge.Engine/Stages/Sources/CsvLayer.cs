@@ -18,6 +18,7 @@ namespace LidarGisBridge.Engine.Stages.Sources;
 internal sealed class CsvLayer
 {
     private const int MostRowsAboveHeader = 100;
+    private const char DosEndOfFile = '\u001A';
 
     private static readonly string[] Separators = [",", ";", "\t", "|"];
 
@@ -29,12 +30,14 @@ internal sealed class CsvLayer
 
     private readonly string path;
     private readonly string text;
+    private readonly bool isEncodingGuessed;
     private readonly Header header;
 
     public CsvLayer(string path)
     {
         this.path = path;
-        text = TextFiles.Read(new FileByteSource(path)).TrimEnd('\u001A');
+        (text, isEncodingGuessed) = TextFiles.ReadOrGuess(new FileByteSource(path));
+        text = text.TrimEnd(DosEndOfFile);
         header = Separators.Select(FindHeader).OfType<Header>().MinBy(found => found.Row) ?? throw new JobException(
             $"{path} has no columns X and Y, lon and lat, or WKT; name the columns of its coordinates so.");
         FieldType[] types = [.. header.Names.Select(_ => FieldType.Integer)];
@@ -50,6 +53,10 @@ internal sealed class CsvLayer
 
     /// <summary>Degrees are taken for WGS 84, and anything else for the system of the data.</summary>
     public CoordinateSystem? Crs => header.IsInDegrees ? CoordinateSystem.FromEpsg(4326) : null;
+
+    public string? Warning => isEncodingGuessed
+        ? $"{path} is not UTF-8 text, so is read as Windows-1252; if its names come out wrong, save it as CSV UTF-8."
+        : null;
 
     public static bool IsOne(string source) => source.EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
 

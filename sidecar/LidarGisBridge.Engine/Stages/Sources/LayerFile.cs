@@ -30,6 +30,9 @@ internal sealed class LayerFile
 
     public IReadOnlyList<Field> Fields { get; }
 
+    /// <summary>A doubt about the values of its fields.</summary>
+    public string? Warning => table?.Warning;
+
     /// <summary>Does nothing unless both systems are known and differ. Heights are left alone.</summary>
     public static IEnumerable<Shape> Transform(
         IEnumerable<Shape> shapes, CoordinateSystem? from, CoordinateSystem? to, string name)
