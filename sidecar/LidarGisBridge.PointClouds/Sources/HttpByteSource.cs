@@ -5,8 +5,8 @@ using Microsoft.Win32.SafeHandles;
 namespace LidarGisBridge.PointClouds.Sources;
 
 /// <summary>
-/// A file on a web server, read by range requests with a time-out and retries. From a server that ignores ranges it is
-/// downloaded once, to a temporary file that goes when this object does.
+/// A file on a web server, read by range requests (RFC 9110, section 14) with a time-out and retries. From a server
+/// that ignores ranges it is downloaded once, to a temporary file that goes when this object does.
 /// </summary>
 internal sealed class HttpByteSource : IByteSource
 {
@@ -28,6 +28,8 @@ internal sealed class HttpByteSource : IByteSource
         this.cancellation = cancellation;
     }
 
+    private delegate Task Receiver(HttpResponseMessage response, Stream body, CancellationTokenSource timer);
+
     public string Name { get; }
 
     public long Length { get; private set; }
@@ -39,7 +41,7 @@ internal sealed class HttpByteSource : IByteSource
     public static HttpByteSource? TryOpen(string address, TimeSpan patience, CancellationToken cancellation)
     {
         var source = new HttpByteSource(address, patience, cancellation);
-        return source.Request(0, HeadLength, source.ReceiveHead) ? source : null;
+        return source.Open() ? source : null;
     }
 
     public void Read(long offset, Span<byte> target)
@@ -63,43 +65,96 @@ internal sealed class HttpByteSource : IByteSource
         }
     }
 
-    private static string StampOf(HttpResponseMessage response) =>
-        $"{response.Content.Headers.ContentRange?.Length} {response.Headers.ETag} "
-        + $"{response.Content.Headers.LastModified:O}";
+    private static string StampOf(HttpResponseMessage response)
+    {
+        HttpContentHeaders content = response.Content.Headers;
+        long? length = content.ContentRange is { } range ? range.Length : content.ContentLength;
+        return $"{length} {response.Headers.ETag} {content.LastModified:O}";
+    }
+
+    private bool Open()
+    {
+        bool isOpen = true;
+        bool isFound = Request(new RangeHeaderValue(0, HeadLength - 1), (response, body, timer) =>
+        {
+            // A part may come without the length of the whole, and then only a download tells that.
+            ContentRangeHeaderValue? range = response.Content.Headers.ContentRange;
+            isOpen = range is not { Length: null };
+            return !isOpen ? Task.CompletedTask
+                : range is null ? ReceiveWhole(response, body, timer)
+                : ReceiveHead(response, body, timer);
+        });
+        return isFound && (isOpen || Request(null, ReceiveWhole));
+    }
 
     private byte[] Fetch(long offset, int length)
     {
         byte[] bytes = new byte[length];
-        bool found = Request(offset, length, (response, timer) =>
-            response.Content.Headers.ContentRange?.From == offset && StampOf(response) == Stamp
-                ? Receive(response, timer, new MemoryStream(bytes), length)
-                : throw new PointCloudException($"{Name} changed on the server while it was read; run again."));
-        return found ? bytes : throw new PointCloudException($"{Name} is no longer on the server; check the address.");
-    }
 
-    private async Task ReceiveHead(HttpResponseMessage response, CancellationTokenSource timer)
-    {
-        if (response.Content.Headers.ContentRange is { Length: { } length } range)
+        // A server may send less than it was asked for.
+        for (int done = 0; done < length;)
         {
-            head = new byte[Math.Min(range.To + 1 ?? 0, HeadLength)];
-            await Receive(response, timer, new MemoryStream(head), head.Length).ConfigureAwait(false);
-            (Length, Stamp) = (length, StampOf(response));
-            return;
+            var range = new RangeHeaderValue(offset + done, offset + length - 1);
+            bool isFound = Request(range, async (response, body, timer) =>
+            {
+                int count = await SkipTo(offset + done, length - done, response, body, timer).ConfigureAwait(false);
+                await Copy(body, new MemoryStream(bytes, done, count), count, timer).ConfigureAwait(false);
+                done += count;
+            });
+            if (!isFound)
+            {
+                throw new PointCloudException($"{Name} is no longer on the server; check the address.");
+            }
         }
 
+        return bytes;
+    }
+
+    /// <summary>
+    /// Returns how many of the wanted bytes follow. A cache may answer any one request with the whole file.
+    /// </summary>
+    private async Task<int> SkipTo(
+        long offset, int wanted, HttpResponseMessage response, Stream body, CancellationTokenSource timer)
+    {
+        if (StampOf(response) != Stamp)
+        {
+            throw new PointCloudException($"{Name} changed on the server while it was read; run again.");
+        }
+
+        ContentRangeHeaderValue? range = response.Content.Headers.ContentRange;
+        (long first, long last) = (range?.From ?? 0, range?.To ?? Length - 1);
+        if (offset < first || offset > last)
+        {
+            throw new IOException("the server sent another part than was asked for");
+        }
+
+        await Copy(body, Stream.Null, offset - first, timer).ConfigureAwait(false);
+        return (int)Math.Min(wanted, last - offset + 1);
+    }
+
+    private async Task ReceiveHead(HttpResponseMessage response, Stream body, CancellationTokenSource timer)
+    {
+        ContentRangeHeaderValue range = response.Content.Headers.ContentRange!;
+        head = new byte[range.From == 0 ? Math.Min(range.To + 1 ?? 0, HeadLength) : 0];
+        await Copy(body, new MemoryStream(head), head.Length, timer).ConfigureAwait(false);
+        (Length, Stamp) = (range.Length!.Value, StampOf(response));
+    }
+
+    private async Task ReceiveWhole(HttpResponseMessage response, Stream body, CancellationTokenSource timer)
+    {
         string path = Path.Combine(Path.GetTempPath(), $"lidarbridge-{Guid.NewGuid():N}.download");
         download = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
 
         // An open file stays readable without a name, and then not even a killed process leaves it behind.
         File.Delete(path);
         var file = new FileStream(download, FileAccess.Write, bufferSize: 0);
-        await Receive(response, timer, file, response.Content.Headers.ContentLength).ConfigureAwait(false);
+        await Copy(body, file, response.Content.Headers.ContentLength, timer).ConfigureAwait(false);
         (Length, Stamp) = (file.Length, $"{file.Length} {StampOf(response)}");
     }
 
-    private async Task Receive(HttpResponseMessage response, CancellationTokenSource timer, Stream target, long? length)
+    /// <param name="length">Null for all that comes.</param>
+    private async Task Copy(Stream body, Stream target, long? length, CancellationTokenSource timer)
     {
-        using Stream body = await response.Content.ReadAsStreamAsync(timer.Token).ConfigureAwait(false);
         byte[] buffer = new byte[64 << 10];
         for (long left = length ?? long.MaxValue; left > 0;)
         {
@@ -116,13 +171,13 @@ internal sealed class HttpByteSource : IByteSource
         }
     }
 
-    private bool Request(long offset, int length, Func<HttpResponseMessage, CancellationTokenSource, Task> receive)
+    private bool Request(RangeHeaderValue? range, Receiver receive)
     {
         for (int attempt = 1; ; attempt++)
         {
             try
             {
-                return RequestOnce(offset, length, receive).GetAwaiter().GetResult();
+                return RequestOnce(range, receive).GetAwaiter().GetResult();
             }
             catch (Exception error) when (error is HttpRequestException or IOException or OperationCanceledException)
             {
@@ -140,22 +195,25 @@ internal sealed class HttpByteSource : IByteSource
         }
     }
 
-    private async Task<bool> RequestOnce(
-        long offset, int length, Func<HttpResponseMessage, CancellationTokenSource, Task> receive)
+    private async Task<bool> RequestOnce(RangeHeaderValue? range, Receiver receive)
     {
         using var timer = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timer.CancelAfter(patience);
         using var request = new HttpRequestMessage(HttpMethod.Get, Name);
-        request.Headers.Range = new RangeHeaderValue(offset, offset + length - 1);
+        request.Headers.Range = range;
+
+        // Without this a server may compress, and ranges would count the compressed bytes.
+        request.Headers.AcceptEncoding.ParseAdd("identity");
         using HttpResponseMessage response = await Client
             .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, timer.Token).ConfigureAwait(false);
         string answer = $"the server answers {(int)response.StatusCode} {response.ReasonPhrase}";
         switch (response.StatusCode)
         {
             case HttpStatusCode.OK or HttpStatusCode.PartialContent:
-                await receive(response, timer).ConfigureAwait(false);
+                Stream body = await response.Content.ReadAsStreamAsync(timer.Token).ConfigureAwait(false);
+                await receive(response, body, timer).ConfigureAwait(false);
                 return true;
-            case HttpStatusCode.RequestedRangeNotSatisfiable when offset == 0:
+            case HttpStatusCode.RequestedRangeNotSatisfiable when range?.Ranges.Single().From == 0:
                 return true;
 
             // Object stores answer 403 for a missing file unless listing is allowed.

@@ -106,6 +106,21 @@ public class InputTests : Workspace
         Refuses($"las-info --input {server.Address}/b.laz", "b.laz");
     }
 
+    [Theory]
+    [InlineData(RangeHabit.SometimesIgnored)]
+    [InlineData(RangeHabit.Shortened)]
+    [InlineData(RangeHabit.WithoutLength)]
+    public void A_server_may_answer_a_range_in_any_lawful_way(RangeHabit habit)
+    {
+        Point[] cloud = Clouds.Thicket(60_000, 100);
+        Save("a.laz", cloud);
+        using var server = new FileServer(Folder) { Habit = habit };
+
+        Run($"convert --input {server.Address}/a.laz --output ~/copy.laz");
+
+        Assert.Equal(cloud, Points("copy.laz").All);
+    }
+
     [Fact]
     public void Points_outside_the_header_box_are_kept_F2()
     {

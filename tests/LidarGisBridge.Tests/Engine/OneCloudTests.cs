@@ -48,7 +48,7 @@ public class OneCloudTests : Workspace
     {
         SaveTiles("tiles", Survey("lake"), 60);
         Run($"convert --input ~/tiles --output ~/{name}");
-        using var server = new FileServer(Folder) { IgnoresRanges = ignoresRanges };
+        using var server = new FileServer(Folder) { Habit = ignoresRanges ? RangeHabit.Ignored : RangeHabit.Exact };
 
         RunAll("~/tiles", "expected");
         RunAll($"{server.Address}/{name} --chunk-size 45", "actual");

@@ -7,6 +7,16 @@ using Microsoft.Extensions.Hosting;
 
 namespace LidarGisBridge.Tests.Support;
 
+/// <summary>The ways in which RFC 9110 lets a server answer a request for a range.</summary>
+public enum RangeHabit
+{
+    Exact,
+    Ignored,
+    SometimesIgnored,
+    Shortened,
+    WithoutLength,
+}
+
 /// <summary>Serves a folder over HTTP on loopback. The benchmarks use it too.</summary>
 internal sealed class FileServer : IDisposable
 {
@@ -30,7 +40,7 @@ internal sealed class FileServer : IDisposable
 
     public long BytesSent => Interlocked.Read(ref bytesSent);
 
-    public bool IgnoresRanges { get; init; }
+    public RangeHabit Habit { get; init; }
 
     /// <summary>By the number of a request, from 1: whether it gets "service unavailable".</summary>
     public Func<int, bool> Fails { get; init; } = _ => false;
@@ -40,11 +50,28 @@ internal sealed class FileServer : IDisposable
     private async Task Answer(HttpContext context)
     {
         string path = Path.Join(folder, context.Request.Path.Value);
-        IResult result = Fails(Interlocked.Increment(ref requestCount))
+        int number = Interlocked.Increment(ref requestCount);
+        bool isIgnored = Habit == RangeHabit.Ignored || Habit == RangeHabit.SometimesIgnored && number % 2 == 0;
+        if (Habit == RangeHabit.Shortened && context.Request.GetTypedHeaders().Range?.Ranges.Single() is { } range)
+        {
+            context.Request.Headers.Range = $"bytes={range.From}-{Math.Min(range.To ?? 0, range.From + 999 ?? 0)}";
+        }
+
+        IResult result = Fails(number)
             ? Results.StatusCode(StatusCodes.Status503ServiceUnavailable)
-            : File.Exists(path) ? Results.File(path, enableRangeProcessing: !IgnoresRanges) : Results.NotFound();
-        context.Response.OnStarting(() =>
-            Task.FromResult(Interlocked.Add(ref bytesSent, context.Response.ContentLength ?? 0)));
+            : File.Exists(path) ? Results.File(path, enableRangeProcessing: !isIgnored) : Results.NotFound();
+        context.Response.OnStarting(() => Finish(context.Response));
         await result.ExecuteAsync(context);
+    }
+
+    private Task Finish(HttpResponse response)
+    {
+        Interlocked.Add(ref bytesSent, response.ContentLength ?? 0);
+        if (Habit == RangeHabit.WithoutLength && response.StatusCode == StatusCodes.Status206PartialContent)
+        {
+            response.Headers.ContentRange = $"{response.Headers.ContentRange.ToString().Split('/')[0]}/*";
+        }
+
+        return Task.CompletedTask;
     }
 }
