@@ -133,10 +133,23 @@ class ArgumentReader:
         """A temporary cloud that only feeds another step stays a collection, with a file for each of the input's."""
         path = self._destination(name)
         is_temporary = path.startswith(os.path.abspath(QgsProcessingUtils.tempFolder()) + os.sep)
-        is_loaded = path in [os.path.abspath(each) for each in self._context.layersToLoadOnCompletion()]
         stem, extension = os.path.splitext(path)
+        if not is_temporary or extension not in (".las", ".laz") or stem.endswith(".copc"):
+            return path
+
+        # QGIS draws COPC at once, and would first convert anything else to it.
+        if self._load_instead(path, f"{stem}.copc.laz"):
+            return f"{stem}.copc.laz"
         has_tiles = _is_collection(self._clouds) and not self._as(self._algorithm.parameterAsBoolean, "recursive")
-        return f"{stem}.vpc" if is_temporary and not is_loaded and extension == ".laz" and has_tiles else path
+        return f"{stem}.vpc" if has_tiles else f"{stem}.laz"
+
+    def _load_instead(self, path: str, other: str) -> bool:
+        """False if the path was not to be opened on the map."""
+        layers = self._context.layersToLoadOnCompletion()
+        renamed = {other if os.path.abspath(each) == path else each: details for each, details in layers.items()}
+        if other in renamed:
+            self._context.setLayersToLoadOnCompletion(renamed)
+        return other in renamed
 
     def _destination(self, name: str) -> str:
         plain = (QgsProcessingParameterFileDestination, QgsProcessingParameterFolderDestination)

@@ -85,7 +85,15 @@ def for_sidecar() -> Dict[str, str]:
         library = _loaded_library(gdal.__version__) if sys.platform == "win32" else _library_behind(_gdal.__file__)
         if library:
             variables.setdefault("LIDARBRIDGE_GDAL", library)
+        if library and sys.platform == "linux":
+            _prefer_libraries_beside(library, variables)
     return variables
+
+
+def _prefer_libraries_beside(library: str, variables: Dict[str, str]) -> None:
+    """A QGIS from conda has a newer C++ library than the system, and its GDAL cannot load once the system's has."""
+    folders = [variables.get("LD_LIBRARY_PATH"), os.path.dirname(os.path.realpath(library))]
+    variables["LD_LIBRARY_PATH"] = os.pathsep.join(folder for folder in folders if folder)
 
 
 class _SymbolInfo(ctypes.Structure):

@@ -132,6 +132,7 @@ def wait_until():
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, f"Nothing happened within {seconds} s"
+            QgsApplication.processEvents()
             time.sleep(0.01)
 
     return wait

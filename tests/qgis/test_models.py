@@ -28,6 +28,12 @@ def log_of(dialog):
     return dialog.findChild(QTextEdit, "txtLog").toPlainText()
 
 
+def run_batch(dialog, wait_until):
+    """A newer QGIS runs the rows in the background."""
+    dialog.runAlgorithm()
+    wait_until(dialog.runButton().isEnabled, 60)
+
+
 def test_the_designer_finds_the_example_models_valid(provider):
     models = [each for each in provider.algorithms() if each.group() == "Example models"]
 
@@ -111,7 +117,7 @@ def batch_dialog(provider, wait_until):
     wait_until(is_idle, 10)
 
 
-def test_the_rows_of_a_batch_share_the_sidecar(batch_dialog, inventory, provider, tiles, tmp_path):
+def test_the_rows_of_a_batch_share_the_sidecar(batch_dialog, wait_until, inventory, provider, tiles, tmp_path):
     sources = sorted(tiles.iterdir())
     rows = [{"input": [str(tile)], "res": 2, "output": str(tmp_path / f"{tile.stem}.tif")} for tile in sources]
     dialog = batch_dialog("rasterize_canopy", rows)
@@ -119,7 +125,7 @@ def test_the_rows_of_a_batch_share_the_sidecar(batch_dialog, inventory, provider
     timer = QTimer(interval=1, timeout=lambda: sidecars.add(provider.sidecar.pid))
     timer.start()
 
-    dialog.runAlgorithm()
+    run_batch(dialog, wait_until)
 
     assert [QgsRasterLayer(row["output"]).width() for row in rows] == [30] * 4, log_of(dialog)
     assert len(sidecars - {None}) == 1
@@ -141,12 +147,12 @@ def test_a_batch_over_the_selected_stands(provider, project, feedback, memory_la
     assert sorted(QgsRasterLayer(str(path)).extent().xMinimum() for path in tmp_path.glob("*.tif")) == [500000, 500080]
 
 
-def test_q5_the_cancel_button_of_a_batch_is_heard(batch_dialog, tmp_path):
+def test_q5_the_cancel_button_of_a_batch_is_heard(batch_dialog, wait_until, tmp_path):
     dialog = batch_dialog("simulate_forest", [{"size": 8000, "tile_size": 8000, "output": str(tmp_path / "huge.laz")}])
     QTimer.singleShot(1000, dialog.cancelButton().click)
     start = time.monotonic()
 
-    dialog.runAlgorithm()
+    run_batch(dialog, wait_until)
 
     assert 0.9 < time.monotonic() - start < 2
     assert not (tmp_path / "huge.laz").exists()

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsPointCloudLayer, QgsProcessingOutputHtml
+from qgis.core import (
+    QgsApplication,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsPointCloudLayer,
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputLayerDefinition,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QImage
 
@@ -90,8 +99,28 @@ def test_the_report_goes_to_the_results_viewer(provider, inventory):
     assert "<svg" in Path(inventory["report"]).read_text()
 
 
-def test_qgis_draws_our_ept(run, tiles, tmp_path):
-    layer = QgsPointCloudLayer(run("convert", input=tiles, output=tmp_path / "ept.json")["output"], "cloud", "ept")
+@pytest.mark.parametrize("name, kind", [("ept.json", "ept"), ("cloud.copc.laz", "copc")])
+def test_qgis_draws_our_octrees(run, wait_until, tiles, tmp_path, name, kind):
+    if kind not in QgsProviderRegistry.instance().providerList():
+        pytest.skip(f"This QGIS cannot open {kind}")
+    layer = QgsPointCloudLayer(run("convert", input=tiles, output=tmp_path / name)["output"], "cloud", kind)
+
+    # A newer QGIS draws the outline until it has worked out statistics.
+    wait_until(lambda: layer.renderer().type() != "extent", 20)
 
     assert len(colors_of(layer)) > 0.8 * SIDE * SIDE
     assert layer.crs().authid() == "EPSG:32633"
+
+
+def test_a_temporary_cloud_opens_as_a_layer_and_is_an_input(run, project, wait_until, tiles):
+    if "pdal" not in QgsProviderRegistry.instance().providerList():
+        pytest.skip("This QGIS cannot open LAS files")
+
+    run("normalize_height", load=True, input=tiles, output=QgsProcessingOutputLayerDefinition(TEMPORARY, project))
+    (cloud,) = layers_of(project)
+    wait_until(lambda: QgsApplication.taskManager().countActiveTasks() == 0, 60)
+    path = run("rasterize_canopy", input_layer=cloud, filter="-drop_class 7 18", output=TEMPORARY)["output"]
+
+    canopy = QgsRasterLayer(path)
+    assert cloud.isValid() and cloud.crs().authid() == "EPSG:32633"
+    assert 20 < canopy.dataProvider().bandStatistics(1).maximumValue < 50

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -165,10 +166,12 @@ def test_q5_a_crash_fails_the_run_but_not_the_next(run, provider, feedback, tran
 
 @pytest.fixture(scope="module")
 def qgis_process(profile):
-    """Debian 12's launcher is broken, so this is the program behind it."""
-    subprocess.run(["qgis_process.bin", "plugins", "enable", "lidarbridge"], check=True)
+    """Debian 12's launcher is broken, so there this is the program behind it."""
+    folder = os.path.dirname(sys.executable)
+    program = shutil.which("qgis_process.bin", path=folder) or shutil.which("qgis_process", path=folder)
+    subprocess.run([program, "plugins", "enable", "lidarbridge"], check=True)
     return lambda algorithm, **values: [
-        "qgis_process.bin", "run", f"lidarbridge:{algorithm}", "--", *(f"{name}={values[name]}" for name in values)
+        program, "run", f"lidarbridge:{algorithm}", "--", *(f"{name}={values[name]}" for name in values)
     ]
 
 

@@ -68,8 +68,12 @@ internal static class GdalLibrary
 
     private static nint Load()
     {
-        string? chosen = Environment.GetEnvironmentVariable(PathVariable);
-        foreach (string name in string.IsNullOrEmpty(chosen) ? UsualNames() : [chosen])
+        if (Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } chosen)
+        {
+            return Load(chosen);
+        }
+
+        foreach (string name in UsualNames())
         {
             if (NativeLibrary.TryLoad(name, out nint handle))
             {
@@ -77,9 +81,23 @@ internal static class GdalLibrary
             }
         }
 
-        throw new GdalException(string.IsNullOrEmpty(chosen)
-            ? $"The GDAL library was not found; install QGIS or GDAL 3, or set {PathVariable} to the library's file."
-            : $"The GDAL library {chosen} cannot be loaded; correct or unset {PathVariable}.");
+        throw new GdalException(
+            $"The GDAL library was not found; install QGIS or GDAL 3, or set {PathVariable} to the library's file.");
+    }
+
+    private static nint Load(string path)
+    {
+        try
+        {
+            return NativeLibrary.Load(path);
+        }
+        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
+        {
+            // The last line is the system's own reason.
+            string cause = error.Message.Trim().Split('\n')[^1].TrimEnd('.');
+            throw new GdalException(
+                $"The GDAL library {path} cannot be loaded ({cause}); correct or unset {PathVariable}.");
+        }
     }
 
     /// <summary>Newest first. GDAL 3.0 is libgdal.so.26 and gdal300.dll, and each minor release adds one.</summary>
