@@ -16,100 +16,108 @@ namespace LidarGisBridge.Algorithms;
 /// <summary>The list of algorithms, in the order of the manual.</summary>
 internal static class Toolbox
 {
-    public static IReadOnlyList<Algorithm> All { get; } =
+    /// <summary>Made on demand, since all the declarations would take a sixth of a short run.</summary>
+    private static readonly Entry[] Entries =
     [
-        new ForestInventory(),
-        new SimulateForest(),
-        new ClassifyGroundSmrf(),
-        new ClassifyGroundPmf(),
-        new ClassifyGroundCsf(),
-        new ClassifyGroundMcc(),
-        new ClassifyGroundPtd(),
-        new ClassifyNoiseSor(),
-        new ClassifyNoiseIvf(),
-        new ClassifyPoi(),
+        new("forest_inventory", () => new ForestInventory()),
+        new("simulate_forest", () => new SimulateForest()),
+        new("classify_ground_smrf", () => new ClassifyGroundSmrf()),
+        new("classify_ground_pmf", () => new ClassifyGroundPmf()),
+        new("classify_ground_csf", () => new ClassifyGroundCsf()),
+        new("classify_ground_mcc", () => new ClassifyGroundMcc()),
+        new("classify_ground_ptd", () => new ClassifyGroundPtd()),
+        new("classify_noise_sor", () => new ClassifyNoiseSor()),
+        new("classify_noise_ivf", () => new ClassifyNoiseIvf()),
+        new("classify_poi", () => new ClassifyPoi()),
 
-        new RasterizeTerrain(),
-        new NormalizeHeight(),
-        new UnnormalizeHeight(),
+        new("rasterize_terrain", () => new RasterizeTerrain()),
+        new("normalize_height", () => new NormalizeHeight()),
+        new("unnormalize_height", () => new UnnormalizeHeight()),
 
-        new RasterizeCanopy(),
-        new FillCanopy(),
-        new RasterizeDensity(),
-        new SmoothHeight(),
-        new UnsmoothHeight(),
-        new PixelMetrics(),
-        new PlotMetrics(),
-        new PolygonMetrics(),
-        new HexagonMetrics(),
-        new CloudMetrics(),
-        new VoxelMetrics(),
-        new PointMetrics(),
-        new PointEigenvalues(),
-        new VerticalProfile(),
-        new RumpleIndex(),
+        new("rasterize_canopy", () => new RasterizeCanopy()),
+        new("fill_canopy", () => new FillCanopy()),
+        new("rasterize_density", () => new RasterizeDensity()),
+        new("smooth_height", () => new SmoothHeight()),
+        new("unsmooth_height", () => new UnsmoothHeight()),
+        new("pixel_metrics", () => new PixelMetrics()),
+        new("plot_metrics", () => new PlotMetrics()),
+        new("polygon_metrics", () => new PolygonMetrics()),
+        new("hexagon_metrics", () => new HexagonMetrics()),
+        new("cloud_metrics", () => new CloudMetrics()),
+        new("voxel_metrics", () => new VoxelMetrics()),
+        new("point_metrics", () => new PointMetrics()),
+        new("point_eigenvalues", () => new PointEigenvalues()),
+        new("vertical_profile", () => new VerticalProfile()),
+        new("rumple_index", () => new RumpleIndex()),
 
-        new LocateTrees(),
-        new SegmentTreesDalponte2016(),
-        new SegmentTreesSilva2016(),
-        new SegmentTreesWatershed(),
-        new SegmentTreesLi2012(),
-        new CrownMetrics(),
-        new SnapTrees(),
-        new MatchTrees(),
-        new SegmentSnags(),
-        new SegmentShapes(),
-        new FilterPoints(),
-        new FilterDuplicates(),
-        new ClipRoi(),
-        new ClipTransect(),
-        new DecimatePoints(),
-        new VoxelizePoints(),
-        new MergeSpatial(),
-        new Reproject(),
-        new RetrievePulses(),
-        new RetrieveFlightlines(),
-        new RetrieveScanlines(),
-        new TrackSensor(),
-        new NormalizeIntensity(),
-        new InterpretWaveform(),
-        new MergeMultispectral(),
+        new("locate_trees", () => new LocateTrees()),
+        new("segment_trees_dalponte2016", () => new SegmentTreesDalponte2016()),
+        new("segment_trees_silva2016", () => new SegmentTreesSilva2016()),
+        new("segment_trees_watershed", () => new SegmentTreesWatershed()),
+        new("segment_trees_li2012", () => new SegmentTreesLi2012()),
+        new("crown_metrics", () => new CrownMetrics()),
+        new("snap_trees", () => new SnapTrees()),
+        new("match_trees", () => new MatchTrees()),
+        new("segment_snags", () => new SegmentSnags()),
+        new("segment_shapes", () => new SegmentShapes()),
+        new("filter_points", () => new FilterPoints()),
+        new("filter_duplicates", () => new FilterDuplicates()),
+        new("clip_roi", () => new ClipRoi()),
+        new("clip_transect", () => new ClipTransect()),
+        new("decimate_points", () => new DecimatePoints()),
+        new("voxelize_points", () => new VoxelizePoints()),
+        new("merge_spatial", () => new MergeSpatial()),
+        new("reproject", () => new Reproject()),
+        new("retrieve_pulses", () => new RetrievePulses()),
+        new("retrieve_flightlines", () => new RetrieveFlightlines()),
+        new("retrieve_scanlines", () => new RetrieveScanlines()),
+        new("track_sensor", () => new TrackSensor()),
+        new("normalize_intensity", () => new NormalizeIntensity()),
+        new("interpret_waveform", () => new InterpretWaveform()),
+        new("merge_multispectral", () => new MergeMultispectral()),
 
-        new DrawCloud(),
-        new DrawTransect(),
-        new DrawProfile(),
-        new DrawWaveform(),
+        new("draw_cloud", () => new DrawCloud()),
+        new("draw_transect", () => new DrawTransect()),
+        new("draw_profile", () => new DrawProfile()),
+        new("draw_waveform", () => new DrawWaveform()),
 
-        new LasInfo(),
-        new LasCheck(),
-        new ConvertPoints(),
-        new ExportPoints(),
-        new AssignCrs(),
-        new AddAttribute(),
-        new RemoveAttribute(),
+        new("las_info", () => new LasInfo()),
+        new("las_check", () => new LasCheck()),
+        new("convert", () => new ConvertPoints()),
+        new("export_points", () => new ExportPoints()),
+        new("assign_crs", () => new AssignCrs()),
+        new("add_attribute", () => new AddAttribute()),
+        new("remove_attribute", () => new RemoveAttribute()),
 
-        new CatalogIndex(),
-        new CatalogChunks(),
-        new CatalogIntersect(),
-        new CatalogRetile(),
-        new BuildVpc(),
-        new WriteLax(),
-        new RunPipeline(),
+        new("catalog_index", () => new CatalogIndex()),
+        new("catalog_chunks", () => new CatalogChunks()),
+        new("catalog_intersect", () => new CatalogIntersect()),
+        new("catalog_retile", () => new CatalogRetile()),
+        new("build_vpc", () => new BuildVpc()),
+        new("write_lax", () => new WriteLax()),
+        new("run_pipeline", () => new RunPipeline()),
 
-        new EaarlIndex(),
-        new EaarlTimeOffset(),
-        new EaarlExport(),
-        new EaarlFirstSurface(),
+        new("eaarl_index", () => new EaarlIndex()),
+        new("eaarl_time_offset", () => new EaarlTimeOffset()),
+        new("eaarl_export", () => new EaarlExport()),
+        new("eaarl_first_surface", () => new EaarlFirstSurface()),
     ];
 
+    public static IReadOnlyList<Algorithm> All => [.. Entries.Select(entry => entry.Algorithm)];
+
     /// <summary>Takes the id with hyphens too, as the command line spells it.</summary>
-    public static Algorithm Find(string id) =>
-        All.FirstOrDefault(algorithm => algorithm.Declaration.Id == id.Replace('-', '_')) ?? throw new UsageException(
+    public static Algorithm Find(string id)
+    {
+        char separator = id.Contains('_', StringComparison.Ordinal) ? '_' : '-';
+        return Array.Find(Entries, entry => entry.Id == id.Replace('-', '_'))?.Algorithm ?? throw new UsageException(
             $"There is no algorithm {id}; " + Spelling.Suggest(
-                id,
-                All.Select(algorithm =>
-                    algorithm.Declaration.Id.Replace('_', id.Contains('_', StringComparison.Ordinal) ? '_' : '-')),
-                "lidarbridge list shows them"));
+                id, Entries.Select(entry => entry.Id.Replace('_', separator)), "lidarbridge list shows them"));
+    }
+
+    private sealed record Entry(string Id, Func<Algorithm> Create)
+    {
+        public Algorithm Algorithm => LazyInitializer.EnsureInitialized(ref field, Create);
+    }
 }
 
 internal static class Groups

@@ -38,13 +38,12 @@ internal static class SurveyChecks
 
     private static void WarnOfFiles(Survey survey, Run run)
     {
-        IEnumerable<(string Name, string Warning)> faults =
-            survey.Files.SelectMany(file => file.Content.Dataset.Warnings.Select(warning => (file.Name, warning)));
-        foreach (var alike in faults.GroupBy(fault => fault.Warning.Replace(fault.Name, "", StringComparison.Ordinal)))
+        IEnumerable<Fault> faults = survey.Files.SelectMany(file => file.Content.Dataset.Warnings.Select(warning =>
+            new Fault(warning.Replace(file.Name, "", StringComparison.Ordinal), warning)));
+        foreach (IGrouping<string, Fault> alike in faults.GroupBy(fault => fault.Kind))
         {
-            run.Warn(
-                alike.First().Warning
-                    + (alike.Count() > 1 ? $" So it is with {alike.Count() - 1:N0} more files." : ""));
+            string others = alike.Count() > 1 ? $" So it is with {alike.Count() - 1:N0} more files." : "";
+            run.Warn(alike.First().Warning + others);
         }
 
         Warn(survey, run, file => file.Content.Attributes.HasUnsoundDescriptors, names =>
@@ -84,4 +83,7 @@ internal static class SurveyChecks
             run.Warn(message(Names(survey.Files.Where(applies))));
         }
     }
+
+    /// <param name="Kind">The warning without the file's name.</param>
+    private sealed record Fault(string Kind, string Warning);
 }

@@ -15,7 +15,7 @@ internal sealed class JobRunner(Job job)
     private readonly Run run = job.Run;
     private List<PlannedChunk>? chunks;
 
-    public double Weight => job.Passes.Sum(pass => WeightOf(pass.Pass));
+    public double Weight => job.Passes.Sum(WeightOf);
 
     /// <summary>
     /// Returns the number of passes merged. That is fewer than <see cref="AllPasses"/> only in a shared run, where
@@ -24,18 +24,18 @@ internal sealed class JobRunner(Job job)
     /// <param name="mostMerged">That of the job before, whose numbers this one's go on from.</param>
     public int Run(int mostMerged)
     {
-        int pointPasses = job.Passes.Count(pass => pass.Pass.ReadsPoints);
+        int pointPasses = job.Passes.Count(pass => pass.ReadsPoints);
         if (pointPasses > 1)
         {
             run.Note(
                 $"The points are read {pointPasses} times, because a step needs a value from the whole survey first.");
         }
 
-        foreach ((int merged, (Pass pass, bool streams)) in job.Passes.Index())
+        foreach ((int merged, Pass pass) in job.Passes.Index())
         {
             string count = job.Passes.Count > 1 ? $" (pass {merged + 1} of {job.Passes.Count})" : "";
             run.Progress.Begin((pass.ReadsPoints ? "Reading points" : "Processing") + count);
-            PassRunner runner = Prepare(pass, merged + 1, streams);
+            PassRunner runner = Prepare(pass, merged + 1);
             if (!runner.Complete() || merged == mostMerged)
             {
                 return merged;
@@ -50,16 +50,16 @@ internal sealed class JobRunner(Job job)
 
     private double WeightOf(Pass pass) => job.Weight * (pass.ReadsPoints ? 1 : LightPass);
 
-    private PassRunner Prepare(Pass pass, int number, bool streams)
+    private PassRunner Prepare(Pass pass, int number)
     {
         job.Prepare(pass);
-        List<PassTask> tasks = streams
+        List<PassTask> tasks = pass.Streams
             ? PassTask.ForBlocks(pass, job.Region.Intersect(job.Points!.Bounds))
             : PassTask.ForChunks(pass, chunks ??= SavedPlan.LoadOrMake(Path.Join(job.Folder, "plan"), job));
-        run.AllowBlocks(streams ? 0 : pass.ViewCount, job.Survey);
+        run.AllowBlocks(pass.Streams ? 0 : pass.ViewCount, job.Survey);
         return new PassRunner(pass, number, tasks, WeightOf(pass))
         {
-            MostAtOnce = streams ? int.MaxValue : ChunksAtOnce(pass),
+            MostAtOnce = pass.Streams ? int.MaxValue : ChunksAtOnce(pass),
         };
     }
 

@@ -34,6 +34,9 @@ internal sealed class Pass
             : new BlockReader(job.Run, job.Survey!, [.. sources.Select(source => source.View)]);
     }
 
+    /// <summary>Whether it takes blocks as they come, and not chunks.</summary>
+    public bool Streams { get; init; }
+
     public Job Job { get; }
 
     public IReadOnlyList<Stage> Roots { get; }

@@ -3,10 +3,12 @@ using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Gdal.Crs;
+using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Jobs;
@@ -32,8 +34,8 @@ internal sealed class Job
         run.Algorithm.Build(new Step(this, run.Declaration, run.Arguments, Points));
 
         Graph = new StageGraph(Parts.Products.SelectMany(product => product.Stages));
-        Passes = [.. Graph.Passes.Select(pass => (new Pass(this, pass.Collectors), pass.Streams))];
-        Region = Scope.Bounds.Expand(Passes.Sum(pass => pass.Pass.Margin));
+        Passes = [.. Graph.Passes.Select(pass => new Pass(this, pass.Collectors) { Streams = pass.Streams })];
+        Region = Scope.Bounds.Expand(Passes.Sum(pass => pass.Margin));
         Coverage = Cover(Graph.Stages.Select(stage => stage.Spill).DefaultIfEmpty().Max(), Overhang, Scope);
         CheckUnits();
         if (Area.IsRestricted && !run.Arguments.Get(Common.IndependentFiles))
@@ -54,7 +56,7 @@ internal sealed class Job
 
     public StageGraph Graph { get; }
 
-    public IReadOnlyList<(Pass Pass, bool Streams)> Passes { get; }
+    public IReadOnlyList<Pass> Passes { get; }
 
     public CoordinateSystem? Crs => Parts.AssignedCrs ?? Survey?.Crs.System ?? Parts.RasterCrs;
 
@@ -67,6 +69,10 @@ internal sealed class Job
     public Box Region { get; }
 
     public Coverage Coverage { get; }
+
+    /// <summary>Whether it writes rasters or layers, which have a coordinate system.</summary>
+    public bool PlacesResults => Parts.Products.Any(product =>
+        product is RasterProduct or FeatureProduct { Schema.Geometry: not GeometryKind.None });
 
     /// <summary>Its share of the run's progress.</summary>
     public double Weight => 1 + (Survey?.Header.PointCount ?? 0);
@@ -119,7 +125,7 @@ internal sealed class Job
         Box data = Box.Around(
             patches.Select(patch =>
                 patch.File is null ? patch.Box : patch.Box.Intersect(Points!.Bounds.Expand(Survey!.Lattice.X.Scale))));
-        Box wanted = (within ?? Area).Bounds.Expand(Passes?.Sum(pass => pass.Pass.Margin) ?? 0)
+        Box wanted = (within ?? Area).Bounds.Expand(Passes?.Sum(pass => pass.Margin) ?? 0)
             .Expand(Survey?.Lattice.X.Scale ?? 0);
         return new Coverage(patches, spill + cellSize, data.Expand(cellSize).Intersect(wanted));
     }
@@ -127,10 +133,10 @@ internal sealed class Job
     public List<PlannedChunk> PlanChunks()
     {
         var workload = new Workload(
-            Passes.Max(pass => pass.Pass.BytesPerPoint),
-            Passes.Where(pass => pass.Pass.ReadsPoints).Select(pass => pass.Pass.Margin).DefaultIfEmpty().Max(),
+            Passes.Max(pass => pass.BytesPerPoint),
+            Passes.Where(pass => pass.ReadsPoints).Select(pass => pass.Margin).DefaultIfEmpty().Max(),
             Graph.Stages.Min(stage => stage.FinestCell));
-        return new ChunkPlanner(Run, Scope, workload, Passes.Sum(pass => pass.Pass.Margin)).Plan(Coverage);
+        return new ChunkPlanner(Run, Scope, workload, Passes.Sum(pass => pass.Margin)).Plan(Coverage);
     }
 
     /// <summary>
@@ -208,7 +214,7 @@ internal sealed class Job
 
     /// <summary>A chunk through which a collector can read more while it merges.</summary>
     public Chunk DetourFor(Collector collector) =>
-        new(Passes.First(pass => pass.Pass.Roots.Contains(collector)).Pass, Box.Empty, new TaskLog());
+        new(Passes.First(pass => pass.Roots.Contains(collector)), Box.Empty, new TaskLog());
 
     /// <summary>
     /// Numbers go on from one independent file to the next, so that they are unique in a merged layer.
@@ -224,7 +230,7 @@ internal sealed class Job
     private void CheckUnits()
     {
         // Coordinates beyond 360 are not degrees, whatever the file says.
-        bool usesDistances = Overhang > 0 || Passes.Any(pass => pass.Pass.Margin > 0);
+        bool usesDistances = Overhang > 0 || Passes.Any(pass => pass.Margin > 0);
         if (usesDistances && new Box(-360, -360, 360, 360).Contains(Coverage.Limit.Center.X, Coverage.Limit.Center.Y)
             && Crs is { IsGeographic: true })
         {

@@ -7,6 +7,9 @@ using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Engine.Outputs;
 
+/// <param name="Parts">The product of each job.</param>
+internal sealed record PlannedOutput(Product[] Parts, OutputFile[] Files);
+
 /// <summary>All outputs of a run: checked before the work starts, written when it is over.</summary>
 internal sealed class Delivery
 {
@@ -18,16 +21,19 @@ internal sealed class Delivery
     private readonly Run run;
     private readonly IReadOnlyList<Job> jobs;
     private readonly Staging staging;
-    private readonly List<(Product[] Parts, OutputFile[] Files)> outputs;
+    private readonly List<PlannedOutput> outputs = [];
 
     public Delivery(Run run, IReadOnlyList<Job> jobs)
     {
         this.run = run;
         this.jobs = jobs;
         staging = new Staging(run.Work);
-        outputs = [.. jobs.SelectMany(job => job.Parts.Products.Index())
-            .GroupBy(product => product.Index, product => product.Item)
-            .Select(parts => (parts.ToArray(), Plan([.. parts])))];
+        for (int index = 0; index < jobs.Max(job => job.Parts.Products.Count); index++)
+        {
+            Product[] parts = [.. jobs.Select(job => job.Parts.Products.ElementAtOrDefault(index)).OfType<Product>()];
+            outputs.Add(new PlannedOutput(parts, Plan(parts)));
+        }
+
         if (outputs.Count == 0)
         {
             string names =
@@ -139,9 +145,7 @@ internal sealed class Delivery
 
     private void GiveLateWarnings()
     {
-        bool placesResults = outputs.Any(output =>
-            output.Parts[0] is RasterProduct or FeatureProduct { Schema.Geometry: not GeometryKind.None });
-        if (placesResults && jobs[0].Crs is null)
+        if (jobs[0].PlacesResults && jobs[0].Crs is null)
         {
             run.Warn(
                 "The input states no coordinate system that can be used, so the results have none; input_crs sets "

@@ -11,7 +11,7 @@ internal sealed class TileWork : IWorkList
     private readonly List<(OutputFile File, double Weight)> tiles = [];
 
     public TileWork(
-        IReadOnlyList<Job> jobs, IEnumerable<(Product[] Parts, OutputFile[] Files)> outputs, Staging staging)
+        IReadOnlyList<Job> jobs, IEnumerable<PlannedOutput> outputs, Staging staging)
     {
         run = jobs[0].Run;
         this.staging = staging;

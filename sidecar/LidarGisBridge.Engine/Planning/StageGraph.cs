@@ -3,6 +3,9 @@ using LidarGisBridge.Engine.Stages;
 
 namespace LidarGisBridge.Engine.Planning;
 
+/// <summary>The collectors of one pass, and whether it streams blocks or works on chunks.</summary>
+internal sealed record PassPlan(IReadOnlyList<Collector> Collectors, bool Streams);
+
 /// <summary>The stages that a job's outputs depend on, and the passes in which their collectors can run.</summary>
 internal sealed class StageGraph
 {
@@ -24,18 +27,18 @@ internal sealed class StageGraph
     /// <summary>Each after all that it depends on.</summary>
     public IReadOnlyList<Stage> Stages => stages;
 
-    public IReadOnlyList<(IReadOnlyList<Collector> Collectors, bool Streams)> Passes { get; }
+    public IReadOnlyList<PassPlan> Passes { get; }
 
     /// <summary>The same in every build of the same call, so that saved tasks can refer to it.</summary>
     public int IndexOf(Stage stage) => places[stage].Index;
 
     /// <summary>Whatever can shares the one pass over chunks, so that blocks are decoded once.</summary>
-    private static IEnumerable<(IReadOnlyList<Collector>, bool)> SplitByMode(List<Collector> level)
+    private static IEnumerable<PassPlan> SplitByMode(List<Collector> level)
     {
         bool readsChunks = level.Any(collector => collector.Streaming == Streaming.Never);
         return level
             .GroupBy(collector => !readsChunks || collector.Streaming == Streaming.Required)
-            .Select(group => ((IReadOnlyList<Collector>)[.. group], group.Key));
+            .Select(group => new PassPlan([.. group], group.Key));
     }
 
     /// <summary>Returns the stage's level: the number of merges that must be over before it can run.</summary>

@@ -56,6 +56,9 @@ internal static partial class Ogr
     [LibraryImport("gdal", EntryPoint = "OGR_F_Destroy")]
     public static partial void DestroyFeature(nint feature);
 
+    [LibraryImport("gdal", EntryPoint = "OGR_F_GetFID")]
+    public static partial long GetFeatureId(nint feature);
+
     [LibraryImport("gdal", EntryPoint = "OGR_F_SetFID")]
     public static partial int SetFeatureId(nint feature, long id);
 
@@ -103,4 +106,11 @@ internal static partial class Ogr
 
     [LibraryImport("gdal", EntryPoint = "OGR_G_ExportToIsoWkb")]
     public static partial int ExportToWkb(nint geometry, int byteOrder, Span<byte> wkb);
+
+    [LibraryImport("gdal", EntryPoint = "OGR_G_IsEmpty")]
+    public static partial int IsEmpty(nint geometry);
+
+    /// <summary>The least and greatest X, then those of Y.</summary>
+    [LibraryImport("gdal", EntryPoint = "OGR_G_GetEnvelope")]
+    public static partial void GetEnvelope(nint geometry, Span<double> box);
 }

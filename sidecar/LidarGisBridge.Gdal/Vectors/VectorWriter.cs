@@ -14,6 +14,7 @@ internal sealed class VectorWriter : IDisposable
     private readonly nint layer;
     private readonly bool inTransaction;
     private readonly bool hasGeometry;
+    private readonly GeoPackageIndex? spatialIndex;
     private nint feature;
     private nint dataset;
 
@@ -34,8 +35,10 @@ internal sealed class VectorWriter : IDisposable
         GdalLibrary.CheckWrite(dataset != 0, path);
 
         using var system = new SpatialReference(kind == GeometryKind.None ? null : crs?.Wkt);
+        (string id, string geometry) = (UnusedName("fid", fields), UnusedName("geom", fields));
+        bool ownsIndex = isGeoPackage && hasGeometry && GeoPackageIndex.IsNeeded;
         string?[] options = isGeoPackage
-            ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", $"GEOMETRY_NAME={UnusedName("geom", fields)}", null]
+            ? ["OVERWRITE=YES", $"FID={id}", $"GEOMETRY_NAME={geometry}", $"SPATIAL_INDEX={!ownsIndex}", null]
             : [null];
         layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
         GdalLibrary.CheckWrite(layer != 0, path);
@@ -47,6 +50,7 @@ internal sealed class VectorWriter : IDisposable
         feature = Ogr.NewFeature(Ogr.GetDefinition(layer));
         inTransaction = Datasets.StartTransaction(dataset, 0) == 0;
         Cpl.ErrorReset();
+        spatialIndex = ownsIndex ? new GeoPackageIndex(Execute, name, id, geometry) : null;
     }
 
     /// <summary>The file's own name, unless a GeoPackage's layer cannot start like that.</summary>
@@ -89,10 +93,12 @@ internal sealed class VectorWriter : IDisposable
         status |= hasGeometry ? Ogr.GiveGeometry(feature, geometry) : 0;
         status |= Ogr.SetFeatureId(feature, NoFeatureId);
         GdalLibrary.CheckWrite(status == 0 && Ogr.AddFeature(layer, feature) == 0, path);
+        spatialIndex?.Add(Ogr.GetFeatureId(feature), geometry);
     }
 
     public void Complete()
     {
+        spatialIndex?.Complete();
         GdalLibrary.CheckWrite(!inTransaction || Datasets.CommitTransaction(dataset) == 0, path);
         Dispose();
         GdalLibrary.CheckWrite(succeeded: true, path);
@@ -128,6 +134,9 @@ internal sealed class VectorWriter : IDisposable
             && Item(driver, "DCAP_CREATE") == "YES"
             && Item(driver, "DMD_EXTENSIONS").Split(' ').Contains(extension.TrimStart('.').ToLowerInvariant()));
     }
+
+    private void Execute(string statement) =>
+        GdalLibrary.CheckWrite(Datasets.ExecuteSql(dataset, statement, 0, null) == 0, path);
 
     private void AddField(Field field)
     {

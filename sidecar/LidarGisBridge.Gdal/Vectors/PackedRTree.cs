@@ -1,0 +1,134 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+
+namespace LidarGisBridge.Gdal.Vectors;
+
+/// <summary>A feature or a node, and the box around it.</summary>
+internal readonly record struct RTreeEntry(long Id, float MinX, float MaxX, float MinY, float MaxY)
+{
+    /// <summary>Rounds outwards, so that the box still holds all that it did.</summary>
+    public static RTreeEntry Around(long id, double minX, double maxX, double minY, double maxY) =>
+        new(id, Below(minX), -Below(-maxX), Below(minY), -Below(-maxY));
+
+    public RTreeEntry Including(RTreeEntry other) => new(
+        Id,
+        Math.Min(MinX, other.MinX),
+        Math.Max(MaxX, other.MaxX),
+        Math.Min(MinY, other.MinY),
+        Math.Max(MaxY, other.MaxY));
+
+    private static float Below(double value) => (float)value > value ? float.BitDecrement((float)value) : (float)value;
+}
+
+/// <summary>
+/// Fills the tables behind one of SQLite's R-trees directly, by sort-tile-recursive packing (Leutenegger et al. 1997).
+/// That is many times quicker than inserting boxes one by one.
+/// </summary>
+/// <param name="insert">Takes the suffix of a table's name, and rows as SQL.</param>
+internal sealed class PackedRTree(Action<string, IEnumerable<string>> insert)
+{
+    /// <summary>Features are packed whenever there are this many, and only their leaves stay in memory.</summary>
+    private const int BatchSize = 10_000 * NodeCapacity;
+
+    private const int NodeCapacity = 51;
+    private const int HeadSize = 4;
+    private const int EntrySize = 24;
+    private const long RootId = 1;
+
+    private readonly List<RTreeEntry> features = [];
+    private readonly List<RTreeEntry> leaves = [];
+    private long lastNodeId = RootId;
+
+    public void Add(RTreeEntry feature)
+    {
+        features.Add(feature);
+        if (features.Count == BatchSize)
+        {
+            PackFeatures();
+        }
+    }
+
+    public void Complete()
+    {
+        (List<RTreeEntry> level, int height) = (features, 0);
+        if (leaves.Count > 0 || features.Count > NodeCapacity)
+        {
+            PackFeatures();
+            (level, height) = (leaves, 1);
+        }
+
+        for (; level.Count > NodeCapacity; height++)
+        {
+            level = Pack(level, height);
+        }
+
+        Store([new Node(RootId, [.. level])], height);
+    }
+
+    private static void SortBy(Span<RTreeEntry> entries, Func<RTreeEntry, float> keyOf)
+    {
+        float[] keys = new float[entries.Length];
+        for (int index = 0; index < keys.Length; index++)
+        {
+            keys[index] = keyOf(entries[index]);
+        }
+
+        keys.AsSpan().Sort(entries);
+    }
+
+    private void PackFeatures()
+    {
+        leaves.AddRange(Pack(features, height: 0));
+        features.Clear();
+    }
+
+    /// <summary>Puts entries into nodes, in strips from west to east, and returns an entry for each node.</summary>
+    private List<RTreeEntry> Pack(List<RTreeEntry> entries, int height)
+    {
+        int stripLength = NodeCapacity * (1 + (int)Math.Sqrt(entries.Count / NodeCapacity));
+        SortBy(CollectionsMarshal.AsSpan(entries), entry => entry.MinX + entry.MaxX);
+        List<Node> nodes = [];
+        foreach (RTreeEntry[] strip in entries.Chunk(stripLength))
+        {
+            SortBy(strip, entry => entry.MinY + entry.MaxY);
+            nodes.AddRange(strip.Chunk(NodeCapacity).Select(members => new Node(++lastNodeId, members)));
+        }
+
+        Store(nodes, height);
+        return nodes.ConvertAll(node =>
+            node.Entries.Aggregate((all, next) => all.Including(next)) with { Id = node.Id });
+    }
+
+    private void Store(List<Node> nodes, int height)
+    {
+        insert("node", nodes.Select(node => $"({node.Id},x'{Convert.ToHexString(node.ToBytes(height))}')"));
+
+        // In the order of their keys, rows are appended instead of splitting pages.
+        long[] children = [.. nodes.SelectMany(node => node.Entries.Select(entry => entry.Id))];
+        long[] parents = [.. nodes.SelectMany(node => node.Entries.Select(_ => node.Id))];
+        Array.Sort(children, parents);
+        insert(height == 0 ? "rowid" : "parent", children.Zip(parents, (child, parent) => $"({child},{parent})"));
+    }
+
+    private sealed record Node(long Id, RTreeEntry[] Entries)
+    {
+        /// <summary>The height, which only the root states, the count and the entries, all big-endian.</summary>
+        public byte[] ToBytes(int height)
+        {
+            byte[] bytes = new byte[HeadSize + NodeCapacity * EntrySize];
+            BinaryPrimitives.WriteInt16BigEndian(bytes, (short)(Id == RootId ? height : 0));
+            BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(2), (short)Entries.Length);
+            for (int index = 0; index < Entries.Length; index++)
+            {
+                Span<byte> target = bytes.AsSpan(HeadSize + index * EntrySize);
+                BinaryPrimitives.WriteInt64BigEndian(target, Entries[index].Id);
+                BinaryPrimitives.WriteSingleBigEndian(target[8..], Entries[index].MinX);
+                BinaryPrimitives.WriteSingleBigEndian(target[12..], Entries[index].MaxX);
+                BinaryPrimitives.WriteSingleBigEndian(target[16..], Entries[index].MinY);
+                BinaryPrimitives.WriteSingleBigEndian(target[20..], Entries[index].MaxY);
+            }
+
+            return bytes;
+        }
+    }
+}
