@@ -6,6 +6,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["jobs"] = JobBenchmark.Run,
     ["latency"] = LatencyBenchmark.Run,
     ["threads"] = ScaleBenchmark.Threads,
+    ["budget"] = ScaleBenchmark.Budget,
     ["layouts"] = ScaleBenchmark.Layouts,
     ["ninefold"] = ScaleBenchmark.NineTimes,
     ["catalog"] = CatalogBenchmark.Run,

@@ -11,16 +11,21 @@ internal static class ScaleBenchmark
 
     public static void Threads(Bench bench)
     {
-        string tile = Directory.GetFiles(bench.Survey, "*.laz").Min(StringComparer.Ordinal)!;
-        foreach ((string name, string input) in ((string, string)[])[("the survey", bench.Survey), ("one tile", tile)])
+        string whole = bench.PathOf("whole.laz");
+        Bench.Run("convert", "--input", bench.Survey, "--output", whole);
+        foreach ((string name, string input) in ((string, string)[])[("the tiles", bench.Survey), ("one file", whole)])
         {
             Print($"two threads against one, on {name}", job =>
             {
-                double alone = job.Measure(bench, input, "--threads=1").Seconds;
-                return $"{alone / job.Measure(bench, input, "--threads=2").Seconds:F2}";
+                double Time(int threads) => job.Measure(bench, input, $"--threads={threads}").Seconds;
+                double[] ratios = [.. Enumerable.Range(0, 3).Select(_ => Time(1) / Time(2)).Order()];
+                return $"{ratios[1]:F2} (from {ratios[0]:F2} to {ratios[2]:F2})";
             });
         }
     }
+
+    public static void Budget(Bench bench) =>
+        Print("with memory 300M", job => $"{job.Measure(bench, bench.Survey, "--memory=300M")}");
 
     public static void NineTimes(Bench bench)
     {

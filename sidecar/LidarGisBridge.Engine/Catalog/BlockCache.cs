@@ -8,8 +8,7 @@ namespace LidarGisBridge.Engine.Catalog;
 internal readonly record struct BlockKey(string File, int Block, string View);
 
 /// <summary>Decoded points of one block. Dispose it to hand it back to the cache.</summary>
-internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet points, int passedFilter, int decodedCount)
-    : IDisposable
+internal sealed class CachedBlock(BlockCache cache, BlockKey key, ViewedBlock block) : IDisposable
 {
     /// <summary>Counts the objects of an entry that has few points or none.</summary>
     private const int Overhead = 512;
@@ -17,17 +16,15 @@ internal sealed class CachedBlock(BlockCache cache, BlockKey key, PointSet point
     public BlockKey Key => key;
 
     /// <summary>Shared, so not to be changed. Its ids, if it has any, count from the block's first point.</summary>
-    public PointSet Points => points;
+    public PointSet Points => block.Points;
 
-    /// <summary>How many points passed the user's filter, before any narrower choice.</summary>
-    public int PassedFilter => passedFilter;
+    public int PassedFilter => block.PassedFilter;
 
-    /// <summary>How many points the whole block has.</summary>
-    public int DecodedCount => decodedCount;
+    public int DecodedCount => block.DecodedCount;
 
-    public Box Bounds { get; } = points.Bounds;
+    public Box Bounds { get; } = block.Points.Bounds;
 
-    public long ByteCount { get; } = points.ByteCount + Overhead;
+    public long ByteCount { get; } = block.Points.ByteCount + Overhead;
 
     public int Users { get; set; } = 1;
 
@@ -79,20 +76,20 @@ internal sealed class BlockCache
     }
 
     /// <summary>Takes the points over, and returns them acquired.</summary>
-    public CachedBlock Add(BlockKey key, PointSet points, int passedFilter, int decoded)
+    public CachedBlock Add(BlockKey key, ViewedBlock viewed)
     {
-        var block = new CachedBlock(this, key, points, passedFilter, decoded);
+        var block = new CachedBlock(this, key, viewed);
         lock (gate)
         {
             if (TryAcquire(key) is { } existing)
             {
-                points.Dispose();
+                viewed.Points.Dispose();
                 return existing;
             }
 
             blocks.Add(key, block);
             ByteCount += block.ByteCount;
-            decodedCount += decoded;
+            decodedCount += block.DecodedCount;
             return block;
         }
     }

@@ -58,30 +58,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     }
 
     /// <summary>The block in every view, in the order of the views.</summary>
-    public CachedBlock[] AcquireAll(BlockAddress block)
-    {
-        CachedBlock?[] found = [.. views.Select(view => run.Session.Blocks.TryAcquire(KeyOf(block, view)))];
-        try
-        {
-            using PointColumns? decoded = found.Contains(null) ? DecodeForViews(block) : null;
-            for (int index = 0; index < found.Length; index++)
-            {
-                if (found[index] is null)
-                {
-                    PointSet points = views[index].Extract(block.File.Content, decoded!, out int passedFilter);
-                    found[index] = run.Session.Blocks.Add(
-                        KeyOf(block, views[index]), points, passedFilter, decoded!.Count);
-                }
-            }
-
-            return found!;
-        }
-        catch
-        {
-            Array.ForEach(found, acquired => acquired?.Dispose());
-            throw;
-        }
-    }
+    public CachedBlock[] AcquireAll(BlockAddress block) => Acquire(block, Box.Everything);
 
     /// <summary>
     /// The view's points in a region, edges included. Also says whether any passed the user's filter.
@@ -112,6 +89,34 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private static BlockKey KeyOf(BlockAddress block, BlockView view) =>
         new(block.File.Stamp, block.Index, view.Identity);
 
+    private static bool MayTouch(BlockAddress block, Box region) =>
+        block.File.Content.BoxOf(block.Index).Intersects(region);
+
+    /// <summary>Leaves out the views for which decoding shows that the block lies outside the region.</summary>
+    private CachedBlock[] Acquire(BlockAddress block, Box region)
+    {
+        CachedBlock?[] found = [.. views.Select(view => TryAcquire(KeyOf(block, view)))];
+        try
+        {
+            using PointColumns? decoded = found.Contains(null) ? DecodeForViews(block) : null;
+            bool isElsewhere = decoded is not null && region != Box.Everything && !MayTouch(block, region);
+            for (int index = 0; index < found.Length; index++)
+            {
+                found[index] ??= Keep(block, views[index], decoded!, isElsewhere);
+            }
+
+            return [.. found.OfType<CachedBlock>()];
+        }
+        catch
+        {
+            Array.ForEach(found, acquired => acquired?.Dispose());
+            throw;
+        }
+    }
+
+    private CachedBlock? TryAcquire(BlockKey key) => run.Session.Blocks.TryAcquire(key)
+        ?? (run.Shelf.Take(key) is { } shelved ? run.Session.Blocks.Add(key, shelved) : null);
+
     private PointColumns DecodeForViews(BlockAddress block)
     {
         PointColumns decoded = Decode(run, block, survey.Digests is null ? Fields : Fields | PointFields.Context);
@@ -119,20 +124,28 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return decoded;
     }
 
+    /// <summary>Into the cache, or onto the shelf if it is for a later chunk.</summary>
+    private CachedBlock? Keep(BlockAddress block, BlockView view, PointColumns decoded, bool isForLater)
+    {
+        ViewedBlock viewed = view.Extract(block.File.Content, decoded);
+        if (isForLater && run.Shelf.TryPut(KeyOf(block, view), viewed))
+        {
+            viewed.Points.Dispose();
+            return null;
+        }
+
+        return run.Session.Blocks.Add(KeyOf(block, view), viewed);
+    }
+
     private (bool IsDone, PointSet? Points, bool SawPoints) ReadPart(
         BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)
     {
-        // Another thread may have learnt meanwhile that the block lies elsewhere.
-        if (!block.File.Content.BoxOf(block.Index).Intersects(region))
-        {
-            return (true, null, false);
-        }
-
-        using CachedBlock? cached = run.Session.Blocks.TryAcquire(KeyOf(block, view)) ?? TryLoad(view, block, waits);
+        using CachedBlock? cached =
+            run.Session.Blocks.TryAcquire(KeyOf(block, view)) ?? TryLoad(view, block, region, waits);
         Box closed = region.Expand(survey.Lattice.X.Scale / 2);
         if (cached is null || !cached.Bounds.Intersects(closed))
         {
-            return (cached is not null, null, cached?.PassedFilter > 0);
+            return (cached is not null || !MayTouch(block, region), null, cached?.PassedFilter > 0);
         }
 
         using var positions = new PooledArray<int>(cached.Points.Count);
@@ -140,7 +153,8 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return (true, Take(cached.Points, block, positions.Span[..count], wanted), true);
     }
 
-    private CachedBlock? TryLoad(BlockView view, BlockAddress block, bool waits)
+    /// <summary>Null if another thread is at it, or if the block proves to lie elsewhere.</summary>
+    private CachedBlock? TryLoad(BlockView view, BlockAddress block, Box region, bool waits)
     {
         Lock gate = gates[(uint)(block.File.Number * 31 + block.Index) % GateCount];
         if (!gate.TryEnter(waits ? Timeout.Infinite : 0))
@@ -150,7 +164,8 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
 
         try
         {
-            CachedBlock[] all = AcquireAll(block);
+            // Another thread may have learnt meanwhile where the block lies.
+            CachedBlock[] all = MayTouch(block, region) ? Acquire(block, region) : [];
             CachedBlock? own = run.Session.Blocks.TryAcquire(KeyOf(block, view));
             Array.ForEach(all, acquired => acquired.Dispose());
             return own;

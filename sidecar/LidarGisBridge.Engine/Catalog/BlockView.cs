@@ -19,6 +19,11 @@ internal sealed record Selection(PointFilter? Filter, IReadOnlyList<PointFilter>
     public Box Region => Conditions.Aggregate(Box.Everything, (all, next) => all.Intersect(next.Region));
 }
 
+/// <summary>What a view keeps of a block.</summary>
+/// <param name="PassedFilter">How many points passed the user's filter, before any narrower choice.</param>
+/// <param name="DecodedCount">How many points the whole block has.</param>
+internal sealed record ViewedBlock(PointSet Points, int PassedFilter, int DecodedCount);
+
 /// <summary>
 /// Turns a decoded block of any file into the chosen points, with the chosen columns, on the survey's lattice.
 /// </summary>
@@ -49,11 +54,11 @@ internal sealed class BlockView
     /// <summary>
     /// Only where points were left out does the result have ids, which are their places in the block.
     /// </summary>
-    public PointSet Extract(CatalogFile file, PointColumns decoded, out int passedFilter)
+    public ViewedBlock Extract(CatalogFile file, PointColumns decoded)
     {
         using PointSet all = Complete(file, decoded);
         using var buffer = new PooledArray<int>(all.Count);
-        ReadOnlySpan<int> positions = Choose(all, buffer.Span, out passedFilter);
+        ReadOnlySpan<int> positions = Choose(all, buffer.Span, out int passedFilter);
         PointSet chosen = all.Select(positions, columns.Except(PointFields.Id));
         if (positions.Length < all.Count && columns.Fields.HasFlag(PointFields.Id))
         {
@@ -66,7 +71,7 @@ internal sealed class BlockView
         }
 
         return all.Lattice.TryConvert(chosen.Columns, lattice)
-            ? chosen.MoveTo(lattice)
+            ? new ViewedBlock(chosen.MoveTo(lattice), passedFilter, decoded.Count)
             : throw new JobException(
                 $"The coordinates of {file.Dataset.Name} are too far from those of the other files; process it apart.");
     }

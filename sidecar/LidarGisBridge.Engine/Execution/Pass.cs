@@ -80,7 +80,7 @@ internal sealed class Pass
         var chunk = new Chunk(this, Geometry.Planar.Box.Everything, log, block);
         foreach ((CatalogPoints stage, BlockView view) in sources)
         {
-            Supply(chunk, stage, chunk.Keep(view.Extract(block.File.Content, decoded, out _)));
+            Supply(chunk, stage, chunk.Keep(view.Extract(block.File.Content, decoded).Points));
         }
 
         return chunk;

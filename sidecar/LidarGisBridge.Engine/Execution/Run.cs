@@ -38,6 +38,7 @@ internal sealed class Run : IDisposable
         Memory = (arguments.Has(Common.Memory) ? arguments.Get(Common.Memory) : role.Memory) is { } bytes
             ? new MemoryBudget(bytes)
             : MemoryBudget.HalfOfFree();
+        Shelf = new BlockShelf(Memory.ForShelf);
         Progress = new Progress(listener, listenerGate);
         Work = new WorkFolder(
             role.Folder ?? OutputName.AnchorOf(Declaration, arguments) + WorkFolder.Suffix,
@@ -65,6 +66,8 @@ internal sealed class Run : IDisposable
     public int PlannedThreads => Role is Sharing.Lead { IsFirst: true } && !Arguments.Has(Common.Threads) ? 1 : Threads;
 
     public MemoryBudget Memory { get; }
+
+    public BlockShelf Shelf { get; }
 
     public Workers Workers { get; }
 
@@ -146,6 +149,7 @@ internal sealed class Run : IDisposable
             resource.Dispose();
         }
 
+        Shelf.Dispose();
         Work.Dispose();
         CultureInfo.CurrentCulture = callersCulture;
     }
@@ -228,11 +232,24 @@ internal sealed class Run : IDisposable
         int merged = runners.Aggregate(JobRunner.AllPasses, (mostMerged, runner) => runner.Run(mostMerged));
         if (merged == JobRunner.AllPasses && delivery.CompleteTiles())
         {
+            MakeRoomForGdal();
             return delivery.Write();
         }
 
         Role.Leave(this);
         return RunResult.Unfinished(Progress.PointsDecoded);
+    }
+
+    /// <summary>
+    /// Called before the outputs are written. GDAL's buffers cannot reuse the arrays that the passes have left idle.
+    /// </summary>
+    private void MakeRoomForGdal()
+    {
+        if (Environment.WorkingSet > Memory.Bytes)
+        {
+            AllowBlocks(0, null);
+            Session.ReturnIdleMemory();
+        }
     }
 
     private void Say(string message, Action<string> say)

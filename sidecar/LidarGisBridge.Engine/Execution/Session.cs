@@ -41,6 +41,13 @@ internal sealed class Session : IDisposable
 
     public bool IsWarm => warmFor > TimeSpan.Zero;
 
+    /// <summary>Gives the system back the arrays that nothing uses.</summary>
+    public static void ReturnIdleMemory()
+    {
+        BufferPool.Clear();
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+
     /// <summary>Fails with a <see cref="JobException"/>, or an <see cref="OperationCanceledException"/>.</summary>
     /// <param name="arguments">By parameter name, as the user gave them.</param>
     /// <param name="role">By default, this process does all the work.</param>
@@ -86,8 +93,7 @@ internal sealed class Session : IDisposable
             {
                 Blocks.Allow(this, 0);
                 Files.Clear();
-                BufferPool.Clear();
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+                ReturnIdleMemory();
             }
         }
     }

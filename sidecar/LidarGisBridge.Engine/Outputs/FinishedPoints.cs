@@ -189,7 +189,7 @@ internal sealed class FinishedPoints : Stage
         PointSet Decode() => new(BlockReader.Decode(job.Run, block, PointFields.Stored), Lattice.Of(block.File.Header));
         using CachedBlock? cached = sharesBlocks
             ? job.Run.Session.Blocks.TryAcquire(key) ?? job.Run.Session.Blocks.Add(
-                key, Decode(), 0, block.File.Blocks[block.Index].PointCount)
+                key, new ViewedBlock(Decode(), 0, block.File.Blocks[block.Index].PointCount))
             : null;
         using PointSet? own = cached is null ? Decode() : null;
         PointSet records = cached?.Points ?? own!;

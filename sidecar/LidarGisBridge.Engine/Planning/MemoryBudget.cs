@@ -9,6 +9,9 @@ internal sealed record MemoryBudget(long Bytes)
     /// <summary>For decoded blocks. The rest is slack for buffers on their way back to the pool.</summary>
     public long ForBlocks => (long)(0.3 * Bytes);
 
+    /// <summary>For temporary files that the system's file cache is expected to hold.</summary>
+    public long ForShelf => (long)(0.25 * Bytes);
+
     /// <summary>The runtime's figures respect a container's limit.</summary>
     public static MemoryBudget HalfOfFree()
     {

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Http.Headers;
-using Microsoft.Win32.SafeHandles;
 
 namespace LidarGisBridge.PointClouds.Sources;
 
@@ -19,7 +18,7 @@ internal sealed class HttpByteSource : IByteSource
     private readonly TimeSpan patience;
     private readonly CancellationToken cancellation;
     private byte[] head = [];
-    private SafeFileHandle? download;
+    private ScratchFile? download;
 
     private HttpByteSource(string address, TimeSpan patience, CancellationToken cancellation)
     {
@@ -53,7 +52,7 @@ internal sealed class HttpByteSource : IByteSource
 
         if (download is not null)
         {
-            RandomAccess.Read(download, target, offset);
+            download.Read(offset, target);
         }
         else if (offset + target.Length <= head.Length)
         {
@@ -98,7 +97,7 @@ internal sealed class HttpByteSource : IByteSource
             bool isFound = Request(range, async (response, body, timer) =>
             {
                 int count = await SkipTo(offset + done, length - done, response, body, timer).ConfigureAwait(false);
-                await Copy(body, new MemoryStream(bytes, done, count), count, timer).ConfigureAwait(false);
+                await Copy(body, new MemoryStream(bytes, done, count).Write, count, timer).ConfigureAwait(false);
                 done += count;
             });
             if (!isFound)
@@ -128,7 +127,7 @@ internal sealed class HttpByteSource : IByteSource
             throw new IOException("the server sent another part than was asked for");
         }
 
-        await Copy(body, Stream.Null, offset - first, timer).ConfigureAwait(false);
+        await Copy(body, _ => { }, offset - first, timer).ConfigureAwait(false);
         return (int)Math.Min(wanted, last - offset + 1);
     }
 
@@ -136,24 +135,19 @@ internal sealed class HttpByteSource : IByteSource
     {
         ContentRangeHeaderValue range = response.Content.Headers.ContentRange!;
         head = new byte[range.From == 0 ? Math.Min(range.To + 1 ?? 0, HeadLength) : 0];
-        await Copy(body, new MemoryStream(head), head.Length, timer).ConfigureAwait(false);
+        await Copy(body, new MemoryStream(head).Write, head.Length, timer).ConfigureAwait(false);
         (Length, Stamp) = (range.Length!.Value, StampOf(response));
     }
 
     private async Task ReceiveWhole(HttpResponseMessage response, Stream body, CancellationTokenSource timer)
     {
-        string path = Path.Combine(Path.GetTempPath(), $"lidarbridge-{Guid.NewGuid():N}.download");
-        download = File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete);
-
-        // An open file stays readable without a name, and then not even a killed process leaves it behind.
-        File.Delete(path);
-        var file = new FileStream(download, FileAccess.Write, bufferSize: 0);
-        await Copy(body, file, response.Content.Headers.ContentLength, timer).ConfigureAwait(false);
-        (Length, Stamp) = (file.Length, $"{file.Length} {StampOf(response)}");
+        download = ScratchFile.Unnamed();
+        await Copy(body, download.Append, response.Content.Headers.ContentLength, timer).ConfigureAwait(false);
+        (Length, Stamp) = (download.Length, $"{download.Length} {StampOf(response)}");
     }
 
     /// <param name="length">Null for all that comes.</param>
-    private async Task Copy(Stream body, Stream target, long? length, CancellationTokenSource timer)
+    private async Task Copy(Stream body, Action<ReadOnlySpan<byte>> write, long? length, CancellationTokenSource timer)
     {
         byte[] buffer = new byte[64 << 10];
         for (long left = length ?? long.MaxValue; left > 0;)
@@ -166,7 +160,7 @@ internal sealed class HttpByteSource : IByteSource
                 throw new IOException("the connection closed early");
             }
 
-            target.Write(buffer, 0, count);
+            write(buffer.AsSpan(0, count));
             left = count == 0 ? 0 : left - count;
         }
     }

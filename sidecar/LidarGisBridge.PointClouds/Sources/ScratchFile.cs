@@ -6,11 +6,19 @@ namespace LidarGisBridge.PointClouds.Sources;
 internal sealed class ScratchFile(string path) : IByteSource, IDisposable
 {
     private readonly SafeFileHandle file =
-        File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, FileOptions.DeleteOnClose);
+        File.OpenHandle(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, FileOptions.DeleteOnClose);
 
     public string Name => path;
 
     public long Length { get; private set; }
+
+    /// <summary>In the system's temporary folder. Not even a killed process leaves it behind.</summary>
+    public static ScratchFile Unnamed()
+    {
+        var scratch = new ScratchFile(Path.Join(Path.GetTempPath(), $"lidarbridge-{Guid.NewGuid():N}"));
+        File.Delete(scratch.Name);
+        return scratch;
+    }
 
     public void Append(ReadOnlySpan<byte> bytes)
     {
