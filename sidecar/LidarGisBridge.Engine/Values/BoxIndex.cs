@@ -11,29 +11,29 @@ internal sealed class BoxIndex<T>
 
     private readonly IReadOnlyList<T> items;
     private readonly Box[] boxes;
-    private readonly STRtree<int>? tree;
+    private readonly Func<Box, IEnumerable<int>> search;
 
     public BoxIndex(IReadOnlyList<T> items, Func<T, Box> boxOf)
     {
         this.items = items;
         boxes = [.. items.Select(boxOf)];
-        if (items.Count > ShortList)
-        {
-            tree = new STRtree<int>();
-            for (int index = 0; index < boxes.Length; index++)
-            {
-                tree.Insert(boxes[index].ToEnvelope(), index);
-            }
-
-            tree.Build();
-        }
+        search = items.Count > ShortList ? BuildTree() : Scan;
     }
 
-    public List<T> Query(Box region)
+    public List<T> Query(Box region) => [.. search(region).Select(index => items[index])];
+
+    private IEnumerable<int> Scan(Box region) =>
+        Enumerable.Range(0, boxes.Length).Where(index => boxes[index].Intersects(region));
+
+    private Func<Box, IEnumerable<int>> BuildTree()
     {
-        IEnumerable<int> found = tree is null
-            ? Enumerable.Range(0, boxes.Length).Where(index => boxes[index].Intersects(region))
-            : tree.Query(region.ToEnvelope()).Order();
-        return [.. found.Select(index => items[index])];
+        var tree = new STRtree<int>();
+        for (int index = 0; index < boxes.Length; index++)
+        {
+            tree.Insert(boxes[index].ToEnvelope(), index);
+        }
+
+        tree.Build();
+        return region => tree.Query(region.ToEnvelope()).Order();
     }
 }

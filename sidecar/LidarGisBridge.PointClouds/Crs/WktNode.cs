@@ -1,10 +1,9 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 
 namespace LidarGisBridge.PointClouds.Crs;
 
 /// <summary>Just enough of well-known text, spelt as WKT1, ESRI or WKT2, to find what a file declares.</summary>
-internal sealed partial class WktNode(string text)
+internal sealed class WktNode(string text)
 {
     private const int DeepestNesting = 64;
 
@@ -32,10 +31,10 @@ internal sealed partial class WktNode(string text)
     public static WktNode? Parse(string wkt)
     {
         var open = new Stack<WktNode>([new WktNode("")]);
-        foreach (Match token in Tokens().Matches(wkt))
+        foreach (string token in Tokens(wkt))
         {
             List<WktNode> siblings = open.Peek().children;
-            if (token.Value is "[" or "(")
+            if (token is "[" or "(")
             {
                 if (siblings.Count == 0 || open.Count > DeepestNesting)
                 {
@@ -44,9 +43,9 @@ internal sealed partial class WktNode(string text)
 
                 open.Push(siblings[^1]);
             }
-            else if (token.Value is not ("]" or ")"))
+            else if (token is not ("]" or ")"))
             {
-                siblings.Add(new WktNode(token.Value));
+                siblings.Add(new WktNode(token));
             }
             else if (open.Count <= 2)
             {
@@ -61,10 +60,26 @@ internal sealed partial class WktNode(string text)
         return null;
     }
 
-    [GeneratedRegex("""
-        "[^"]*"|[\[\]()]|[^\s,"\[\]()]+
-        """)]
-    private static partial Regex Tokens();
+    /// <summary>Brackets, quoted texts and words. A regular expression would take a tenth of a short run.</summary>
+    private static IEnumerable<string> Tokens(string wkt)
+    {
+        static bool IsBracket(char letter) => letter is '[' or ']' or '(' or ')';
+        static bool IsSeparator(char letter) => letter == ',' || char.IsWhiteSpace(letter);
+        for (int start = 0, end; start < wkt.Length; start = end)
+        {
+            end = wkt[start] == '"' ? Math.Max(start, wkt.IndexOf('"', start + 1)) + 1 : start + 1;
+            bool isWord = wkt[start] != '"' && !IsBracket(wkt[start]) && !IsSeparator(wkt[start]);
+            while (isWord && end < wkt.Length && wkt[end] != '"' && !IsBracket(wkt[end]) && !IsSeparator(wkt[end]))
+            {
+                end++;
+            }
+
+            if (!IsSeparator(wkt[start]))
+            {
+                yield return wkt[start..end];
+            }
+        }
+    }
 
     private int? AsEpsgCode() =>
         text.ToUpperInvariant() is "AUTHORITY" or "ID"
