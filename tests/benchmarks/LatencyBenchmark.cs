@@ -7,14 +7,19 @@ namespace LidarGisBridge.Benchmarks;
 /// <summary>How long a user waits for a small thing: starting the program, and trying another parameter.</summary>
 internal static class LatencyBenchmark
 {
-    private const int Starts = 15;
+    private const int Starts = 51;
 
     public static void Run(Bench bench)
     {
         string tile = Directory.GetFiles(bench.Survey, "*.laz").Min(StringComparer.Ordinal)!;
-        double empty = MedianSeconds(BuildEmptyProgram(bench));
-        double info = MedianSeconds(Bench.Program, "las-info", "--input", tile);
-        Console.WriteLine($"las-info: {1000 * info:F0} ms, {info / empty:F1} times an empty .NET program");
+        string emptyProgram = BuildEmptyProgram(bench);
+
+        // In turns, so that both meet the same load on the machine.
+        (double Empty, double Info)[] pairs = [.. Enumerable.Range(0, Starts)
+            .Select(_ => (Time(emptyProgram), Time(Bench.Program, "las-info", "--input", tile)))];
+        double info = Median(pairs.Select(pair => pair.Info));
+        double ratio = Median(pairs.Select(pair => pair.Info / pair.Empty));
+        Console.WriteLine($"las-info: {1000 * info:F0} ms, {ratio:F1} times an empty .NET program");
 
         using var session = new Session(warmFor: TimeSpan.FromMinutes(5));
         (double first, double second) = (Rasterize(session, bench, "1"), Rasterize(session, bench, "2"));
@@ -29,8 +34,7 @@ internal static class LatencyBenchmark
         return Path.Join(folder, "empty");
     }
 
-    private static double MedianSeconds(string program, params string[] words) =>
-        Enumerable.Range(0, Starts).Select(_ => Time(program, words)).Order().ElementAt(Starts / 2);
+    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(Starts / 2);
 
     private static double Time(string program, params string[] words)
     {
