@@ -6,6 +6,7 @@ using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal;
 using LidarGisBridge.PointClouds;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 
@@ -232,7 +233,11 @@ internal sealed class Run : IDisposable
         int merged = runners.Aggregate(JobRunner.AllPasses, (mostMerged, runner) => runner.Run(mostMerged));
         if (merged == JobRunner.AllPasses && delivery.CompleteTiles())
         {
-            MakeRoomForGdal();
+            if (jobs[0].PlacesResults)
+            {
+                MakeRoomForGdal();
+            }
+
             return delivery.Write();
         }
 
@@ -245,9 +250,10 @@ internal sealed class Run : IDisposable
     /// </summary>
     private void MakeRoomForGdal()
     {
-        if (Environment.WorkingSet > Memory.Bytes)
+        const long WorthReturning = 100 << 20;
+        AllowBlocks(0, null);
+        if (Environment.WorkingSet > Memory.Bytes || (!Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
         {
-            AllowBlocks(0, null);
             Session.ReturnIdleMemory();
         }
     }

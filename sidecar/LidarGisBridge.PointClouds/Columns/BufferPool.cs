@@ -40,6 +40,8 @@ internal static class BufferPool
     private static long uncollectedBytes;
     private static long clock;
 
+    public static long IdleBytes => Volatile.Read(ref idleBytes);
+
     /// <summary>An array of at least <paramref name="length"/> bytes with arbitrary content.</summary>
     public static byte[] Rent(int length)
     {
