@@ -14,7 +14,7 @@ using LidarGisBridge.PointClouds.Las;
 namespace LidarGisBridge.Benchmarks;
 
 /// <summary>
-/// A survey of 125 billion points that consists of headers, and so of 100,000 chunks; and a raster and trees over it
+/// A survey of 94 billion points that consists of headers, and so of 100,000 chunks; and a raster and trees over it
 /// that need no points.
 /// </summary>
 internal sealed class GeneratedResults : Algorithm
@@ -25,7 +25,7 @@ internal sealed class GeneratedResults : Algorithm
     private const int TilesAcross = 125;
     private const int TilesUp = 100;
     private const int TileSize = 1000;
-    private const int PointsInTile = 10_000_000;
+    private const int PointsInTile = 7_500_000;
     private const int CellSize = 10;
     private const int TreesAlongTile = 16;
 
