@@ -58,7 +58,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     }
 
     /// <summary>The block in every view, in the order of the views.</summary>
-    public CachedBlock[] AcquireAll(BlockAddress block) => Acquire(block, Box.Everything);
+    public CachedBlock[] AcquireAll(BlockAddress block) => Acquire(block, neededIn: null);
 
     /// <summary>
     /// The view's points in a region, edges included. Also says whether any passed the user's filter.
@@ -92,14 +92,14 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private static bool MayTouch(BlockAddress block, Box region) =>
         block.File.Content.BoxOf(block.Index).Intersects(region);
 
-    /// <summary>Leaves out the views for which decoding shows that the block lies outside the region.</summary>
-    private CachedBlock[] Acquire(BlockAddress block, Box region)
+    /// <param name="neededIn">If decoding shows that the block lies outside this, it is shelved for later.</param>
+    private CachedBlock[] Acquire(BlockAddress block, Box? neededIn)
     {
         CachedBlock?[] found = [.. views.Select(view => TryAcquire(KeyOf(block, view)))];
         try
         {
             using PointColumns? decoded = found.Contains(null) ? DecodeForViews(block) : null;
-            bool isElsewhere = decoded is not null && region != Box.Everything && !MayTouch(block, region);
+            bool isElsewhere = decoded is not null && neededIn is { } region && !MayTouch(block, region);
             for (int index = 0; index < found.Length; index++)
             {
                 found[index] ??= Keep(block, views[index], decoded!, isElsewhere);

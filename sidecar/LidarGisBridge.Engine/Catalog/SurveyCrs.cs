@@ -15,6 +15,9 @@ internal sealed class SurveyCrs
     private readonly IReadOnlyList<SurveyFile> files;
     private readonly Lazy<Interpreted> chosen;
 
+    /// <summary>The usual text, if all files have it. It spares a short run the loading of GDAL.</summary>
+    private readonly WktNode? plainMetric;
+
     /// <param name="assumed">The system of the files that state none.</param>
     public SurveyCrs(IReadOnlyList<SurveyFile> files, CoordinateSystem? assumed)
     {
@@ -23,6 +26,10 @@ internal sealed class SurveyCrs
         spellings = [.. files.DistinctBy(file => file.Content.Crs.Spelling)];
         chosen = new Lazy<Interpreted>(() =>
             spellings.Select(Of).FirstOrDefault(crs => crs.System is not null) ?? Of(spellings[0]));
+        plainMetric = spellings is [{ Content.Crs: { WktGoverns: true } declared }]
+            && WktNode.Parse(declared.Wkt!) is { MetricName: not null } root
+                ? root
+                : null;
     }
 
     public CoordinateSystem? Assumed { get; }
@@ -33,18 +40,19 @@ internal sealed class SurveyCrs
     /// <summary>The horizontal code as declared; a definition is never matched against the database.</summary>
     public int? Epsg => chosen.Value.Epsg;
 
-    /// <summary>For a summary. Loading GDAL takes longer than all else there, and the usual text needs none.</summary>
-    public (int? Epsg, string? Name, string? UnitName) Describe() =>
-        spellings is [{ Content.Crs: { WktGoverns: true } declared }]
-        && WktNode.Parse(declared.Wkt!) is { MetricName: { } name } root
-            ? (root.HorizontalEpsg, name, "metre")
-            : (Epsg, System?.Name, System?.UnitName);
+    /// <summary>For a summary.</summary>
+    public (int? Epsg, string? Name, string? UnitName) Describe() => plainMetric is { } root
+        ? (root.HorizontalEpsg, root.MetricName, "metre")
+        : (Epsg, System?.Name, System?.UnitName);
 
     /// <summary>Metres per horizontal unit; 1 when unknown.</summary>
-    public double UnitLength => System is { IsProjected: true } system ? system.UnitLength : Keys?.UnitLength ?? 1;
+    public double UnitLength => plainMetric is not null ? 1
+        : System is { IsProjected: true } system ? system.UnitLength
+        : Keys?.UnitLength ?? 1;
 
     /// <summary>Metres per unit of Z, which is the horizontal unit unless the files say otherwise.</summary>
-    public double VerticalUnitLength => System?.VerticalUnitLength ?? Keys?.VerticalUnitLength ?? UnitLength;
+    public double VerticalUnitLength =>
+        (plainMetric is null ? System?.VerticalUnitLength : null) ?? Keys?.VerticalUnitLength ?? UnitLength;
 
     private GeoKeys? Keys => spellings[0].Content.Crs.Keys;
 

@@ -33,45 +33,55 @@ internal static class FeaturePieces
         }));
     }
 
-    public static Feature[] Read(Piece piece) => piece.Read(reader =>
+    /// <summary>One at a time: a merge has a run open for every chunk across the survey.</summary>
+    public static IEnumerable<Feature> Read(Piece piece)
     {
-        var features = new Feature[piece.Count];
-        for (int index = 0; index < features.Length; index++)
+        using BinaryReader reader = piece.Open();
+        for (int row = 0; row < piece.Count; row++)
         {
-            (Point2 anchor, SortKey order) = (reader.ReadValue<Point2>(), reader.ReadValue<SortKey>());
-            features[index] = new Feature(anchor, order, reader.ReadList<byte>(), new object?[reader.ReadInt32()]);
-            foreach (ref object? value in features[index].Values.AsSpan())
+            yield return ReadFeature(reader);
+        }
+    }
+
+    /// <summary>Merges the runs. One is opened only when the order reaches its first feature.</summary>
+    public static IEnumerable<(Piece Piece, int Row, Feature Feature)> InOrder(
+        IEnumerable<Piece> pieces, Func<Piece, IEnumerable<Feature>> read)
+    {
+        var waiting = new Queue<Piece>(pieces.OrderBy(piece => piece.Key));
+        var open = new PriorityQueue<(Piece Piece, int Row, IEnumerator<Feature> Features), SortKey>();
+        void Advance(Piece piece, int row, IEnumerator<Feature> features)
+        {
+            if (features.MoveNext())
             {
-                value = ReadCell(reader);
+                open.Enqueue((piece, row, features), features.Current.Order);
             }
         }
 
-        return features;
-    });
-
-    /// <summary>Merges the runs. One is loaded only when the order reaches its first feature.</summary>
-    public static IEnumerable<(Piece Piece, int Row, Feature Feature)> InOrder(
-        IEnumerable<Piece> pieces, Func<Piece, Feature[]> load)
-    {
-        var waiting = new Queue<Piece>(pieces.OrderBy(piece => piece.Key));
-        var open = new PriorityQueue<(Piece Piece, Feature[] Features, int Row), SortKey>();
         while (waiting.Count > 0 || open.Count > 0)
         {
             if (waiting.TryPeek(out Piece? next)
                 && (!open.TryPeek(out _, out SortKey least) || next.Key <= least.Major))
             {
-                Feature[] loaded = load(waiting.Dequeue());
-                open.Enqueue((next, loaded, 0), loaded[0].Order);
+                Advance(next, 0, read(waiting.Dequeue()).GetEnumerator());
                 continue;
             }
 
-            (Piece piece, Feature[] features, int row) = open.Dequeue();
-            yield return (piece, row, features[row]);
-            if (row + 1 < features.Length)
-            {
-                open.Enqueue((piece, features, row + 1), features[row + 1].Order);
-            }
+            (Piece piece, int row, IEnumerator<Feature> features) = open.Dequeue();
+            yield return (piece, row, features.Current);
+            Advance(piece, row + 1, features);
         }
+    }
+
+    private static Feature ReadFeature(BinaryReader reader)
+    {
+        (Point2 anchor, SortKey order) = (reader.ReadValue<Point2>(), reader.ReadValue<SortKey>());
+        var feature = new Feature(anchor, order, reader.ReadList<byte>(), new object?[reader.ReadInt32()]);
+        foreach (ref object? value in feature.Values.AsSpan())
+        {
+            value = ReadCell(reader);
+        }
+
+        return feature;
     }
 
     private static void WriteCell(BinaryWriter writer, object? value)

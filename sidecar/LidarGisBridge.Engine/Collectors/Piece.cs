@@ -18,6 +18,11 @@ internal sealed record Piece(string File, long Offset, int Length, int Owner, Bo
         using var reader = new BinaryReader(new MemoryStream(bytes.Buffer, 0, Length));
         return parse(reader);
     }
+
+    /// <summary>For a piece that is read bit by bit, beside many others. It keeps no file open.</summary>
+    public BinaryReader Open() => new(new BufferedStream(
+        new ByteSourceStream(new SlicedByteSource(new FileByteSource(File), Offset, Length)),
+        Math.Min(Length, 32 << 10)));
 }
 
 /// <summary>Appends pieces to a file.</summary>

@@ -24,26 +24,27 @@ internal sealed class StoredFeatures : FeatureStage
         Awaits(new RunCollector(this, source));
     }
 
-    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => runs!.Query(region).SelectMany(Load);
+    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>
+        runs!.Query(region).SelectMany(Load).Where(feature => region.Contains(feature.Anchor.X, feature.Anchor.Y));
 
     /// <summary>The features that <paramref name="region"/> owns, in the layer's order.</summary>
     public IEnumerable<Feature> InOrder(Box region) => FeaturePieces.InOrder(runs!.Query(region), Load)
         .Select(row => row.Feature)
         .Where(feature => region.Owns(feature.Anchor.X, feature.Anchor.Y));
 
-    private Feature[] Load(Piece piece)
+    private IEnumerable<Feature> Load(Piece piece)
     {
-        Feature[] features = FeaturePieces.Read(piece);
-        if (numberField is { } field)
+        if (numberField is not { } field)
         {
-            long[] numbers = numbersByPiece[piece].Read(reader => reader.ReadList<long>());
-            for (int row = 0; row < features.Length; row++)
-            {
-                features[row].Values[field] = numbers[row];
-            }
+            return FeaturePieces.Read(piece);
         }
 
-        return features;
+        long[] numbers = numbersByPiece[piece].Read(reader => reader.ReadList<long>());
+        return FeaturePieces.Read(piece).Select((feature, row) =>
+        {
+            feature.Values[field] = numbers[row];
+            return feature;
+        });
     }
 
     private void Number(IReadOnlyList<Piece> pieces, Job job)
