@@ -14,6 +14,9 @@ internal interface ICoder
 
     int Symbol(SymbolModel model, int symbol);
 
+    /// <summary>The same stream, decoded faster where one symbol is far commoner than the rest.</summary>
+    int UsualSymbol(SymbolModel model, int symbol);
+
     int Bit(BitModel model, int bit);
 
     /// <summary>A value of 1 to 19 bits, all equally likely.</summary>

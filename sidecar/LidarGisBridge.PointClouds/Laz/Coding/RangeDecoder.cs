@@ -57,6 +57,25 @@ internal struct RangeDecoder : ICoder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int UsualSymbol(SymbolModel model, int symbol)
+    {
+        uint unit = width >> SymbolModel.Precision;
+        symbol = model.Commonest;
+        ref SymbolModel.Share share = ref model[symbol];
+        (uint start, uint size) = (unit * share.Start, share.WidthWithin(width));
+        if (value - start >= size)
+        {
+            symbol = model.Find(value / unit);
+            share = ref model[symbol];
+            (start, size) = (unit * share.Start, share.WidthWithin(width));
+        }
+
+        Narrow(start, size);
+        model.Count(ref share);
+        return symbol;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Bit(BitModel model, int bit)
     {
         uint split = (width >> BitModel.Precision) * model.ZeroProbability;

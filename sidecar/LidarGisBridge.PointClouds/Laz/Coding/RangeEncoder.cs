@@ -27,6 +27,9 @@ internal struct RangeEncoder(int expectedLength) : ICoder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int UsualSymbol(SymbolModel model, int symbol) => Symbol(model, symbol);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Bit(BitModel model, int bit)
     {
         uint split = (width >> BitModel.Precision) * model.ZeroProbability;

@@ -43,6 +43,9 @@ internal sealed class SymbolModel
         Distribute();
     }
 
+    /// <summary>The symbol with more than half of the whole, if there is one.</summary>
+    public int Commonest { get; private set; }
+
     private int SliceCount => isForDecoding ? ((Whole + MostExcess) >> sliceShift) + 1 : 0;
 
     public ref Share this[int symbol]
@@ -79,6 +82,7 @@ internal sealed class SymbolModel
     {
         other.shares[..(symbolCount + 1)].CopyTo(shares);
         other.guesses[..SliceCount].CopyTo(guesses);
+        Commonest = other.Commonest;
         total = other.total;
         period = other.period;
         untilRefresh = other.untilRefresh;
@@ -120,6 +124,7 @@ internal sealed class SymbolModel
         if (isForDecoding)
         {
             FillGuesses();
+            Commonest = Find(Whole / 2);
         }
     }
 

@@ -42,7 +42,7 @@ internal struct ClassField : IFieldModel<byte>
     public byte Code<TCoder>(ref TCoder coder, byte value, PointContext context)
         where TCoder : struct, ICoder
     {
-        previous = coder.Symbol(classes[2 * (previous & 31) + (context.IsFirst & context.IsLast)], value);
+        previous = coder.UsualSymbol(classes[2 * (previous & 31) + (context.IsFirst & context.IsLast)], value);
         return (byte)previous;
     }
 }
@@ -63,7 +63,7 @@ internal struct FlagsField : IFieldModel<byte>
     public byte Code<TCoder>(ref TCoder coder, byte value, PointContext context)
         where TCoder : struct, ICoder
     {
-        previous = coder.Symbol(flags[previous], WithoutChannel(value));
+        previous = coder.UsualSymbol(flags[previous], WithoutChannel(value));
         return (byte)((previous & 15) | (previous & 48) << 2 | context.Channel << PointFlags.ChannelShift);
     }
 
@@ -131,7 +131,7 @@ internal struct UserDataField : IFieldModel<byte>
     public byte Code<TCoder>(ref TCoder coder, byte value, PointContext context)
         where TCoder : struct, ICoder
     {
-        previous = coder.Symbol(values[previous >> 2], value);
+        previous = coder.UsualSymbol(values[previous >> 2], value);
         return (byte)previous;
     }
 }

@@ -57,7 +57,7 @@ internal static class XyLayer
         for (int index = 1; index < contexts.Length; index++)
         {
             PointContext given = TCoder.Encodes ? contexts[index] : default;
-            int mask = coder.Symbol(channel.MaskModel, given.Mask);
+            int mask = coder.UsualSymbol(channel.MaskModel, given.Mask);
             if ((mask & PointContext.ChannelChanged) != 0)
             {
                 int step = coder.Symbol(channel.ChannelSteps, (given.Channel - channel.Number - 1) & 3);
