@@ -71,6 +71,13 @@ def test_an_input_that_vanishes_is_named(program, tiles, tmp_path):
     assert result.read_text() == "earlier"
 
 
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_a_missing_gdal_is_named(refusal, tiles, tmp_path, threads):
+    call = ["rasterize-canopy", "--input", tiles, "--output", tmp_path / "canopy.tif", "--threads", threads]
+
+    assert "unset LIDARBRIDGE_GDAL" in refusal(*call, LIDARBRIDGE_GDAL=str(tmp_path / "absent.so"))
+
+
 def test_a_locked_geopackage_keeps_its_layers(lidarbridge, refusal, tiles, tmp_path):
     project = tmp_path / "project.gpkg"
     lidarbridge("catalog-index", "--input", tiles, "--output", tmp_path / "index.gpkg")

@@ -57,13 +57,18 @@ internal sealed class HexagonMetrics : Algorithm
             Shapes.PolygonOf([.. Corners.Select(corner => At(cell, corner.East, corner.North))]).ToWkb();
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        protected override SortKey CellOf(double x, double y, double z)
+        protected override void FindCells(
+            ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, Span<SortKey> cells)
         {
-            (double east, double north) = (x - extremes.Bounds.MinX, y - extremes.Bounds.MinY);
-            long row = (long)Math.Floor(north / rowHeight);
-            (SortKey below, double toBelow) = NearestIn(row, east, north);
-            (SortKey above, double toAbove) = NearestIn(row + 1, east, north);
-            return toAbove < toBelow ? above : below;
+            (double west, double south) = (extremes.Bounds.MinX, extremes.Bounds.MinY);
+            for (int index = 0; index < cells.Length; index++)
+            {
+                (double east, double north) = (x[index] - west, y[index] - south);
+                long row = (long)Math.Floor(north / rowHeight);
+                (SortKey below, double toBelow) = NearestIn(row, east, north);
+                (SortKey above, double toAbove) = NearestIn(row + 1, east, north);
+                cells[index] = toAbove < toBelow ? above : below;
+            }
         }
 
         private (SortKey Cell, double SquaredDistance) NearestIn(long row, double east, double north)

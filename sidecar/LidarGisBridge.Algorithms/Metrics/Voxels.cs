@@ -41,7 +41,17 @@ internal sealed class Voxels(double width, double height, bool isCentered = true
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override SortKey CellOf(double x, double y, double z)
+    protected override void FindCells(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, Span<SortKey> cells)
+    {
+        for (int index = 0; index < cells.Length; index++)
+        {
+            cells[index] = CellOf(x[index], y[index], z[index]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SortKey CellOf(double x, double y, double z)
     {
         long layer = Floor(isCentered ? z + height / 2 : z, height);
         return Math.Abs(layer) <= HighestLayer

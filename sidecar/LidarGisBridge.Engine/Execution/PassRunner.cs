@@ -72,12 +72,6 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     public void Compute(int index)
     {
-        // The outputs need this, and at the end all other threads would wait while GDAL loads.
-        if (index == Count / 2 && job.PlacesResults)
-        {
-            _ = job.Crs;
-        }
-
         try
         {
             results[index] = SavedTask.Compute(

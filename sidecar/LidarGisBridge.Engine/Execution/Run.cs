@@ -6,7 +6,6 @@ using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal;
 using LidarGisBridge.PointClouds;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 
@@ -93,6 +92,7 @@ internal sealed class Run : IDisposable
         try
         {
             CheckRole();
+            Delivery.Anticipate(this);
             OpenInput();
             RunResult result = AttemptUntilSound();
             Work.Keep = Role.IsShared || result.FailureCount > 0;
@@ -233,29 +233,11 @@ internal sealed class Run : IDisposable
         int merged = runners.Aggregate(JobRunner.AllPasses, (mostMerged, runner) => runner.Run(mostMerged));
         if (merged == JobRunner.AllPasses && delivery.CompleteTiles())
         {
-            if (jobs[0].PlacesResults)
-            {
-                MakeRoomForGdal();
-            }
-
             return delivery.Write();
         }
 
         Role.Leave(this);
         return RunResult.Unfinished(Progress.PointsDecoded);
-    }
-
-    /// <summary>
-    /// Called before the outputs are written. GDAL's buffers cannot reuse the arrays that the passes have left idle.
-    /// </summary>
-    private void MakeRoomForGdal()
-    {
-        const long WorthReturning = 100 << 20;
-        AllowBlocks(0, null);
-        if (Environment.WorkingSet > Memory.Bytes || (!Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
-        {
-            Session.ReturnIdleMemory();
-        }
     }
 
     private void Say(string message, Action<string> say)

@@ -10,7 +10,10 @@ internal sealed class Workers : IDisposable
 {
     private readonly object gate = new();
     private readonly List<Loop> loops = [];
+    private readonly List<Loop> errands = [];
     private readonly CancellationToken cancellation;
+    private readonly bool isAlone;
+    private ExceptionDispatchInfo? errandFailure;
     private long loopsStarted;
     private bool stopping;
 
@@ -18,6 +21,7 @@ internal sealed class Workers : IDisposable
     public Workers(int count, CancellationToken cancellation)
     {
         this.cancellation = cancellation;
+        isAlone = count == 1;
         for (int number = 1; number < count; number++)
         {
             new Thread(() => Work(() => stopping, oldest: 0)) { IsBackground = true, Name = "lidarbridge worker" }
@@ -30,13 +34,7 @@ internal sealed class Workers : IDisposable
     /// </summary>
     public void For(int count, Action<int> body, int mostAtOnce = int.MaxValue)
     {
-        Loop loop;
-        lock (gate)
-        {
-            loop = new Loop(loopsStarted++, count, body, mostAtOnce);
-            loops.Add(loop);
-            Monitor.PulseAll(gate);
-        }
+        Loop loop = Add(count, body, mostAtOnce);
 
         // Helping an older loop would begin a second chunk on a thread that still holds its first.
         Work(() => loop.IsOver, loop.Number, loop);
@@ -48,12 +46,47 @@ internal sealed class Workers : IDisposable
         loop.Failure?.Throw();
     }
 
+    /// <summary>
+    /// Has a free thread prepare something that would later make all of them wait. If that fails, so does the loop
+    /// that starts an index next.
+    /// </summary>
+    public void Meanwhile(Action errand)
+    {
+        if (isAlone)
+        {
+            errand();
+            return;
+        }
+
+        lock (gate)
+        {
+            errands.Add(Add(1, _ => errand(), 1));
+        }
+    }
+
     public void Dispose()
     {
         lock (gate)
         {
             stopping = true;
             Monitor.PulseAll(gate);
+
+            // A process must not end while one of its threads is loading a library.
+            while (errands.Exists(errand => errand.IsRunning))
+            {
+                Monitor.Wait(gate);
+            }
+        }
+    }
+
+    private Loop Add(int count, Action<int> body, int mostAtOnce)
+    {
+        lock (gate)
+        {
+            var loop = new Loop(loopsStarted++, count, body, mostAtOnce);
+            loops.Add(loop);
+            Monitor.PulseAll(gate);
+            return loop;
         }
     }
 
@@ -65,6 +98,7 @@ internal sealed class Workers : IDisposable
             try
             {
                 cancellation.ThrowIfCancellationRequested();
+                errandFailure?.Throw();
                 loop.Body(index);
             }
             catch (Exception error)
@@ -75,6 +109,7 @@ internal sealed class Workers : IDisposable
             lock (gate)
             {
                 loop.Finish(index, failure);
+                errandFailure ??= errands.Contains(loop) ? failure : null;
                 Monitor.PulseAll(gate);
             }
         }
@@ -115,6 +150,8 @@ internal sealed class Workers : IDisposable
         public ExceptionDispatchInfo? Failure { get; private set; }
 
         public bool CanStart => next < count && Failure is null && running < mostAtOnce;
+
+        public bool IsRunning => running > 0;
 
         public bool IsOver => running == 0 && (next >= count || Failure is not null);
 

@@ -56,6 +56,7 @@ internal abstract class CellGrouping : Grouping
         Span<double> x = stackalloc double[SliceLength];
         Span<double> y = stackalloc double[SliceLength];
         Span<double> z = stackalloc double[SliceLength];
+        Span<SortKey> cells = stackalloc SortKey[SliceLength];
         for (int first = 0; first < points.Count; first += SliceLength)
         {
             int length = Math.Min(SliceLength, points.Count - first);
@@ -66,14 +67,17 @@ internal abstract class CellGrouping : Grouping
                 points.Read("Z", first, z[..length]);
             }
 
+            FindCells(x, y, z, cells[..length]);
             for (int index = 0; index < length; index++)
             {
-                members.Add(first + index, CellOf(x[index], y[index], z[index]));
+                members.Add(first + index, cells[index]);
             }
         }
     }
 
-    protected abstract SortKey CellOf(double x, double y, double z);
+    /// <summary>The cells of as many of the positions as <paramref name="cells"/> has room for.</summary>
+    protected abstract void FindCells(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, Span<SortKey> cells);
 }
 
 /// <summary>The cells of a raster, keyed by row and column.</summary>
@@ -84,5 +88,16 @@ internal sealed class Pixels(Grid grid) : CellGrouping
     public override Point2 CenterOf(SortKey cell) => grid.CenterOf(cell.Minor, cell.Major);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override SortKey CellOf(double x, double y, double z) => new(grid.RowOf(y), grid.ColumnOf(x));
+    protected override void FindCells(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> z, Span<SortKey> cells)
+    {
+        Span<long> rows = stackalloc long[cells.Length];
+        Span<long> columns = stackalloc long[cells.Length];
+        grid.RowsOf(y, rows);
+        grid.ColumnsOf(x, columns);
+        for (int index = 0; index < cells.Length; index++)
+        {
+            cells[index] = new SortKey(rows[index], columns[index]);
+        }
+    }
 }

@@ -12,33 +12,24 @@ internal sealed class Membership(int expected) : IDisposable
 {
     private readonly Dictionary<SortKey, int> numbers = [];
     private readonly List<int> counts = [];
-    private PooledArray<(int Position, int Group)> members = new(expected + 1);
+    private PooledArray<Run> runs = new(expected / 8 + 1);
     private PooledArray<int> sorted = new(0);
+    private int runCount;
     private int memberCount;
-    private (SortKey Key, int Group) last = (default, -1);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Neighbours in a file are mostly in one group, so members are held as runs of positions.</summary>
+    private (SortKey Key, int First, int End) open;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int position, SortKey key)
     {
-        if (key != last.Key || last.Group < 0)
+        if (position != open.End || key.Major != open.Key.Major || key.Minor != open.Key.Minor)
         {
-            ref int group = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, key, out bool exists);
-            if (!exists)
-            {
-                group = counts.Count;
-                counts.Add(0);
-            }
-
-            last = (key, group);
+            CloseRun();
+            open = (key, position, position);
         }
 
-        if (memberCount == members.Span.Length)
-        {
-            Grow();
-        }
-
-        members.Span[memberCount++] = (position, last.Group);
-        CollectionsMarshal.AsSpan(counts)[last.Group]++;
+        open.End++;
     }
 
     /// <summary>The positions of all members, group after group, once <see cref="Finish"/> has been called.</summary>
@@ -48,6 +39,7 @@ internal sealed class Membership(int expected) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (SortKey Key, int Count)[] Finish()
     {
+        CloseRun();
         SortKey[] keys = [.. numbers.Keys];
         int[] order = [.. numbers.Values];
         Array.Sort(keys, order);
@@ -61,9 +53,10 @@ internal sealed class Membership(int expected) : IDisposable
         sorted.Dispose();
         sorted = new PooledArray<int>(memberCount);
         Span<int> positions = sorted.Span;
-        foreach ((int position, int group) in members.Span[..memberCount])
+        foreach ((int first, int count, int group) in runs.Span[..runCount])
         {
-            positions[next[group]++] = position;
+            Rows.FillSequence(positions.Slice(next[group], count), first);
+            next[group] += count;
         }
 
         return [.. keys.Select((key, rank) => (key, counts[order[rank]]))];
@@ -71,15 +64,44 @@ internal sealed class Membership(int expected) : IDisposable
 
     public void Dispose()
     {
-        members.Dispose();
+        runs.Dispose();
         sorted.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CloseRun()
+    {
+        int count = open.End - open.First;
+        if (count == 0)
+        {
+            return;
+        }
+
+        ref int group = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, open.Key, out bool exists);
+        if (!exists)
+        {
+            group = counts.Count;
+            counts.Add(0);
+        }
+
+        if (runCount == runs.Span.Length)
+        {
+            Grow();
+        }
+
+        runs.Span[runCount++] = new Run(open.First, count, group);
+        counts[group] += count;
+        memberCount += count;
+        open = default;
     }
 
     private void Grow()
     {
-        var longer = new PooledArray<(int, int)>(2 * memberCount);
-        members.Span.CopyTo(longer.Span);
-        members.Dispose();
-        members = longer;
+        var longer = new PooledArray<Run>(2 * runCount);
+        runs.Span.CopyTo(longer.Span);
+        runs.Dispose();
+        runs = longer;
     }
+
+    private readonly record struct Run(int First, int Count, int Group);
 }

@@ -3,7 +3,9 @@ using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Native;
 using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Outputs;
 
@@ -42,16 +44,42 @@ internal sealed class Delivery
         }
 
         CheckPaths();
+        if (jobs[0].PlacesResults && !run.Role.IsShared)
+        {
+            run.Workers.Meanwhile(() => _ = jobs[0].Crs);
+        }
     }
 
     public double Weight => outputs.SelectMany(output => output.Parts).Sum(part => part.Weight);
 
     private IEnumerable<OutputFile> Files => outputs.SelectMany(output => output.Files);
 
+    /// <summary>Rasters are compressed on all threads, so they best fill the time that the others leave.</summary>
+    private IEnumerable<OutputFile> RastersLast =>
+        outputs.OrderBy(output => output.Parts[0] is RasterProduct).SelectMany(output => output.Files);
+
     private int FilesAtOnce => (int)Math.Clamp(run.Memory.ForChunks / BytesPerOpenFile, 1, run.Threads);
 
     public static UsageException Collision(string path) =>
         new($"Two results would both be written to {path}; give them names that differ.");
+
+    /// <summary>
+    /// Loads GDAL while the headers are read and the job is built, if an output will need it. That also tells early
+    /// that it is missing.
+    /// </summary>
+    public static void Anticipate(Run run)
+    {
+        bool IsWrittenByGdal(OutputParameter output) =>
+            output.Kind is ParameterKind.RasterOutput or ParameterKind.LayerOutput
+            && (output.FileName is not null || (run.Arguments.Has(output)
+                && !run.Arguments.Get(output).EndsWith(".csv", StringComparison.OrdinalIgnoreCase)));
+
+        IEnumerable<Parameter> declared = run.Declaration.Parameters.Concat(run.Declaration.Results);
+        if (!run.Role.IsShared && declared.OfType<OutputParameter>().Any(IsWrittenByGdal))
+        {
+            run.Workers.Meanwhile(GdalLibrary.RequireDrivers);
+        }
+    }
 
     /// <summary>
     /// In a shared run, has tiles written as a pass is computed. Returns whether only the rest is left to write.
@@ -70,9 +98,10 @@ internal sealed class Delivery
 
     public RunResult Write()
     {
+        MakeRoomForGdal();
         outputs.ForEach(output => output.Parts[0].Gather?.Invoke());
         GiveLateWarnings();
-        WriteAll([.. Files.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
+        WriteAll([.. RastersLast.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
         WriteAll([.. Files.Where(file => file.IsIndex)]);
         outputs.ForEach(output =>
             output.Parts[0].Conclude(output.Parts, output.Files.Count(file => !file.IsIndex && IsWritten(file))));
@@ -101,6 +130,22 @@ internal sealed class Delivery
         catch (UsageException error) when (parts[0].Explain is { } explain)
         {
             throw explain(error.Message);
+        }
+    }
+
+    /// <summary>GDAL's buffers cannot reuse the arrays that the passes have left idle.</summary>
+    private void MakeRoomForGdal()
+    {
+        const long WorthReturning = 100 << 20;
+        if (!jobs[0].PlacesResults)
+        {
+            return;
+        }
+
+        run.AllowBlocks(0, null);
+        if (Environment.WorkingSet > run.Memory.Bytes || (!run.Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
+        {
+            Session.ReturnIdleMemory();
         }
     }
 

@@ -56,6 +56,7 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
             usualPoints = Math.Min(UsualPoints, mostPoints);
             longestSide = UsualCellsAlong * workload.CellSize;
             Split(coverage.Within(Box.Everything), coverage);
+            Taper(coverage, threads);
             return chunks;
         }
 
@@ -101,6 +102,20 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         }
 
         return box.Width >= box.Height ? box.Cut(atX: true, box.Center.X) : box.Cut(atX: false, box.Center.Y);
+    }
+
+    /// <summary>Cuts the last chunks smaller, so that the threads finish together.</summary>
+    private void Taper(Coverage coverage, int threads)
+    {
+        int count = Math.Min(threads - 1, chunks.Count);
+        List<PlannedChunk> last = chunks[^count..];
+        chunks.RemoveRange(chunks.Count - count, count);
+        foreach (PlannedChunk chunk in last)
+        {
+            usualPoints = Math.Max(FewestPoints, chunk.PointCount / 3.0);
+            mostPoints = Math.Max(FewestPoints, chunk.PointCount / 1.5);
+            Split(coverage.Within(chunk.Core), coverage);
+        }
     }
 
     /// <param name="around">Has the patches that the part's buffer can reach.</param>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Stages;
 
@@ -49,12 +50,18 @@ internal sealed class CellAccumulator(Grid grid, CellMerge merge) : IDisposable
     public void Add(
         ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> values, double east = 0, double north = 0)
     {
-        (Grid rule, bool adds) = (grid, merge.Adds);
+        using var scratch = new PooledArray<long>(2 * values.Length);
+        Span<long> columns = scratch.Span[..values.Length];
+        Span<long> rows = scratch.Span[values.Length..];
+        grid.ColumnsOf(x, columns, east);
+        grid.RowsOf(y, rows, north);
+
+        bool adds = merge.Adds;
         (long tileColumn, long tileRow) = (long.MinValue, long.MinValue);
         Span<double> cells = [];
         for (int index = 0; index < values.Length; index++)
         {
-            (long column, long row) = (rule.ColumnOf(x[index] + east), rule.RowOf(y[index] + north));
+            (long column, long row) = (columns[index], rows[index]);
             if (column >> TileBits != tileColumn | row >> TileBits != tileRow)
             {
                 (tileColumn, tileRow) = (column >> TileBits, row >> TileBits);

@@ -183,25 +183,16 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
     }
 
     /// <summary>Lists the points that <paramref name="box"/> owns, and returns their number.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int FindIn(Box box, Span<int> positions)
     {
         // Neighbouring boxes turn their common edge into the same step, so each point has one owner.
         static long FirstStep(Axis axis, double edge) =>
             (long)Math.Clamp(Math.Ceiling(axis.ToSteps(edge) - 1e-4), int.MinValue, int.MaxValue + 1.0);
         (long minX, long minY) = (FirstStep(lattice.X, box.MinX), FirstStep(lattice.Y, box.MinY));
-        ulong width = (ulong)Math.Max(0, FirstStep(lattice.X, box.MaxX) - minX);
-        ulong height = (ulong)Math.Max(0, FirstStep(lattice.Y, box.MaxY) - minY);
-        ReadOnlySpan<int> x = columns.X;
-        ReadOnlySpan<int> y = columns.Y;
-        int count = 0;
-        for (int index = 0; index < x.Length; index++)
-        {
-            positions[count] = index;
-            count += (ulong)(x[index] - minX) < width & (ulong)(y[index] - minY) < height ? 1 : 0;
-        }
-
-        return count;
+        (long lastX, long lastY) = (FirstStep(lattice.X, box.MaxX) - 1, FirstStep(lattice.Y, box.MaxY) - 1);
+        return lastX < minX || lastY < minY
+            ? 0
+            : Rows.FindWithin(columns.X, ((int)minX, (int)lastX), columns.Y, ((int)minY, (int)lastY), positions);
     }
 
     /// <summary>A copy of points in any order, which may have repeats.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Planar;
 
@@ -36,6 +37,42 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long RowOf(double y) =>
         Floor((OriginY - y + Slack) * cellsPerUnit) - (Math.Abs(y - SouthEdge) <= Tolerance ? 1 : 0);
+
+    /// <summary><see cref="ColumnOf"/> for many positions, each shifted east.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ColumnsOf(ReadOnlySpan<double> x, Span<long> columns, double east = 0)
+    {
+        int index = 0;
+        for (; index + Vector<double>.Count <= columns.Length; index += Vector<double>.Count)
+        {
+            Vector<double> shifted = new Vector<double>(x[index..]) + new Vector<double>(east);
+            CellsAt(shifted - new Vector<double>(OriginX), shifted - new Vector<double>(EastEdge))
+                .CopyTo(columns[index..]);
+        }
+
+        for (; index < columns.Length; index++)
+        {
+            columns[index] = ColumnOf(x[index] + east);
+        }
+    }
+
+    /// <summary><see cref="RowOf"/> for many positions, each shifted north.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void RowsOf(ReadOnlySpan<double> y, Span<long> rows, double north = 0)
+    {
+        int index = 0;
+        for (; index + Vector<double>.Count <= rows.Length; index += Vector<double>.Count)
+        {
+            Vector<double> shifted = new Vector<double>(y[index..]) + new Vector<double>(north);
+            CellsAt(new Vector<double>(OriginY) - shifted, shifted - new Vector<double>(SouthEdge))
+                .CopyTo(rows[index..]);
+        }
+
+        for (; index < rows.Length; index++)
+        {
+            rows[index] = RowOf(y[index] + north);
+        }
+    }
 
     /// <summary>The X of a column's west border; of its centre for column + 0.5.</summary>
     public double XOf(double column) => OriginX + column * CellSize;
@@ -90,6 +127,16 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Floor(double value) => double.ConvertToIntegerNative<long>(Math.Floor(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<long> CellsAt(Vector<double> fromOrigin, Vector<double> fromEdge)
+    {
+        // AVX2 cannot convert to long. Added to this, a whole number stands in the low bits of the sum.
+        var carrier = new Vector<double>(3L << 51);
+        Vector<double> whole = Vector.Floor((fromOrigin + new Vector<double>(Slack)) * cellsPerUnit);
+        Vector<long> minusOneOnEdge = Vector.LessThanOrEqual(Vector.Abs(fromEdge), new Vector<double>(Tolerance));
+        return Vector.AsVectorInt64(whole + carrier) - Vector.AsVectorInt64(carrier) + minusOneOnEdge;
+    }
 
     private long ColumnFrom(double x) => Floor((x - OriginX + Tolerance) * cellsPerUnit);
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -61,6 +62,40 @@ internal static class Rows
         return count;
     }
 
+    /// <summary>Lists the rows at which both columns lie in their range, ends included. Returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int FindWithin(
+        ReadOnlySpan<int> x, (int Min, int Max) ofX, ReadOnlySpan<int> y, (int Min, int Max) ofY, Span<int> positions)
+    {
+        (int count, int index) = (0, 0);
+        for (; index + Vector<int>.Count <= x.Length; index += Vector<int>.Count)
+        {
+            // Neighbours in a file are mostly on the same side of every edge.
+            Vector<int> inside = Within(x[index..], ofX) & Within(y[index..], ofY);
+            if (inside == Vector<int>.AllBitsSet)
+            {
+                (Vector<int>.Indices + new Vector<int>(index)).CopyTo(positions[count..]);
+                count += Vector<int>.Count;
+            }
+            else if (inside != Vector<int>.Zero)
+            {
+                for (int lane = 0; lane < Vector<int>.Count; lane++)
+                {
+                    positions[count] = index + lane;
+                    count += inside[lane] & 1;
+                }
+            }
+        }
+
+        for (; index < x.Length; index++)
+        {
+            positions[count] = index;
+            count += x[index] >= ofX.Min && x[index] <= ofX.Max && y[index] >= ofY.Min && y[index] <= ofY.Max ? 1 : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>0, 1, 2 and so on: the positions of all rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void FillSequence(Span<int> positions, int first = 0)
@@ -98,6 +133,11 @@ internal static class Rows
                 break;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Within(ReadOnlySpan<int> values, (int Min, int Max) range) =>
+        Vector.GreaterThanOrEqual(new Vector<int>(values), new Vector<int>(range.Min))
+        & Vector.LessThanOrEqual(new Vector<int>(values), new Vector<int>(range.Max));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Gather<T>(ReadOnlySpan<byte> source, ReadOnlySpan<int> positions, Span<byte> target)

@@ -25,6 +25,24 @@ public class GridTests
     }
 
     [Theory]
+    [InlineData(0.1, 5_274_357, 0)]
+    [InlineData(0.25, -300, 0.15)]
+    [InlineData(20, -20, 0)]
+    public void Many_positions_at_once_get_the_cells_of_each_alone(double cellSize, double first, double shift)
+    {
+        double[] places = [.. Enumerable.Range(0, 4003).Select(step => first + step * 0.01)];
+        var grid = new Grid(cellSize, 3, -7) { EastEdge = places[2300] + shift, SouthEdge = places[1300] + shift };
+        long[] columns = new long[places.Length];
+        long[] rows = new long[places.Length];
+
+        grid.ColumnsOf(places, columns, shift);
+        grid.RowsOf(places, rows, shift);
+
+        Assert.Equal(places.Select(x => grid.ColumnOf(x + shift)), columns);
+        Assert.Equal(places.Select(y => grid.RowOf(y + shift)), rows);
+    }
+
+    [Theory]
     [InlineData(0.5, 9.5, 0, 10)]
     [InlineData(0, 10, 0, 12)]
     [InlineData(-4, -2, -4, 0)]

@@ -35,11 +35,13 @@ internal sealed class Overview
             area.Mask(cells, raster.Grid);
             Add(cells);
         }
+
+        CellCount = pixels.Sum(pixel => pixel.Count);
     }
 
     public Box Box { get; }
 
-    public long CellCount => pixels.Sum(pixel => pixel.Count);
+    public long CellCount { get; }
 
     public long CountFromThreshold { get; private set; }
 
@@ -51,11 +53,11 @@ internal sealed class Overview
     public double Quantile(double share)
     {
         double[] values = [.. pixels.Where(pixel => pixel.Count > 0).Select(pixel => pixel.Sum / pixel.Count)];
-        Array.Sort(values);
-        return values.Length > 0 ? values[(int)(share * (values.Length - 1))] : double.NaN;
+        return values.Length > 0 ? values.Order().ElementAt((int)(share * (values.Length - 1))) : double.NaN;
     }
 
     /// <param name="relief">How strongly slopes are shaded, with light from the north-west; 0 for not at all.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Bitmap Paint(Ramp ramp, double low, double high, double relief = 0)
     {
         var picture = new Bitmap(width, pixels.Length / width);
@@ -79,20 +81,37 @@ internal sealed class Overview
             ? pixel.Sum / pixel.Count
             : otherwise;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add(Raster cells)
     {
         for (long row = cells.Window.Row; row < cells.Window.EndRow; row++)
         {
             Span<(double Sum, long Count)> line = pixels.AsSpan((int)((row - window.Row) / stride) * width, width);
-            long column = cells.Window.Column - window.Column;
-            foreach (double value in cells.RowOf(cells.Window, row))
+            Add(cells.RowOf(cells.Window, row), line, cells.Window.Column - window.Column);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(ReadOnlySpan<double> values, Span<(double Sum, long Count)> line, long firstColumn)
+    {
+        (double least, double greatest, int countFrom) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        (long column, long filled) = Math.DivRem(firstColumn, stride);
+        foreach (double value in values)
+        {
+            if (!double.IsNaN(value))
             {
-                ref (double Sum, long Count) pixel = ref line[(int)(column++ / stride)];
-                pixel = double.IsNaN(value) ? pixel : (pixel.Sum + value, pixel.Count + 1);
-                (Least, Greatest) = (double.MinNumber(Least, value), double.MaxNumber(Greatest, value));
-                CountFromThreshold += value >= threshold ? 1 : 0;
+                line[(int)column].Sum += value;
+                line[(int)column].Count++;
+                (least, greatest) = (double.MinNative(least, value), double.MaxNative(greatest, value));
+                countFrom += value >= threshold ? 1 : 0;
             }
+
+            (column, filled) = filled + 1 == stride ? (column + 1, 0) : (column, filled + 1);
+        }
+
+        CountFromThreshold += countFrom;
+        if (least <= greatest)
+        {
+            (Least, Greatest) = (double.MinNumber(Least, least), double.MaxNumber(Greatest, greatest));
         }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class PeakSearch : IDisposable
     private readonly double tolerance;
     private readonly Box bounds;
     private readonly double cellSize;
+    private readonly double cellsPerStep;
     private readonly int columns;
     private readonly PooledArray<Bucket> cells;
     private readonly PooledArray<int> earlierInCell;
@@ -37,8 +38,9 @@ internal sealed class PeakSearch : IDisposable
         double sparsest =
             Math.Max(Math.Sqrt(bounds.Area / points.Count), (bounds.Width + bounds.Height + 1) / points.Count);
         cellSize = Math.Max(Least(radii.Span) / 1.42, sparsest);
-        columns = (int)(bounds.Width / cellSize) + 2;
-        cells = new PooledArray<Bucket>(columns * ((int)(bounds.Height / cellSize) + 2));
+        cellsPerStep = 1 / cellSize;
+        columns = Along(bounds.Width) + 2;
+        cells = new PooledArray<Bucket>(columns * (Along(bounds.Height) + 2));
         earlierInCell = new PooledArray<int>(points.Count);
         Chain();
     }
@@ -111,7 +113,7 @@ internal sealed class PeakSearch : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Along(double offset) => double.ConvertToIntegerNative<int>(offset / cellSize);
+    private int Along(double offset) => double.ConvertToIntegerNative<int>(offset * cellsPerStep);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int CellOf(double x, double y) => Along(y - bounds.MinY) * columns + Along(x - bounds.MinX);
