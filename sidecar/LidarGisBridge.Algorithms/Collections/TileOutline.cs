@@ -47,6 +47,6 @@ internal sealed class TileOutline(SurveyFile file, bool isConcave) : ISummary
     public Shape ToShape()
     {
         Shape convex = Shapes.PolygonOf(hull.Corners);
-        return cells.Count == 0 ? convex : Shapes.OutlineOf(cells, grid).Intersection(convex);
+        return cells.Count == 0 ? convex : Shapes.FromWkb(Shapes.OutlineWkb([.. cells], grid)).Intersection(convex);
     }
 }

@@ -30,11 +30,13 @@ internal sealed class InventoryGround
     {
         Clean = step.Points.Where(PointFilter.Parse("-drop_class 7 18 -drop_withheld"));
         SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
-        HashSet<int> chosen = [.. files.Where(file => step.Get(Parameter) switch
+        SurveyFile[] unclassified = step.Get(Parameter) switch
         {
-            "auto" => IsNearArea(step, file) && !HasGround(step, file),
-            var choice => choice == "classify",
-        }).Select(file => file.Number)];
+            "auto" => FindGroundless(step, Array.FindAll(files, file => IsNearArea(step, file))),
+            "classify" => files,
+            _ => [],
+        };
+        HashSet<int> chosen = [.. unclassified.Select(file => file.Number)];
 
         Points = chosen.Count == 0 ? Clean : step.Store(Classify(step, chosen.Count == files.Length ? null : chosen));
         Description = chosen.Count == 0
@@ -51,6 +53,13 @@ internal sealed class InventoryGround
 
     private static bool IsNearArea(Step step, SurveyFile file) =>
         step.Job.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
+
+    private SurveyFile[] FindGroundless(Step step, SurveyFile[] files)
+    {
+        bool[] hasGround = new bool[files.Length];
+        step.Job.Run.Workers.For(files.Length, index => hasGround[index] = HasGround(step, files[index]));
+        return [.. files.Where((_, index) => !hasGround[index])];
+    }
 
     /// <summary>One block nearly always shows ground. A file is taken to have none only after many.</summary>
     private bool HasGround(Step step, SurveyFile file) => Clean.Changes.Fields.HasFlag(PointFields.Classification)

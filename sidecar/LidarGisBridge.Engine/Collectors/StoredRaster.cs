@@ -43,17 +43,28 @@ internal sealed class StoredRaster : RasterStage
     /// <summary>The boxes of the tiles with values.</summary>
     public IEnumerable<Box> PatchesIn(Box region) => tiles!.Query(region).Select(piece => piece.Bounds);
 
-    public Raster Read(CellWindow window)
+    public Raster Read(CellWindow window) => Read(window, 0, Bands.Count);
+
+    public Raster Read(CellWindow window, int firstBand, int bandCount)
     {
-        using var inside = new Raster(window.Intersect(Extent), Bands.Count);
+        var inside = new Raster(window.Intersect(Extent), bandCount);
         inside.Cells.Fill(merge.Empty);
-        foreach (Piece piece in TilesIn(inside.Window))
+        bool IsWanted(Piece piece) => piece.Key >= firstBand && piece.Key < firstBand + bandCount;
+        foreach (Piece piece in TilesIn(inside.Window).Where(IsWanted))
         {
             using Raster tile = piece.Read(Load);
-            merge.Apply(tile, inside, (int)piece.Key);
+            merge.Apply(tile, inside, (int)piece.Key - firstBand);
         }
 
-        return inside.Crop(window);
+        if (inside.Window == window)
+        {
+            return inside;
+        }
+
+        using (inside)
+        {
+            return inside.Crop(window);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

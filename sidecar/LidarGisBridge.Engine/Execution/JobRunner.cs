@@ -52,6 +52,11 @@ internal sealed class JobRunner(Job job)
 
     private PassRunner Prepare(Pass pass, int number)
     {
+        if (!pass.ReadsPoints)
+        {
+            run.ReleasePoints();
+        }
+
         job.Prepare(pass);
         List<PassTask> tasks = pass.Streams
             ? PassTask.ForBlocks(pass, job.Region.Intersect(job.Points!.Bounds))

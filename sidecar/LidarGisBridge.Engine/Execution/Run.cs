@@ -6,6 +6,7 @@ using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal;
 using LidarGisBridge.PointClouds;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 
@@ -139,6 +140,19 @@ internal sealed class Run : IDisposable
         long points = Math.Clamp(2 * (survey?.Files.Max(file => file.Header.PointCount) ?? 0), 8_000_000, 30_000_000);
         Session.Blocks.Allow(this, Memory.ForBlocks, points * viewCount);
         Session.Blocks.Allow(Session, Session.IsWarm ? Memory.ForBlocks : 0);
+    }
+
+    /// <summary>
+    /// Called before work on cells and features, whose objects and GDAL's buffers cannot reuse the arrays of points.
+    /// </summary>
+    public void ReleasePoints()
+    {
+        const long WorthReturning = 100 << 20;
+        AllowBlocks(0, null);
+        if (Environment.WorkingSet > Memory.Bytes || (!Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
+        {
+            Session.ReturnIdleMemory();
+        }
     }
 
     public void Dispose()

@@ -5,7 +5,6 @@ using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Native;
 using LidarGisBridge.Gdal.Vectors;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Outputs;
 
@@ -98,7 +97,11 @@ internal sealed class Delivery
 
     public RunResult Write()
     {
-        MakeRoomForGdal();
+        if (jobs[0].PlacesResults)
+        {
+            run.ReleasePoints();
+        }
+
         outputs.ForEach(output => output.Parts[0].Gather?.Invoke());
         GiveLateWarnings();
         WriteAll([.. RastersLast.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
@@ -130,22 +133,6 @@ internal sealed class Delivery
         catch (UsageException error) when (parts[0].Explain is { } explain)
         {
             throw explain(error.Message);
-        }
-    }
-
-    /// <summary>GDAL's buffers cannot reuse the arrays that the passes have left idle.</summary>
-    private void MakeRoomForGdal()
-    {
-        const long WorthReturning = 100 << 20;
-        if (!jobs[0].PlacesResults)
-        {
-            return;
-        }
-
-        run.AllowBlocks(0, null);
-        if (Environment.WorkingSet > run.Memory.Bytes || (!run.Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
-        {
-            Session.ReturnIdleMemory();
         }
     }
 

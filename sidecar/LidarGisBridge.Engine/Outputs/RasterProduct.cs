@@ -15,7 +15,6 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
 {
     /// <summary>A GeoTIFF lists its tiles in memory, whether or not they hold anything.</summary>
     private const double MostCellsInFile = 2e11;
-    private const int TilesInMemory = 16;
     private const int CellsAlongMosaicTile = 16 * GeoTiffWriter.TileSize;
 
     private StoredRaster Raster => raster;
@@ -134,46 +133,39 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
 
         CheckSize(whole);
         using var writer = new GeoTiffWriter(path, LayoutOf(whole), Job.Run.Threads);
+        RasterProduct[] parts = [.. pieces.Select(piece => piece.Part)];
         bool hasValues = false;
-        int tilesAtOnce = Math.Max(1, TilesInMemory / raster.Bands.Count);
-        foreach (CellWindow window in whole.Split(tilesAtOnce * GeoTiffWriter.TileSize, GeoTiffWriter.TileSize))
+        foreach (int band in Enumerable.Range(0, raster.Bands.Count))
         {
-            Job.Run.Cancellation.ThrowIfCancellationRequested();
-            using Raster? cells = Read(window, pieces.Select(piece => piece.Part));
-            for (int band = 0; band < cells?.BandCount; band++)
+            hasValues |= new RasterPyramid(writer, band, whole, averages: raster.Type == CellType.Float32)
             {
-                hasValues |= cells.HasValues(band);
-                writer.Write(
-                    band,
-                    (int)(window.Column - whole.Column),
-                    (int)(window.Row - whole.Row),
-                    cells.Width,
-                    cells.Height,
-                    cells.Band(band));
-            }
+                MayHaveValues = window => parts.Any(part => part.Raster.HasValuesIn(window)),
+                Read = window => Read(window, band, parts),
+            }.Write();
         }
 
         writer.Complete();
         return hasValues || keepsEmpty;
     }
 
-    /// <summary>Null where no part has anything. Where independent files overlap, the higher value wins.</summary>
-    private Raster? Read(CellWindow window, IEnumerable<RasterProduct> parts)
+    /// <summary>Where independent files overlap, the higher value wins.</summary>
+    private Raster Read(CellWindow window, int band, RasterProduct[] parts)
     {
+        Job.Run.Cancellation.ThrowIfCancellationRequested();
         Raster? merged = null;
         foreach (RasterProduct part in parts.Where(part => part.Raster.HasValuesIn(window)))
         {
-            Raster cells = part.Raster.Read(window);
+            Raster cells = part.Raster.Read(window, band, 1);
             part.Job.Area.Mask(cells, Grid);
-            for (int band = 0; merged is not null && band < cells.BandCount; band++)
+            if (merged is not null)
             {
-                CellMerge.Highest.Apply(merged, cells, band, band);
+                CellMerge.Highest.Apply(merged, cells, 0);
+                merged.Dispose();
             }
 
-            merged?.Dispose();
             merged = cells;
         }
 
-        return merged;
+        return merged ?? new Raster(window);
     }
 }

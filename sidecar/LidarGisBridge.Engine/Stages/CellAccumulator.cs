@@ -16,14 +16,14 @@ internal sealed record CellMerge(bool Adds, double Empty, double Unit = 1)
 
     public static CellMerge SumOf(double unit) => new(Adds: true, 0, unit);
 
-    /// <summary>Merges a band of a tile into a band of <paramref name="target"/>, where the two overlap.</summary>
+    /// <summary>Merges a tile into a band of <paramref name="target"/>, where the two overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Apply(Raster tile, Raster target, int band, int tileBand = 0)
+    public void Apply(Raster tile, Raster target, int band)
     {
         CellWindow common = tile.Window.Intersect(target.Window);
         for (long row = common.Row; row < common.EndRow; row++)
         {
-            ReadOnlySpan<double> from = tile.RowOf(common, row, tileBand);
+            ReadOnlySpan<double> from = tile.RowOf(common, row);
             Span<double> to = target.RowOf(common, row, band);
             for (int index = 0; index < to.Length; index++)
             {

@@ -16,6 +16,10 @@ internal static class Shapes
 
     private static ReadOnlySpan<byte> SpacePoint => [1, 1, 0, 0, 0x80];
 
+    private static ReadOnlySpan<byte> PlanePolygon => [1, 3, 0, 0, 0];
+
+    private static ReadOnlySpan<byte> PlaneMultiPolygon => [1, 6, 0, 0, 0];
+
     public static byte[] ToWkb(this Shape shape) =>
         new WKBWriter(ByteOrder.LittleEndian, handleSRID: false, emitZ: shape.Coordinate is CoordinateZ).Write(shape);
 
@@ -35,15 +39,27 @@ internal static class Shapes
 
     /// <summary>Empty for fewer than three corners.</summary>
     public static Polygon PolygonOf(IReadOnlyList<Point2> corners) =>
-        corners.Count < 3 ? Polygon.Empty : new Polygon(RingOf(corners));
+        corners.Count < 3
+            ? Polygon.Empty
+            : new Polygon(new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]));
 
-    public static MultiPolygon OutlineOf(IReadOnlyCollection<Cell> cells, Grid grid)
+    /// <summary>A multipolygon around cells. Crowns too come by the million.</summary>
+    public static byte[] OutlineWkb(ReadOnlySpan<Cell> cells, Grid grid)
     {
-        LinearRing Ring(List<Cell> corners) =>
-            RingOf([.. corners.Select(corner => new Point2(grid.XOf(corner.Column), grid.YOf(corner.Row)))]);
-        return new(
-            [.. CellOutline.Trace(cells)
-                .Select(rings => new Polygon(Ring(rings[0]), [.. rings.Skip(1).Select(Ring)]))]);
+        List<List<List<Cell>>> polygons = CellOutline.Trace(cells);
+        int ringsLength = polygons.Sum(rings => rings.Sum(ring => sizeof(int) + 2 * sizeof(double) * (ring.Count + 1)));
+        byte[] wkb = new byte[(PlanePolygon.Length + sizeof(int)) * (polygons.Count + 1) + ringsLength];
+        using var writer = new BinaryWriter(new MemoryStream(wkb));
+        writer.Write(PlaneMultiPolygon);
+        writer.Write(polygons.Count);
+        foreach (List<List<Cell>> rings in polygons)
+        {
+            writer.Write(PlanePolygon);
+            writer.Write(rings.Count);
+            rings.ForEach(ring => WriteRing(writer, ring, grid));
+        }
+
+        return wkb;
     }
 
     public static IEnumerable<Polygon> PolygonsOf(Shape shape) =>
@@ -77,6 +93,14 @@ internal static class Shapes
     private static byte[] PointWkb(ReadOnlySpan<byte> start, ReadOnlySpan<double> coordinates) =>
         [.. start, .. MemoryMarshal.AsBytes(coordinates)];
 
-    private static LinearRing RingOf(IReadOnlyList<Point2> corners) =>
-        new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]);
+    private static void WriteRing(BinaryWriter writer, List<Cell> corners, Grid grid)
+    {
+        writer.Write(corners.Count + 1);
+        for (int index = 0; index <= corners.Count; index++)
+        {
+            Cell corner = corners[index % corners.Count];
+            writer.Write(grid.XOf(corner.Column));
+            writer.Write(grid.YOf(corner.Row));
+        }
+    }
 }

@@ -89,8 +89,11 @@ internal static partial class Datasets
     [LibraryImport("gdal", EntryPoint = "GDALGetMaskBand")]
     public static partial nint GetMaskBand(nint band);
 
-    [LibraryImport("gdal", EntryPoint = "GDALFlushRasterCache")]
-    public static partial int FlushBand(nint band);
+    [LibraryImport("gdal", EntryPoint = "GDALGetOverview")]
+    public static partial nint GetOverview(nint band, int index);
+
+    [LibraryImport("gdal", EntryPoint = "GDALWriteBlock")]
+    public static partial int WriteBlock(nint band, int blockColumn, int blockRow, Span<byte> cells);
 
     [LibraryImport("gdal", EntryPoint = "GDALRasterIO")]
     public static partial int RasterIO(

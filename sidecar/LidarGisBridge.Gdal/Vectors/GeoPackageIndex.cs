@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Vectors;
@@ -10,7 +11,9 @@ namespace LidarGisBridge.Gdal.Vectors;
 internal sealed class GeoPackageIndex
 {
     private const int FirstQuickRelease = 3_08_00_00;
-    private const int RowsAtOnce = 400;
+
+    /// <summary>Longer statements would pile up on the large object heap.</summary>
+    private const int StatementLength = 32_000;
 
     private readonly Action<string> execute;
     private readonly string layer;
@@ -65,9 +68,25 @@ internal sealed class GeoPackageIndex
 
     private void Insert(string table, IEnumerable<string> rows)
     {
-        foreach (string[] some in rows.Chunk(RowsAtOnce))
+        var statement = new StringBuilder(StatementLength);
+        foreach (string row in rows)
         {
-            execute($"REPLACE INTO {NameOf($"_{table}")} VALUES {string.Join(',', some)}");
+            statement.Append(statement.Length == 0 ? $"REPLACE INTO {NameOf($"_{table}")} VALUES " : ",").Append(row);
+            if (statement.Length > StatementLength)
+            {
+                Flush(statement);
+            }
+        }
+
+        Flush(statement);
+    }
+
+    private void Flush(StringBuilder statement)
+    {
+        if (statement.Length > 0)
+        {
+            execute(statement.ToString());
+            statement.Clear();
         }
     }
 

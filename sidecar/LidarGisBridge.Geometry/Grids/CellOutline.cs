@@ -16,11 +16,14 @@ internal static class CellOutline
     /// A polygon for each group of cells joined by their sides: its anticlockwise shell, then its holes. Rings list
     /// corners only, and are not closed.
     /// </summary>
-    public static List<List<List<Cell>>> Trace(IReadOnlyCollection<Cell> cells)
+    public static List<List<List<Cell>>> Trace(ReadOnlySpan<Cell> cells)
     {
-        CellWindow window = cells
-            .Aggregate(default(CellWindow), (all, cell) => all.Union(new CellWindow(cell.Column, cell.Row, 1, 1)))
-            .Expand(1);
+        CellWindow window = default;
+        foreach (Cell cell in cells)
+        {
+            window = window.Union(new CellWindow(cell.Column - 1, cell.Row - 1, 3, 3));
+        }
+
         int[] parts = new int[window.CellCount];
         foreach (Cell cell in cells)
         {

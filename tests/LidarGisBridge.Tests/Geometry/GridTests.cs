@@ -88,7 +88,7 @@ public class GridTests
             new([.. ring.Append(ring[0]).Select(corner => new Coordinate(corner.Column, -corner.Row))]);
 
         var outline = new MultiPolygon(
-            [.. CellOutline.Trace(cells)
+            [.. CellOutline.Trace([.. cells])
                 .Select(rings => new Polygon(Ring(rings[0]), [.. rings.Skip(1).Select(Ring)]))]);
 
         Assert.True(outline.IsValid);

@@ -34,7 +34,7 @@ internal sealed class RasterFile
         var layout = new RasterLayout(
             0, height * cellSize, cellSize, width, height, ["Z"], CellType.Float32, CoordinateSystem.FromEpsg(2949));
         using var writer = new GeoTiffWriter(path, layout, 1);
-        writer.Write(0, 0, 0, width, height, rows.SelectMany(row => row).ToArray());
+        writer.Write(0, 0, 0, 0, width, rows.SelectMany(row => row).ToArray());
         writer.Complete();
     }
 

@@ -1,4 +1,5 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -51,9 +52,10 @@ internal sealed class Crowns : FeatureStage
         CellWindow window = trees.Labels.Grid.Touching(region)
             .Expand(tops.Select(trees.RadiusOf).DefaultIfEmpty().Max());
         Raster canopy = chunk.Read(trees.Canopy, window);
-        Dictionary<double, List<Cell>> cellsById = GroupCells(chunk.Read(trees.Labels, window));
-        List<Feature> crowns = [.. tops
-            .Select(top => Describe(top, cellsById.GetValueOrDefault(top.Number(trees.Ids.Field)), canopy))];
+        using var members = new Membership(window.CellCount);
+        Dictionary<SortKey, Range> placesById = GroupCells(chunk.Read(trees.Labels, window), members);
+        List<Feature> crowns = tops.ConvertAll(top =>
+            Describe(top, members.Positions[placesById.GetValueOrDefault(KeyOf(top.Number(trees.Ids.Field)))], canopy));
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.Delivers(crown.Anchor)));
         return crowns;
     }
@@ -61,37 +63,56 @@ internal sealed class Crowns : FeatureStage
     public override void Conclude(Tallies tallies) => tallies.WarnOf(BareCount, count =>
         $"{count} trees have no crown, because their top shares its canopy cell with another or lies on none.");
 
-    private static Dictionary<double, List<Cell>> GroupCells(Raster labels)
+    private static SortKey KeyOf(double id) => new(BitConverter.DoubleToInt64Bits(id + 0.0));
+
+    /// <summary>Returns where in the members' positions each id's cells are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Dictionary<SortKey, Range> GroupCells(Raster labels, Membership members)
     {
-        var cellsById = new Dictionary<double, List<Cell>>();
         ReadOnlySpan<double> ids = labels.Cells;
         for (int index = 0; index < ids.Length; index++)
         {
             if (!double.IsNaN(ids[index]))
             {
-                (CollectionsMarshal.GetValueRefOrAddDefault(cellsById, ids[index], out _) ??= [])
-                    .Add(labels.Window.CellAt(index));
+                members.Add(index, KeyOf(ids[index]));
             }
         }
 
-        return cellsById;
+        var placesById = new Dictionary<SortKey, Range>();
+        int first = 0;
+        foreach ((SortKey id, int count) in members.Finish())
+        {
+            placesById[id] = first..(first + count);
+            first += count;
+        }
+
+        return placesById;
     }
 
-    private Feature Describe(Feature top, List<Cell>? cells, Raster canopy)
+    /// <param name="places">Those of its cells in the canopy's window.</param>
+    private Feature Describe(Feature top, ReadOnlySpan<int> places, Raster canopy)
     {
         object id = trees.Ids.Box(top.Number(trees.Ids.Field));
-        if (cells is null)
+        if (places.IsEmpty)
         {
             return top with { Wkb = [], Values = [id, null, null, null, .. top.Values] };
         }
 
+        var cells = new Cell[places.Length];
+        ReadOnlySpan<double> heights = canopy.Cells;
+        double height = double.NaN;
+        for (int index = 0; index < places.Length; index++)
+        {
+            cells[index] = canopy.Window.CellAt(places[index]);
+            height = double.MaxNumber(height, heights[places[index]]);
+        }
+
         Grid grid = trees.Labels.Grid;
-        double area = cells.Count * grid.CellSize * grid.CellSize;
-        double height = Math.Round(cells.Max(cell => canopy.At(cell.Column, cell.Row)), 3);
+        double area = cells.Length * grid.CellSize * grid.CellSize;
         return top with
         {
-            Wkb = Shapes.OutlineOf(cells, grid).ToWkb(),
-            Values = [id, height, area, 2 * Math.Sqrt(area / Math.PI), .. top.Values],
+            Wkb = Shapes.OutlineWkb(cells, grid),
+            Values = [id, Math.Round(height, 3), area, 2 * Math.Sqrt(area / Math.PI), .. top.Values],
         };
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
@@ -36,22 +37,26 @@ internal sealed class RegionGrowing : RasterStage
     private int Buffer => 3 * rules.Extent + 1;
 
     public static Segmentation Segment(RasterStage canopy, FeatureStage tops, TreeIds ids, GrowthRules rules) =>
-        new(new RegionGrowing(canopy, tops, ids, rules), canopy, tops, ids, _ =>
-            rules.Extent)
-        { UsualRadius = rules.Extent };
+        new(new RegionGrowing(canopy, tops, ids, rules), canopy, tops, ids, _ => rules.Extent)
+        {
+            UsualRadius = rules.Extent,
+        };
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {
         CellWindow padded = window.Expand(Buffer);
-        var growth = new Growth(chunk.Read(canopy, padded), rules);
+        using var owners = new PooledArray<int>(padded.CellCount);
+        using var isWaiting = new PooledArray<bool>(padded.CellCount);
+        owners.Span.Clear();
+        isWaiting.Span.Clear();
+        var growth = new Growth(chunk.Read(canopy, padded), rules, owners.Span, isWaiting.Span);
         foreach (Feature top in chunk.Read(tops, Grid.BoxOf(padded)))
         {
             growth.Plant(new Cell(Grid.ColumnOf(top.Anchor.X), Grid.RowOf(top.Anchor.Y)), top.Number(ids.Field));
         }
 
         growth.Run(chunk.Cancellation);
-        using Raster labels = growth.Labels();
-        return labels.Crop(window);
+        return growth.Labels(window);
     }
 
     private struct Crown
@@ -64,14 +69,14 @@ internal sealed class RegionGrowing : RasterStage
         public int Count;
     }
 
-    private sealed class Growth(Raster canopy, GrowthRules rules)
+    private ref struct Growth(Raster canopy, GrowthRules rules, Span<int> owners, Span<bool> isWaiting)
     {
         private const int Unlabelled = 0;
         private const double HighestShareOfTop = 1.05;
 
         /// <summary>Each cell's crown, counted from 1.</summary>
-        private readonly int[] owners = new int[canopy.Window.CellCount];
-        private readonly bool[] isWaiting = new bool[canopy.Window.CellCount];
+        private readonly Span<int> owners = owners;
+        private readonly Span<bool> isWaiting = isWaiting;
         private readonly List<Crown> planted = [default];
         private readonly CellWindow inner = canopy.Window.Expand(-1);
 
@@ -79,9 +84,10 @@ internal sealed class RegionGrowing : RasterStage
         private readonly int[] sides = [1, -canopy.Width, canopy.Width, -1];
         private Crown[] crowns = [];
         private List<int> waiting = [];
+        private List<int> trying = [];
 
         /// <summary>Of several tops in a cell the last wins. The outermost cells only frame the others.</summary>
-        public void Plant(Cell cell, double id)
+        public readonly void Plant(Cell cell, double id)
         {
             double height = canopy.At(cell.Column, cell.Row);
             if (inner.Contains(cell.Column, cell.Row) && !double.IsNaN(height))
@@ -117,20 +123,24 @@ internal sealed class RegionGrowing : RasterStage
             while (claims.Count > 0);
         }
 
-        public Raster Labels()
+        public readonly Raster Labels(CellWindow window)
         {
-            var labels = new Raster(canopy.Window);
-            Span<double> cells = labels.Cells;
-            for (int index = 0; index < cells.Length; index++)
+            var labels = new Raster(window);
+            for (long row = window.Row; row < window.EndRow; row++)
             {
-                cells[index] = owners[index] == Unlabelled ? double.NaN : crowns[owners[index]].Id;
+                ReadOnlySpan<int> ofRow = owners[canopy.Window.IndexOf(window.Column, row)..];
+                Span<double> cells = labels.RowOf(window, row);
+                for (int index = 0; index < cells.Length; index++)
+                {
+                    cells[index] = ofRow[index] == Unlabelled ? double.NaN : crowns[ofRow[index]].Id;
+                }
             }
 
             return labels;
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private void Wake(int labelled)
+        private readonly void Wake(int labelled)
         {
             foreach (int side in sides)
             {
@@ -149,8 +159,8 @@ internal sealed class RegionGrowing : RasterStage
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void Claim(ReadOnlySpan<double> heights, List<(int, int)> claims)
         {
-            List<int> trying = waiting;
-            waiting = new List<int>(trying.Count);
+            (trying, waiting) = (waiting, trying);
+            waiting.Clear();
             foreach (int cell in trying)
             {
                 (int row, int column) = Math.DivRem(cell, canopy.Width);
@@ -172,7 +182,7 @@ internal sealed class RegionGrowing : RasterStage
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private (int Winner, bool MayYetJoin) FindCrown(int cell, int column, int row, double height)
+        private readonly (int Winner, bool MayYetJoin) FindCrown(int cell, int column, int row, double height)
         {
             bool mayYetJoin = false;
             foreach (int side in sides)
