@@ -48,6 +48,20 @@ internal sealed partial class Bench(string? tiles) : IDisposable
             : throw new InvalidOperationException($"{string.Join(' ', words)}: {errors.Result}");
     }
 
+    /// <summary>In seconds. Nothing is sampled, since that would take time from a run on all cores.</summary>
+    public static double Time(string program, params string[] words)
+    {
+        var clock = Stopwatch.StartNew();
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0
+            ? clock.Elapsed.TotalSeconds
+            : throw new InvalidOperationException(output + errors.Result);
+    }
+
     public static Measurement MedianOfThree(params string[] words) =>
         Enumerable.Range(0, 3).Select(_ => Run(words)).OrderBy(run => run.Seconds).ElementAt(1);
 

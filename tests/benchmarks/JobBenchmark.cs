@@ -55,6 +55,16 @@ internal static class JobBenchmark
     internal sealed record Job(string Name, string[] Words, string Output, PointFields Fields = PointFields.XYZ)
     {
         public Measurement Measure(Bench bench, string input, params string[] options) =>
-            Bench.Run([.. Words, "--input", input, "--output", bench.PathOf(Output), .. options]);
+            Bench.Run([.. Prepare(bench, input), .. options]);
+
+        public double Time(Bench bench, string input, int threads) =>
+            Bench.Time(Bench.Program, [.. Prepare(bench, input), $"--threads={threads}"]);
+
+        /// <summary>Clears the last result away, because replacing a file makes the system write it to disk.</summary>
+        private string[] Prepare(Bench bench, string input)
+        {
+            Directory.CreateDirectory(bench.PathOf(Name)).Delete(recursive: true);
+            return [.. Words, "--input", input, "--output", Path.Join(bench.PathOf(Name), Output)];
+        }
     }
 }

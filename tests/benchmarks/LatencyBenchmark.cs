@@ -16,7 +16,7 @@ internal static class LatencyBenchmark
 
         // In turns, so that both meet the same load on the machine.
         (double Empty, double Info)[] pairs = [.. Enumerable.Range(0, Starts)
-            .Select(_ => (Time(emptyProgram), Time(Bench.Program, "las-info", "--input", tile)))];
+            .Select(_ => (Bench.Time(emptyProgram), Bench.Time(Bench.Program, "las-info", "--input", tile)))];
         double info = Median(pairs.Select(pair => pair.Info));
         double ratio = Median(pairs.Select(pair => pair.Info / pair.Empty));
         Console.WriteLine($"las-info: {1000 * info:F0} ms, {ratio:F1} times an empty .NET program");
@@ -30,21 +30,11 @@ internal static class LatencyBenchmark
     {
         string folder = Directory.CreateDirectory(bench.PathOf("empty")).FullName;
         File.WriteAllText(Path.Join(folder, "empty.cs"), "#:property PublishAot=false\nreturn 0;\n");
-        Time("dotnet", "build", Path.Join(folder, "empty.cs"), "--configuration", "Release", "--output", folder);
+        Bench.Time("dotnet", "build", Path.Join(folder, "empty.cs"), "--configuration", "Release", "--output", folder);
         return Path.Join(folder, "empty");
     }
 
     private static double Median(IEnumerable<double> values) => values.Order().ElementAt(Starts / 2);
-
-    private static double Time(string program, params string[] words)
-    {
-        var clock = Stopwatch.StartNew();
-        using Process process = Process.Start(
-            new ProcessStartInfo(program, words) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode == 0 ? clock.Elapsed.TotalSeconds : throw new InvalidOperationException(output);
-    }
 
     private static double Rasterize(Session session, Bench bench, string cellSize)
     {

@@ -8,6 +8,7 @@ namespace LidarGisBridge.Benchmarks;
 internal static class ScaleBenchmark
 {
     private const int CopiesAlong = 3;
+    private const int PairCount = 5;
 
     public static void Threads(Bench bench)
     {
@@ -17,9 +18,10 @@ internal static class ScaleBenchmark
         {
             Print($"two threads against one, on {name}", job =>
             {
-                double Time(int threads) => job.Measure(bench, input, $"--threads={threads}").Seconds;
-                double[] ratios = [.. Enumerable.Range(0, 3).Select(_ => Time(1) / Time(2)).Order()];
-                return $"{ratios[1]:F2} (from {ratios[0]:F2} to {ratios[2]:F2})";
+                double[] ratios = [.. Enumerable.Range(0, PairCount)
+                    .Select(_ => job.Time(bench, input, threads: 1) / job.Time(bench, input, threads: 2))
+                    .Order()];
+                return $"{ratios[PairCount / 2]:F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
             });
         }
     }

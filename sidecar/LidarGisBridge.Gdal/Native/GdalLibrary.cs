@@ -52,7 +52,7 @@ internal static class GdalLibrary
         nint library = Handle.Value;
         NativeLibrary.SetDllImportResolver(typeof(GdalLibrary).Assembly, (_, _, _) => library);
         Cpl.SetErrorHandler(NativeLibrary.GetExport(library, "CPLQuietErrorHandler"));
-        Sqlite.DropMemoryStatistics(library);
+        Sqlite.Start(library);
         return true;
     }
 

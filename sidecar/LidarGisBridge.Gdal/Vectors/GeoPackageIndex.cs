@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Vectors;
@@ -12,27 +11,26 @@ internal sealed class GeoPackageIndex
 {
     private const int FirstQuickRelease = 3_08_00_00;
 
-    /// <summary>Longer statements would pile up on the large object heap.</summary>
-    private const int StatementLength = 32_000;
-
-    private readonly Action<string> execute;
+    private readonly nint dataset;
+    private readonly string path;
     private readonly string layer;
     private readonly string idColumn;
     private readonly string geometryColumn;
     private readonly PackedRTree tree;
 
-    /// <param name="execute">Runs a statement on the GeoPackage.</param>
-    public GeoPackageIndex(Action<string> execute, string layer, string idColumn, string geometryColumn)
+    public GeoPackageIndex(nint dataset, string path, string layer, string idColumn, string geometryColumn)
     {
-        this.execute = execute;
+        this.dataset = dataset;
+        this.path = path;
         this.layer = layer;
         this.idColumn = idColumn;
         this.geometryColumn = geometryColumn;
-        tree = new PackedRTree(Insert);
-        execute($"CREATE VIRTUAL TABLE {NameOf("")} USING rtree(id, minx, maxx, miny, maxy)");
+        tree = new PackedRTree(table => new TableWriter(DatabaseOf(dataset), path, NameOf($"_{table}")));
+        Execute($"CREATE VIRTUAL TABLE {NameOf("")} USING rtree(id, minx, maxx, miny, maxy)");
     }
 
-    public static bool IsNeeded => int.Parse(
+    /// <summary>Whether it can be built here, and is quicker than GDAL's.</summary>
+    public static bool Suits(nint dataset) => Sqlite.IsReachable && DatabaseOf(dataset) != 0 && int.Parse(
         GdalLibrary.Text(Datasets.GetVersionInfo("VERSION_NUM")), CultureInfo.InvariantCulture) < FirstQuickRelease;
 
     public void Add(long featureId, nint geometry)
@@ -49,46 +47,27 @@ internal sealed class GeoPackageIndex
     {
         tree.Complete();
         AddTriggers();
-        execute("""
+        Execute("""
             CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
             definition TEXT NOT NULL, scope TEXT NOT NULL,
             CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name))
             """);
-        execute($"""
+        Execute($"""
             INSERT INTO gpkg_extensions (table_name, column_name, extension_name, definition, scope)
             VALUES ({Quote(layer, '\'')}, {Quote(geometryColumn, '\'')}, 'gpkg_rtree_index',
             'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')
             """);
     }
 
+    private static nint DatabaseOf(nint dataset) => Datasets.GetInternalHandle(dataset, "SQLITE_HANDLE");
+
     private static string Quote(string text, char mark = '"') =>
         $"{mark}{text.Replace($"{mark}", $"{mark}{mark}", StringComparison.Ordinal)}{mark}";
 
     private string NameOf(string suffix) => Quote($"rtree_{layer}_{geometryColumn}{suffix}");
 
-    private void Insert(string table, IEnumerable<string> rows)
-    {
-        var statement = new StringBuilder(StatementLength);
-        foreach (string row in rows)
-        {
-            statement.Append(statement.Length == 0 ? $"REPLACE INTO {NameOf($"_{table}")} VALUES " : ",").Append(row);
-            if (statement.Length > StatementLength)
-            {
-                Flush(statement);
-            }
-        }
-
-        Flush(statement);
-    }
-
-    private void Flush(StringBuilder statement)
-    {
-        if (statement.Length > 0)
-        {
-            execute(statement.ToString());
-            statement.Clear();
-        }
-    }
+    private void Execute(string statement) =>
+        GdalLibrary.CheckWrite(Datasets.ExecuteSql(dataset, statement, 0, null) == 0, path);
 
     /// <summary>They keep the index true when the user edits the layer.</summary>
     private void AddTriggers()
@@ -103,7 +82,7 @@ internal sealed class GeoPackageIndex
         string add = $"INSERT OR REPLACE INTO {NameOf("")} VALUES "
             + $"(NEW.{id}, ST_MinX({shape}), ST_MaxX({shape}), ST_MinY({shape}), ST_MaxY({shape}));";
         void Create(string name, string occasion, string body) =>
-            execute($"CREATE TRIGGER {NameOf($"_{name}")} AFTER {occasion} BEGIN {body} END");
+            Execute($"CREATE TRIGGER {NameOf($"_{name}")} AFTER {occasion} BEGIN {body} END");
 
         Create("insert", $"INSERT ON {table} WHEN {isFilled}", add);
         Create("update1", $"{changed} AND {isFilled}", add);

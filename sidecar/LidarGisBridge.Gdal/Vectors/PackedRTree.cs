@@ -24,8 +24,8 @@ internal readonly record struct RTreeEntry(long Id, float MinX, float MaxX, floa
 /// Fills the tables behind one of SQLite's R-trees directly, by sort-tile-recursive packing (Leutenegger et al. 1997).
 /// That is many times quicker than inserting boxes one by one.
 /// </summary>
-/// <param name="insert">Takes the suffix of a table's name, and rows as SQL.</param>
-internal sealed class PackedRTree(Action<string, IEnumerable<string>> insert)
+/// <param name="open">Takes the suffix of a table's name.</param>
+internal sealed class PackedRTree(Func<string, TableWriter> open)
 {
     /// <summary>Features are packed whenever there are this many, and only their leaves stay in memory.</summary>
     private const int BatchSize = 10_000 * NodeCapacity;
@@ -101,13 +101,18 @@ internal sealed class PackedRTree(Action<string, IEnumerable<string>> insert)
 
     private void Store(List<Node> nodes, int height)
     {
-        insert("node", nodes.Select(node => $"({node.Id},x'{Convert.ToHexString(node.ToBytes(height))}')"));
+        using TableWriter nodeTable = open("node");
+        nodes.ForEach(node => nodeTable.Put(node.Id, node.ToBytes(height)));
 
         // In the order of their keys, rows are appended instead of splitting pages.
         long[] children = [.. nodes.SelectMany(node => node.Entries.Select(entry => entry.Id))];
         long[] parents = [.. nodes.SelectMany(node => node.Entries.Select(_ => node.Id))];
         Array.Sort(children, parents);
-        insert(height == 0 ? "rowid" : "parent", children.Zip(parents, (child, parent) => $"({child},{parent})"));
+        using TableWriter parentTable = open(height == 0 ? "rowid" : "parent");
+        for (int index = 0; index < children.Length; index++)
+        {
+            parentTable.Put(children[index], parents[index]);
+        }
     }
 
     private sealed record Node(long Id, RTreeEntry[] Entries)

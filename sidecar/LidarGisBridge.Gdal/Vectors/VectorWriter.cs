@@ -36,7 +36,7 @@ internal sealed class VectorWriter : IDisposable
 
         using var system = new SpatialReference(kind == GeometryKind.None ? null : crs?.Wkt);
         (string id, string geometry) = (UnusedName("fid", fields), UnusedName("geom", fields));
-        bool ownsIndex = isGeoPackage && hasGeometry && GeoPackageIndex.IsNeeded;
+        bool ownsIndex = isGeoPackage && hasGeometry && GeoPackageIndex.Suits(dataset);
         string?[] options = isGeoPackage
             ? ["OVERWRITE=YES", $"FID={id}", $"GEOMETRY_NAME={geometry}", $"SPATIAL_INDEX={!ownsIndex}", null]
             : [null];
@@ -50,7 +50,7 @@ internal sealed class VectorWriter : IDisposable
         feature = Ogr.NewFeature(Ogr.GetDefinition(layer));
         inTransaction = Datasets.StartTransaction(dataset, 0) == 0;
         Cpl.ErrorReset();
-        spatialIndex = ownsIndex ? new GeoPackageIndex(Execute, name, id, geometry) : null;
+        spatialIndex = ownsIndex ? new GeoPackageIndex(dataset, path, name, id, geometry) : null;
     }
 
     /// <summary>The file's own name, unless a GeoPackage's layer cannot start like that.</summary>
@@ -134,9 +134,6 @@ internal sealed class VectorWriter : IDisposable
             && Item(driver, "DCAP_CREATE") == "YES"
             && Item(driver, "DMD_EXTENSIONS").Split(' ').Contains(extension.TrimStart('.').ToLowerInvariant()));
     }
-
-    private void Execute(string statement) =>
-        GdalLibrary.CheckWrite(Datasets.ExecuteSql(dataset, statement, 0, null) == 0, path);
 
     private void AddField(Field field)
     {
