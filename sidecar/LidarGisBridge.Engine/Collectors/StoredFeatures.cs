@@ -24,8 +24,7 @@ internal sealed class StoredFeatures : FeatureStage
         Awaits(new RunCollector(this, source));
     }
 
-    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>
-        runs!.Query(region).SelectMany(Load).Where(feature => region.Contains(feature.Anchor.X, feature.Anchor.Y));
+    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => runs!.Query(region).SelectMany(Load);
 
     /// <summary>The features that <paramref name="region"/> owns, in the layer's order.</summary>
     public IEnumerable<Feature> InOrder(Box region) => FeaturePieces.InOrder(runs!.Query(region), Load)

@@ -85,11 +85,11 @@ internal sealed class Chunk(Pass pass, Box core, TaskLog log, BlockAddress? bloc
         if (computed.GetValueOrDefault(stage) is not KnownFeatures known || !known.Region.Contains(region))
         {
             Box wanted = computed.ContainsKey(stage) ? region : region.Union(PlannedRegion(stage));
-            known = Compute(stage, () =>
-                new KnownFeatures(wanted, [.. stage.Compute(this, wanted).OrderBy(feature => feature.Order)]));
+            known = Compute(stage, () => new KnownFeatures(
+                wanted, [.. AnchoredIn(wanted, stage.Compute(this, wanted)).OrderBy(feature => feature.Order)]));
         }
 
-        return [.. known.Features.Where(feature => region.Contains(feature.Anchor.X, feature.Anchor.Y))];
+        return [.. AnchoredIn(region, known.Features)];
     }
 
     /// <summary>A stage's own working state, such as a triangulation, made once for the chunk.</summary>
@@ -137,6 +137,9 @@ internal sealed class Chunk(Pass pass, Box core, TaskLog log, BlockAddress? bloc
             resource.Dispose();
         }
     }
+
+    private static IEnumerable<Feature> AnchoredIn(Box region, IEnumerable<Feature> features) =>
+        features.Where(feature => region.Contains(feature.Anchor.X, feature.Anchor.Y));
 
     /// <summary>Only a stage's first computation counts, or what it counts in the core would count twice.</summary>
     private T Compute<T>(Stage stage, Func<T> compute)

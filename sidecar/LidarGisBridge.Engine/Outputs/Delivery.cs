@@ -2,6 +2,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Native;
 using LidarGisBridge.Gdal.Vectors;
@@ -70,8 +71,8 @@ internal sealed class Delivery
     {
         bool IsWrittenByGdal(OutputParameter output) =>
             output.Kind is ParameterKind.RasterOutput or ParameterKind.LayerOutput
-            && (output.FileName is not null || (run.Arguments.Has(output)
-                && !run.Arguments.Get(output).EndsWith(".csv", StringComparison.OrdinalIgnoreCase)));
+            && (output.FileName is not null
+                || (run.Arguments.Has(output) && !CsvLayer.IsOne(run.Arguments.Get(output))));
 
         IEnumerable<Parameter> declared = run.Declaration.Parameters.Concat(run.Declaration.Results);
         if (!run.Role.IsShared && declared.OfType<OutputParameter>().Any(IsWrittenByGdal))

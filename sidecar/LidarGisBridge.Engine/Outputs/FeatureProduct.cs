@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
@@ -44,7 +45,7 @@ internal sealed class FeatureProduct(
             count++;
             return feature;
         });
-        if (path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        if (CsvLayer.IsOne(path))
         {
             using StreamWriter text = File.CreateText(path);
             CsvWriter.Write(text, schema, counted);

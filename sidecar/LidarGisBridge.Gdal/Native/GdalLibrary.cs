@@ -32,20 +32,41 @@ internal static class GdalLibrary
     /// </summary>
     public static void Check(bool succeeded, string subject, string wayOut)
     {
-        if (!succeeded || Cpl.GetLastErrorType() >= FailureClass)
+        if (TakeFailure(succeeded) is { } cause)
         {
-            string cause = Text(Cpl.GetLastErrorMsg()).ReplaceLineEndings(" ").TrimEnd('.', ' ');
-            Cpl.ErrorReset();
-            throw new GdalException(cause.Length > 0 ? $"{subject} ({cause}); {wayOut}." : $"{subject}; {wayOut}.");
+            throw Failure(subject, cause, wayOut);
         }
     }
 
-    public static void CheckWrite(bool succeeded, string path) =>
-        Check(
-            succeeded, $"{Path.GetFileName(path)} cannot be written", "check the folder's free space and permissions");
+    public static void CheckWrite(bool succeeded, string path)
+    {
+        if (TakeFailure(succeeded) is { } cause)
+        {
+            throw WriteFailure(path, cause);
+        }
+    }
+
+    public static GdalException WriteFailure(string path, string cause) =>
+        Failure($"{Path.GetFileName(path)} cannot be written", cause, "check the folder's free space and permissions");
 
     /// <summary>A string that GDAL owns.</summary>
     public static string Text(nint pointer) => Marshal.PtrToStringUTF8(pointer) ?? "";
+
+    /// <summary>GDAL's reason, which may be empty; null if nothing failed.</summary>
+    private static string? TakeFailure(bool succeeded)
+    {
+        if (succeeded && Cpl.GetLastErrorType() < FailureClass)
+        {
+            return null;
+        }
+
+        string cause = Text(Cpl.GetLastErrorMsg()).ReplaceLineEndings(" ").TrimEnd('.', ' ');
+        Cpl.ErrorReset();
+        return cause;
+    }
+
+    private static GdalException Failure(string subject, string cause, string wayOut) =>
+        new(cause.Length > 0 ? $"{subject} ({cause}); {wayOut}." : $"{subject}; {wayOut}.");
 
     private static bool Start()
     {

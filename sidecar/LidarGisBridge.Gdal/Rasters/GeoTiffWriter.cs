@@ -8,7 +8,7 @@ namespace LidarGisBridge.Gdal.Rasters;
 /// <summary>Writes a tiled, compressed GeoTIFF window by window. Tiles that are never written take no space.</summary>
 /// <remarks>
 /// Tiles bypass GDAL's block cache, and the caller supplies those of the overviews too. In that cache any thread may
-/// come to flush another file's tiles, which can deadlock (GDAL issue 1488).
+/// come to flush another file's tiles, which can deadlock.
 /// </remarks>
 internal sealed class GeoTiffWriter : IDisposable
 {

@@ -41,9 +41,7 @@ internal sealed class TableWriter : IDisposable
     {
         if (status is not (0 or Sqlite.Done))
         {
-            throw new GdalException(
-                $"{Path.GetFileName(path)} cannot be written ({GdalLibrary.Text(Sqlite.DescribeStatus(status))}); "
-                + "check the folder's free space and permissions.");
+            throw GdalLibrary.WriteFailure(path, GdalLibrary.Text(Sqlite.DescribeStatus(status)));
         }
     }
 }

@@ -15,6 +15,8 @@ internal sealed class ByTree(string attribute) : Grouping
 
     public override ColumnSet Columns { get; } = PointFormula.ColumnsFor(attribute);
 
+    public static SortKey KeyOf(double id) => new(Mirror(BitConverter.DoubleToInt64Bits(id + 0.0)));
+
     public static double IdOf(SortKey key) => BitConverter.Int64BitsToDouble(Mirror(key.Major));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -27,7 +29,7 @@ internal sealed class ByTree(string attribute) : Grouping
         {
             if (double.IsFinite(ids[index]))
             {
-                members.Add(index, new SortKey(Mirror(BitConverter.DoubleToInt64Bits(ids[index] + 0.0))));
+                members.Add(index, KeyOf(ids[index]));
             }
         }
     }

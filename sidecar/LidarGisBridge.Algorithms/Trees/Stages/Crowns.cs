@@ -54,16 +54,14 @@ internal sealed class Crowns : FeatureStage
         Raster canopy = chunk.Read(trees.Canopy, window);
         using var members = new Membership(window.CellCount);
         Dictionary<SortKey, Range> placesById = GroupCells(chunk.Read(trees.Labels, window), members);
-        List<Feature> crowns = tops.ConvertAll(top =>
-            Describe(top, members.Positions[placesById.GetValueOrDefault(KeyOf(top.Number(trees.Ids.Field)))], canopy));
+        Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(top.Number(trees.Ids.Field)));
+        List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy));
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.Delivers(crown.Anchor)));
         return crowns;
     }
 
     public override void Conclude(Tallies tallies) => tallies.WarnOf(BareCount, count =>
         $"{count} trees have no crown, because their top shares its canopy cell with another or lies on none.");
-
-    private static SortKey KeyOf(double id) => new(BitConverter.DoubleToInt64Bits(id + 0.0));
 
     /// <summary>Returns where in the members' positions each id's cells are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -74,7 +72,7 @@ internal sealed class Crowns : FeatureStage
         {
             if (!double.IsNaN(ids[index]))
             {
-                members.Add(index, KeyOf(ids[index]));
+                members.Add(index, ByTree.KeyOf(ids[index]));
             }
         }
 
