@@ -7,6 +7,7 @@ using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Laz;
 using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Catalog;
@@ -55,6 +56,10 @@ internal sealed class CatalogOpener(Run run)
             files[number] = filter(run.Session.Files.Open(locations[number], run.Cancellation))));
         run.Role.Recall(run);
         MeasureWhere(file => !file.HasBelievableBounds);
+        if (files.Any(file => file?.Dataset is LasDataset { Reader.Compression.Layered: not null }))
+        {
+            run.Workers.Meanwhile(LayeredChunk.CompileDecoder);
+        }
     }
 
     /// <summary>0 for a file of the call's input, then 1, 2 for <see cref="Declaration.FurtherInputs"/>.</summary>

@@ -97,6 +97,11 @@ internal sealed class Run : IDisposable
             OpenInput();
             RunResult result = AttemptUntilSound();
             Work.Keep = Role.IsShared || result.FailureCount > 0;
+            if (!Work.Keep)
+            {
+                Work.Clear(Workers);
+            }
+
             return result;
         }
         catch (Exception error)

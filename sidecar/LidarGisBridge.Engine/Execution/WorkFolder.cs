@@ -68,6 +68,15 @@ internal sealed class WorkFolder(string path, bool resumes, Role role) : IDispos
 
     public string NewScratchFile() => Path.Join(Scratch, Path.GetRandomFileName());
 
+    /// <summary>
+    /// Deletes the files on all threads, ahead of the folder. Point changes fill gigabytes, and freeing those is work.
+    /// </summary>
+    public void Clear(Workers workers) => Tidy(() =>
+    {
+        string[] files = marker is null ? [] : [.. Directory.GetDirectories(path).SelectMany(Directory.GetFiles)];
+        workers.For(files.Length, index => File.Delete(files[index]));
+    });
+
     public void Dispose()
     {
         if (role.IsGuest)
@@ -87,7 +96,7 @@ internal sealed class WorkFolder(string path, bool resumes, Role role) : IDispos
         {
             remove();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
         {
             // The run's own outcome matters more, and the next run of the call clears what is left.
         }

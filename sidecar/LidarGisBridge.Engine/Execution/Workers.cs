@@ -35,16 +35,12 @@ internal sealed class Workers : IDisposable
     public void For(int count, Action<int> body, int mostAtOnce = int.MaxValue)
     {
         Loop loop = Add(count, body, mostAtOnce);
-
-        // Helping an older loop would begin a second chunk on a thread that still holds its first.
-        Work(() => loop.IsOver, loop.Number, loop);
-        lock (gate)
-        {
-            loops.Remove(loop);
-        }
-
+        Join(loop);
         loop.Failure?.Throw();
     }
+
+    /// <summary>Lets a free thread begin work whose result the caller will need later.</summary>
+    public Offered<T> Offer<T>(Func<T> work) => new(this, work);
 
     /// <summary>
     /// Has a free thread prepare something that would later make all of them wait. If that fails, so does the loop
@@ -87,6 +83,16 @@ internal sealed class Workers : IDisposable
             loops.Add(loop);
             Monitor.PulseAll(gate);
             return loop;
+        }
+    }
+
+    private void Join(Loop loop)
+    {
+        // Helping an older loop would begin a second chunk on a thread that still holds its first.
+        Work(() => loop.IsOver, loop.Number, loop);
+        lock (gate)
+        {
+            loops.Remove(loop);
         }
     }
 
@@ -134,6 +140,43 @@ internal sealed class Workers : IDisposable
             }
 
             return null;
+        }
+    }
+
+    /// <summary>Work on offer. Disposing of it withdraws it, and disposes of a result that nobody took.</summary>
+    internal sealed class Offered<T> : IDisposable
+    {
+        private readonly Workers workers;
+        private readonly Loop loop;
+        private T? result;
+
+        public Offered(Workers workers, Func<T> work)
+        {
+            this.workers = workers;
+            loop = workers.Add(1, _ => result = work(), 1);
+        }
+
+        /// <summary>Does the work, or helps with later work while another thread ends it. Called once.</summary>
+        public T Take()
+        {
+            workers.Join(loop);
+            loop.Failure?.Throw();
+            (T taken, result) = (result!, default);
+            return taken;
+        }
+
+        public void Dispose()
+        {
+            lock (workers.gate)
+            {
+                workers.loops.Remove(loop);
+                while (loop.IsRunning)
+                {
+                    Monitor.Wait(workers.gate);
+                }
+            }
+
+            (result as IDisposable)?.Dispose();
         }
     }
 

@@ -67,18 +67,9 @@ internal sealed class GroupedPoints : Collector
         (saved, workers, threads) = (pieces, job.Run.Workers, job.Run.Threads);
 
     /// <summary>Describes the groups that have points, on all threads, and lists them by rising key.</summary>
-    public IEnumerable<(SortKey Key, T Value)> Describe<T>(Func<SortKey, IGroup, T> describe)
-    {
-        foreach (List<Group>[] batches in InBatches().Chunk(2 * threads))
-        {
-            var results = new (SortKey, T)[batches.Length][];
-            workers!.For(batches.Length, index => results[index] = Describe(batches[index], describe));
-            foreach ((SortKey, T) result in results.SelectMany(batch => batch))
-            {
-                yield return result;
-            }
-        }
-    }
+    public IEnumerable<(SortKey Key, T Value)> Describe<T>(Func<SortKey, IGroup, T> describe) => workers!
+        .SelectAhead(InBatches(), batch => Describe(batch, describe), 2 * threads)
+        .SelectMany(results => results);
 
     private void Save(Chunk chunk, PieceWriter pieces)
     {

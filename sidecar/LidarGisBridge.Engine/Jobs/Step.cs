@@ -1,6 +1,7 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Groups;
@@ -246,12 +247,13 @@ internal sealed class Step(
 
     private void ReadInOrder(int blockCount, Func<int, PointColumns> decode, Action<PointColumns> receive)
     {
-        foreach (int[] blocks in Enumerable.Range(0, blockCount).Chunk(4 * job.Run.Threads))
+        int atOnce = 4 * job.Run.Threads;
+        foreach (PointColumns points in job.Run.Workers.SelectAhead(Enumerable.Range(0, blockCount), decode, atOnce))
         {
-            var decoded = new PointColumns[blocks.Length];
-            job.Run.Workers.For(blocks.Length, index => decoded[index] = decode(blocks[index]));
-            Array.ForEach(decoded, receive);
-            Array.ForEach(decoded, points => points.Dispose());
+            using (points)
+            {
+                receive(points);
+            }
         }
     }
 

@@ -1,10 +1,12 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -33,7 +35,8 @@ internal sealed class StepOutputs(Job job, Declaration declaration, Arguments ar
         Add(output, name =>
         {
             StoredFeatures stored = features as StoredFeatures ?? new StoredFeatures(features);
-            return new FeatureProduct(job, name, features.Schema, stored.InOrder, [stored]) { IsTiled = true };
+            IEnumerable<Feature> Read(Box box) => job.Run.Workers.ReadAhead(stored.InOrder(box), batchSize: 1024);
+            return new FeatureProduct(job, name, features.Schema, Read, [stored]) { IsTiled = true };
         });
     }
 

@@ -83,21 +83,19 @@ internal sealed class FinishedPoints : Stage
             return part.File.Content.BlocksIn(part.Box.Intersect(wanted))
                 .Select(index => (new BlockAddress(part.File, index), part.Box, converter));
         });
-        foreach (var window in blocks.Chunk(blocksAtOnce))
+        PointColumns? ReadBlock((BlockAddress Block, Box Box, PointConverter Converter) next)
         {
-            var batches = new PointColumns?[window.Length];
-            job.Run.Workers.For(window.Length, index =>
+            PointColumns? batch = Read(next.Block, next.Box, next.Converter, sharesBlocks, counts);
+            blockDone?.Invoke(next.Block.File.Blocks[next.Block.Index]);
+            return batch;
+        }
+
+        foreach (PointColumns batch in job.Run.Workers.SelectAhead(blocks, ReadBlock, blocksAtOnce)
+            .OfType<PointColumns>())
+        {
+            using (batch)
             {
-                batches[index] =
-                    Read(window[index].Block, window[index].Box, window[index].Converter, sharesBlocks, counts);
-                blockDone?.Invoke(window[index].Block.File.Blocks[window[index].Block.Index]);
-            });
-            foreach (PointColumns batch in batches.OfType<PointColumns>())
-            {
-                using (batch)
-                {
-                    yield return batch;
-                }
+                yield return batch;
             }
         }
     }

@@ -37,17 +37,15 @@ internal sealed class PatchedFile(
         using FileStream stream = File.Create(path);
         using var writer = new LasWriter(
             stream, header, compress: true, (count, body) => job.Run.Workers.For(count, body), 1);
-        foreach (int[] window in Enumerable.Range(0, file.Blocks.Count).Chunk(blocksAtOnce))
+        IEnumerable<BlockAddress> blocks = file.Blocks.Select((_, index) => new BlockAddress(file, index));
+        foreach (PatchedBlock? block in job.Run.Workers.SelectAhead(blocks, Patch, blocksAtOnce))
         {
-            var patched = new (PooledArray<byte>? Bytes, PointStatistics? Statistics)[window.Length];
-            job.Run.Workers.For(window.Length, index => patched[index] = Patch(new BlockAddress(file, window[index])));
-            if (patched.Any(block => block.Bytes is null))
+            if (block is null)
             {
-                Array.ForEach(patched, block => block.Bytes?.Dispose());
                 return false;
             }
 
-            Array.ForEach(patched, block => blockDone(writer.WriteEncoded(block.Bytes!, block.Statistics!)));
+            blockDone(writer.WriteEncoded(block.Bytes, block.Statistics));
         }
 
         writer.Complete();
@@ -55,7 +53,7 @@ internal sealed class PatchedFile(
         return true;
     }
 
-    private (PooledArray<byte>?, PointStatistics?) Patch(BlockAddress block)
+    private PatchedBlock? Patch(BlockAddress block)
     {
         int count = file.Blocks[block.Index].PointCount;
         PointFields fields = finished.Points.Changes.Fields & header.Layout.Fields;
@@ -68,14 +66,16 @@ internal sealed class PatchedFile(
         using PointSet changes = finished.Change(block, decoded, places.Span, log);
         if (changes.Count < count)
         {
-            return default;
+            return null;
         }
 
         columns.AddZeros(header.Layout.Fields & PointFields.ExtraBytes);
         finished.Overlay(changes, columns, converter);
         BlockDigest digest = known ?? BlockDigest.Of(decoded!);
         digest = fields.HasFlag(PointFields.Z) ? digest with { Z = ColumnRange.Of(columns.Z) } : digest;
-        return (patcher.Patch(block.Index, columns), PointStatistics.Of(digest, columns.Returns));
+        return patcher.Patch(block.Index, columns) is { } bytes
+            ? new PatchedBlock(bytes, PointStatistics.Of(digest, columns.Returns))
+            : null;
     }
 
     private PointColumns Decode(BlockAddress block, PointColumns columns)
@@ -85,5 +85,10 @@ internal sealed class PatchedFile(
         columns.Add(Shared);
         columns.Copy(decoded, 0, decoded.Count, 0, Shared);
         return decoded;
+    }
+
+    private sealed record PatchedBlock(PooledArray<byte> Bytes, PointStatistics Statistics) : IDisposable
+    {
+        public void Dispose() => Bytes.Dispose();
     }
 }

@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Stages;
@@ -16,6 +17,9 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
     /// <summary>A GeoTIFF lists its tiles in memory, whether or not they hold anything.</summary>
     private const double MostCellsInFile = 2e11;
     private const int CellsAlongMosaicTile = 16 * GeoTiffWriter.TileSize;
+
+    /// <summary>Enough to keep the compressing threads fed.</summary>
+    private const int SquaresAtOnce = 4;
 
     private StoredRaster Raster => raster;
 
@@ -140,7 +144,8 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
             hasValues |= new RasterPyramid(writer, band, whole, averages: raster.Type == CellType.Float32)
             {
                 MayHaveValues = window => parts.Any(part => part.Raster.HasValuesIn(window)),
-                Read = window => Read(window, band, parts),
+                Read = windows =>
+                    Job.Run.Workers.SelectAhead(windows, window => Read(window, band, parts), SquaresAtOnce),
             }.Write();
         }
 
@@ -151,7 +156,6 @@ internal sealed class RasterProduct(Job job, OutputName name, StoredRaster raste
     /// <summary>Where independent files overlap, the higher value wins.</summary>
     private Raster Read(CellWindow window, int band, RasterProduct[] parts)
     {
-        Job.Run.Cancellation.ThrowIfCancellationRequested();
         Raster? merged = null;
         foreach (RasterProduct part in parts.Where(part => part.Raster.HasValuesIn(window)))
         {

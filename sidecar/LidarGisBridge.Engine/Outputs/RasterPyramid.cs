@@ -20,14 +20,16 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
     /// <summary>False only for a window that is certainly empty.</summary>
     public required Predicate<CellWindow> MayHaveValues { get; init; }
 
-    public required Func<CellWindow, Raster> Read { get; init; }
+    /// <summary>The cells of each window in turn.</summary>
+    public required Func<IEnumerable<CellWindow>, IEnumerable<Raster>> Read { get; init; }
 
     /// <summary>Returns whether any cell has a value.</summary>
     public bool Write()
     {
+        using IEnumerator<Raster> finest = Read(FinestSquaresIn(whole, writer.OverviewCount)).GetEnumerator();
         foreach (CellWindow square in SquaresIn(whole, writer.OverviewCount))
         {
-            Write(square, writer.OverviewCount).Dispose();
+            Write(square, writer.OverviewCount, finest).Dispose();
         }
 
         return hasValues;
@@ -36,14 +38,19 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
     private IEnumerable<CellWindow> SquaresIn(CellWindow window, int level) =>
         window.Split((long)Side << level, (long)Side << level).Where(square => MayHaveValues(square));
 
+    /// <summary>In the order in which they are written.</summary>
+    private IEnumerable<CellWindow> FinestSquaresIn(CellWindow window, int level) => level == 0
+        ? SquaresIn(window, level)
+        : SquaresIn(window, level).SelectMany(square => FinestSquaresIn(square, level - 1));
+
     /// <summary>Returns the square at that level, once it and all below it are written.</summary>
-    private Raster Write(CellWindow square, int level)
+    private Raster Write(CellWindow square, int level, IEnumerator<Raster> finest)
     {
         CellWindow place = PlaceOf(square, level);
-        Raster cells = level == 0 ? Read(square) : new Raster(place);
+        Raster cells = level == 0 && finest.MoveNext() ? finest.Current : new Raster(place);
         foreach (CellWindow quarter in level == 0 ? [] : SquaresIn(square, level - 1))
         {
-            using Raster finer = Write(quarter, level - 1);
+            using Raster finer = Write(quarter, level - 1, finest);
             Halve(finer, cells, PlaceOf(quarter, level));
         }
 

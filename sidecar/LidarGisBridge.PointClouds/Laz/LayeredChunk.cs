@@ -18,6 +18,17 @@ internal sealed class LayeredChunk(PointLayout layout, IEnumerable<LazItem> item
     /// <summary>The bytes before the first layer.</summary>
     public int HeadSize => SizeAt(layers.Length);
 
+    /// <summary>
+    /// Has the JIT compile the loops that decode X, Y and Z, which all threads would wait for at their first block.
+    /// </summary>
+    public static void CompileDecoder()
+    {
+        // The first point of a chunk is not coded, so nothing is read.
+        ModelPool pool = ModelPool.Start<RangeDecoder>();
+        XyLayer.Code(default(RangeDecoder), pool, [0], [0], [default]);
+        FieldLayer<HeightField, int>.Code(default(RangeDecoder), pool, [0], [default]);
+    }
+
     /// <summary>The points and bytes of the chunk that starts with <paramref name="head"/>.</summary>
     public (long PointCount, long ByteCount) Measure(ReadOnlySpan<byte> head)
     {
