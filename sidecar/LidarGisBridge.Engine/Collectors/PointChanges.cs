@@ -66,8 +66,13 @@ internal sealed class PointChanges : Collector
     private int LoadPiece(BinaryReader reader, int count, PointSet whole, int first, Span<int> rowOfPlace)
     {
         using var places = new PooledArray<int>(count);
-        reader.ReadExactly(places.Buffer.AsSpan(0, count * sizeof(int)));
-        whole.ForEachColumn(points.Changes, first, count, reader.ReadExactly);
+        reader.ReadPlaces(places.Span);
+        whole.ForEachColumn(points.Changes.Fields, first, count, reader.ReadExactly);
+        foreach (string name in points.Changes.Attributes)
+        {
+            reader.ReadNumbers(whole.Attribute(name).Slice(first, count), points.Survey.Lattice.Z);
+        }
+
         ReadOnlySpan<int> list = places.Span;
         for (int row = 0; row < list.Length; row++)
         {
@@ -87,12 +92,15 @@ internal sealed class PointChanges : Collector
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SaveRun(BinaryWriter writer, PointSet owned, int first, int count, long firstId)
     {
         using var places = new PooledArray<int>(count);
         owned.PlacesFrom(firstId, first, places.Span);
-        writer.Write(places.Buffer.AsSpan(0, count * sizeof(int)));
-        owned.ForEachColumn(points.Changes, first, count, column => writer.Write(column));
+        writer.WritePlaces(places.Span);
+        owned.ForEachColumn(points.Changes.Fields, first, count, column => writer.Write(column));
+        foreach (string name in points.Changes.Attributes)
+        {
+            writer.WriteNumbers(owned.Attribute(name).Slice(first, count), points.Survey.Lattice.Z);
+        }
     }
 }

@@ -138,14 +138,4 @@ internal static partial class Datasets
 
     [LibraryImport("gdal", EntryPoint = "GDALDatasetCommitTransaction")]
     public static partial int CommitTransaction(nint dataset);
-
-    [LibraryImport("gdal", EntryPoint = "GDALGetInternalHandle", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GetInternalHandle(nint dataset, string request);
-
-    /// <summary>For a statement that gives no rows, which would have to be released.</summary>
-    [LibraryImport("gdal", EntryPoint = "GDALDatasetExecuteSQL", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint ExecuteSql(nint dataset, string statement, nint spatialFilter, string? dialect);
-
-    [LibraryImport("gdal", EntryPoint = "GDALVersionInfo", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GetVersionInfo(string request);
 }

@@ -56,9 +56,6 @@ internal static partial class Ogr
     [LibraryImport("gdal", EntryPoint = "OGR_F_Destroy")]
     public static partial void DestroyFeature(nint feature);
 
-    [LibraryImport("gdal", EntryPoint = "OGR_F_GetFID")]
-    public static partial long GetFeatureId(nint feature);
-
     [LibraryImport("gdal", EntryPoint = "OGR_F_SetFID")]
     public static partial int SetFeatureId(nint feature, long id);
 

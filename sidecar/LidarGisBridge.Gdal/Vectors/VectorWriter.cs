@@ -1,4 +1,5 @@
 using LidarGisBridge.Gdal.Crs;
+using LidarGisBridge.Gdal.GeoPackages;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Vectors;
@@ -8,15 +9,9 @@ namespace LidarGisBridge.Gdal.Vectors;
 /// </summary>
 internal sealed class VectorWriter : IDisposable
 {
-    private const long NoFeatureId = -1;
-
     private readonly string path;
-    private readonly nint layer;
-    private readonly bool inTransaction;
     private readonly bool hasGeometry;
-    private readonly GeoPackageIndex? spatialIndex;
-    private nint feature;
-    private nint dataset;
+    private readonly ILayerFiller filler;
 
     /// <summary>If the file exists, its other layers stay and one of the same name is replaced.</summary>
     public VectorWriter(string path, string name, GeometryKind kind, IReadOnlyList<Field> fields, CoordinateSystem? crs)
@@ -24,33 +19,28 @@ internal sealed class VectorWriter : IDisposable
         GdalLibrary.RequireDrivers();
         this.path = path;
         hasGeometry = kind != GeometryKind.None;
-        bool isGeoPackage = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase);
+        GeoPackageLayer? packaged = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
+            ? new GeoPackageLayer(name, UnusedName("fid", fields), UnusedName("geom", fields), kind, fields)
+            : null;
+        string?[] options = packaged is null
+            ? [null]
+            : ["OVERWRITE=YES", $"FID={packaged.IdColumn}", $"GEOMETRY_NAME={packaged.GeometryColumn}", null];
 
-        // The file gets its name only when complete, so SQLite need not wait for the disk along the way.
-        Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
-        dataset = File.Exists(path)
-            ? Datasets.Open(
-                path, Datasets.OpenVector | Datasets.OpenForUpdate | Datasets.ExplainFailure, null, null, null)
-            : Datasets.Create(DriverFor(Path.GetExtension(path)), path, 0, 0, 0, 0, [null]);
-        GdalLibrary.CheckWrite(dataset != 0, path);
-
-        using var system = new SpatialReference(kind == GeometryKind.None ? null : crs?.Wkt);
-        (string id, string geometry) = (UnusedName("fid", fields), UnusedName("geom", fields));
-        bool ownsIndex = isGeoPackage && hasGeometry && GeoPackageIndex.Suits(dataset);
-        string?[] options = isGeoPackage
-            ? ["OVERWRITE=YES", $"FID={id}", $"GEOMETRY_NAME={geometry}", $"SPATIAL_INDEX={!ownsIndex}", null]
-            : [null];
-        layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
+        nint dataset = OpenOrCreate();
+        using var system = new SpatialReference(hasGeometry ? crs?.Wkt : null);
+        nint layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
         GdalLibrary.CheckWrite(layer != 0, path);
         foreach (Field field in fields)
         {
-            AddField(field);
+            AddField(layer, field);
         }
 
-        feature = Ogr.NewFeature(Ogr.GetDefinition(layer));
-        inTransaction = Datasets.StartTransaction(dataset, 0) == 0;
-        Cpl.ErrorReset();
-        spatialIndex = ownsIndex ? new GeoPackageIndex(dataset, path, name, id, geometry) : null;
+        filler = new OgrFiller(path, dataset, layer, kind);
+        if (packaged is not null && GeoPackageFiller.Suits(kind))
+        {
+            filler.Complete();
+            filler = new GeoPackageFiller(path, packaged);
+        }
     }
 
     /// <summary>The file's own name, unless a GeoPackage's layer cannot start like that.</summary>
@@ -83,33 +73,18 @@ internal sealed class VectorWriter : IDisposable
 
     public void Add(ReadOnlySpan<byte> wkb, IReadOnlyList<object?> values)
     {
-        for (int index = 0; index < values.Count; index++)
+        nint geometry = 0;
+        if (hasGeometry && !wkb.IsEmpty && Ogr.GeometryFromWkb(wkb, 0, out geometry, wkb.Length) != 0)
         {
-            SetValue(index, values[index]);
+            GdalLibrary.CheckWrite(succeeded: false, path);
         }
 
-        nint geometry = 0;
-        int status = wkb.IsEmpty ? 0 : Ogr.GeometryFromWkb(wkb, 0, out geometry, wkb.Length);
-        status |= hasGeometry ? Ogr.GiveGeometry(feature, geometry) : 0;
-        status |= Ogr.SetFeatureId(feature, NoFeatureId);
-        GdalLibrary.CheckWrite(status == 0 && Ogr.AddFeature(layer, feature) == 0, path);
-        spatialIndex?.Add(Ogr.GetFeatureId(feature), geometry);
+        filler.Add(geometry, values);
     }
 
-    public void Complete()
-    {
-        spatialIndex?.Complete();
-        GdalLibrary.CheckWrite(!inTransaction || Datasets.CommitTransaction(dataset) == 0, path);
-        Dispose();
-        GdalLibrary.CheckWrite(succeeded: true, path);
-    }
+    public void Complete() => filler.Complete();
 
-    public void Dispose()
-    {
-        Ogr.DestroyFeature(feature);
-        Datasets.Close(dataset);
-        (feature, dataset) = (0, 0);
-    }
+    public void Dispose() => filler.Dispose();
 
     private static bool IsDatabase(string path)
     {
@@ -135,7 +110,19 @@ internal sealed class VectorWriter : IDisposable
             && Item(driver, "DMD_EXTENSIONS").Split(' ').Contains(extension.TrimStart('.').ToLowerInvariant()));
     }
 
-    private void AddField(Field field)
+    private nint OpenOrCreate()
+    {
+        // The file gets its name only when complete, so SQLite need not wait for the disk along the way.
+        Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+        nint dataset = File.Exists(path)
+            ? Datasets.Open(
+                path, Datasets.OpenVector | Datasets.OpenForUpdate | Datasets.ExplainFailure, null, null, null)
+            : Datasets.Create(DriverFor(Path.GetExtension(path)), path, 0, 0, 0, 0, [null]);
+        GdalLibrary.CheckWrite(dataset != 0, path);
+        return dataset;
+    }
+
+    private void AddField(nint layer, Field field)
     {
         nint definition = Ogr.NewField(field.Name, field.Type switch
         {
@@ -146,24 +133,5 @@ internal sealed class VectorWriter : IDisposable
         int status = Ogr.CreateField(layer, definition, 1);
         Ogr.DestroyField(definition);
         GdalLibrary.CheckWrite(status == 0, path);
-    }
-
-    private void SetValue(int index, object? value)
-    {
-        switch (value)
-        {
-            case long integer:
-                Ogr.SetInteger(feature, index, integer);
-                break;
-            case double real when double.IsFinite(real):
-                Ogr.SetReal(feature, index, real);
-                break;
-            case string text:
-                Ogr.SetText(feature, index, text);
-                break;
-            default:
-                Ogr.SetNull(feature, index);
-                break;
-        }
     }
 }

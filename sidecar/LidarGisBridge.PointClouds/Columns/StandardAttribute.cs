@@ -43,6 +43,23 @@ internal sealed record StandardAttribute(string Name, PointFields Field, int Shi
 
     public static StandardAttribute? Find(string name) => ByName.GetValueOrDefault(name);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ReadCoordinates(ReadOnlySpan<int> steps, Span<double> values, double scale, double offset)
+    {
+        int index = 0;
+        for (; Avx.IsSupported && index + Vector128<int>.Count <= values.Length; index += Vector128<int>.Count)
+        {
+            Vector256<double> wide = Avx.ConvertToVector256Double(
+                Vector128.Create(steps.Slice(index, Vector128<int>.Count)));
+            (wide * scale + Vector256.Create(offset)).CopyTo(values.Slice(index, Vector256<double>.Count));
+        }
+
+        for (; index < values.Length; index++)
+        {
+            values[index] = steps[index] * scale + offset;
+        }
+    }
+
     /// <summary>
     /// Fills <paramref name="values"/> with stored × scale + offset, from the point at <paramref name="first"/>.
     /// </summary>
@@ -96,23 +113,6 @@ internal sealed record StandardAttribute(string Name, PointFields Field, int Shi
         T narrow = T.CreateSaturating(stored);
         MemoryMarshal.Write(cell, in narrow);
         return double.CreateTruncating(narrow).Equals(stored);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void ReadCoordinates(ReadOnlySpan<int> steps, Span<double> values, double scale, double offset)
-    {
-        int index = 0;
-        for (; Avx.IsSupported && index + Vector128<int>.Count <= values.Length; index += Vector128<int>.Count)
-        {
-            Vector256<double> wide = Avx.ConvertToVector256Double(
-                Vector128.Create(steps.Slice(index, Vector128<int>.Count)));
-            (wide * scale + Vector256.Create(offset)).CopyTo(values.Slice(index, Vector256<double>.Count));
-        }
-
-        for (; index < values.Length; index++)
-        {
-            values[index] = steps[index] * scale + offset;
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

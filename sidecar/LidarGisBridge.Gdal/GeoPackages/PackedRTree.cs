@@ -1,14 +1,14 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 
-namespace LidarGisBridge.Gdal.Vectors;
+namespace LidarGisBridge.Gdal.GeoPackages;
 
 /// <summary>A feature or a node, and the box around it.</summary>
 internal readonly record struct RTreeEntry(long Id, float MinX, float MaxX, float MinY, float MaxY)
 {
     /// <summary>Rounds outwards, so that the box still holds all that it did.</summary>
-    public static RTreeEntry Around(long id, double minX, double maxX, double minY, double maxY) =>
-        new(id, Below(minX), -Below(-maxX), Below(minY), -Below(-maxY));
+    public static RTreeEntry Around(long id, Envelope box) =>
+        new(id, Below(box.MinX), -Below(-box.MaxX), Below(box.MinY), -Below(-box.MaxY));
 
     public RTreeEntry Including(RTreeEntry other) => new(
         Id,
@@ -24,8 +24,8 @@ internal readonly record struct RTreeEntry(long Id, float MinX, float MaxX, floa
 /// Fills the tables behind one of SQLite's R-trees directly, by sort-tile-recursive packing (Leutenegger et al. 1997).
 /// That is many times quicker than inserting boxes one by one.
 /// </summary>
-/// <param name="open">Takes the suffix of a table's name.</param>
-internal sealed class PackedRTree(Func<string, TableWriter> open)
+/// <param name="name">That of an empty R-tree.</param>
+internal sealed class PackedRTree(Database database, string name)
 {
     /// <summary>Features are packed whenever there are this many, and only their leaves stay in memory.</summary>
     private const int BatchSize = 10_000 * NodeCapacity;
@@ -37,6 +37,9 @@ internal sealed class PackedRTree(Func<string, TableWriter> open)
 
     private readonly List<RTreeEntry> features = [];
     private readonly List<RTreeEntry> leaves = [];
+    private readonly TableWriter nodeTable = new(database, $"{name}_node", ["nodeno", "data"]);
+    private readonly TableWriter leafTable = new(database, $"{name}_rowid", ["rowid", "nodeno"]);
+    private readonly TableWriter parentTable = new(database, $"{name}_parent", ["nodeno", "parentnode"]);
     private long lastNodeId = RootId;
 
     public void Add(RTreeEntry feature)
@@ -101,18 +104,25 @@ internal sealed class PackedRTree(Func<string, TableWriter> open)
 
     private void Store(List<Node> nodes, int height)
     {
-        using TableWriter nodeTable = open("node");
-        nodes.ForEach(node => nodeTable.Put(node.Id, node.ToBytes(height)));
+        foreach (Node node in nodes)
+        {
+            nodeTable.Add(node.Id);
+            nodeTable.Add(node.ToBytes(height));
+        }
 
         // In the order of their keys, rows are appended instead of splitting pages.
         long[] children = [.. nodes.SelectMany(node => node.Entries.Select(entry => entry.Id))];
         long[] parents = [.. nodes.SelectMany(node => node.Entries.Select(_ => node.Id))];
         Array.Sort(children, parents);
-        using TableWriter parentTable = open(height == 0 ? "rowid" : "parent");
+        TableWriter links = height == 0 ? leafTable : parentTable;
         for (int index = 0; index < children.Length; index++)
         {
-            parentTable.Put(children[index], parents[index]);
+            links.Add(children[index]);
+            links.Add(parents[index]);
         }
+
+        nodeTable.Flush();
+        links.Flush();
     }
 
     private sealed record Node(long Id, RTreeEntry[] Entries)

@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
+
+namespace LidarGisBridge.Engine.Collectors;
+
+/// <summary>
+/// Shorter forms, without loss, of what is saved for every point. Writing and deleting those files takes longer than
+/// packing does, and a survey's worth of them must fit on the disk.
+/// </summary>
+internal static class Packing
+{
+    /// <summary>A byte of this value moves on by as much, without giving a place.</summary>
+    private const int Skip = byte.MaxValue;
+
+    /// <summary>Ascending places in a block, each as the distance from the one before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void WritePlaces(this BinaryWriter writer, ReadOnlySpan<int> places)
+    {
+        using var buffer = new PooledArray<byte>(places.IsEmpty ? 0 : places.Length + places[^1] / Skip);
+        Span<byte> distances = buffer.Span;
+        (int count, int last) = (0, 0);
+        foreach (int place in places)
+        {
+            for (; place - last >= Skip; last += Skip)
+            {
+                distances[count++] = Skip;
+            }
+
+            distances[count++] = (byte)(place - last);
+            last = place;
+        }
+
+        writer.WriteList<byte>(distances[..count]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ReadPlaces(this BinaryReader reader, Span<int> places)
+    {
+        using var distances = new PooledArray<byte>(reader.ReadInt32());
+        reader.ReadExactly(distances.Span);
+        (int count, int place) = (0, 0);
+        foreach (byte distance in distances.Span)
+        {
+            place += distance;
+            if (distance != Skip)
+            {
+                places[count++] = place;
+            }
+        }
+    }
+
+    /// <summary>In half the bytes if all are exactly steps of the axis, as elevations that are put aside are.</summary>
+    public static void WriteNumbers(this BinaryWriter writer, ReadOnlySpan<double> values, Axis axis)
+    {
+        using var steps = new PooledArray<int>(values.Length);
+        bool areSteps = TryFindSteps(values, axis, steps.Span);
+        writer.Write(areSteps);
+        writer.Write(areSteps ? MemoryMarshal.AsBytes(steps.Span) : MemoryMarshal.AsBytes(values));
+    }
+
+    public static void ReadNumbers(this BinaryReader reader, Span<double> values, Axis axis)
+    {
+        if (!reader.ReadBoolean())
+        {
+            reader.ReadExactly(MemoryMarshal.AsBytes(values));
+            return;
+        }
+
+        using var steps = new PooledArray<int>(values.Length);
+        reader.ReadExactly(MemoryMarshal.AsBytes(steps.Span));
+        StandardAttribute.ReadCoordinates(steps.Span, values, axis.Scale, axis.Offset);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool TryFindSteps(ReadOnlySpan<double> values, Axis axis, Span<int> steps)
+    {
+        double stepsPerUnit = 1 / axis.Scale;
+        for (int index = 0; index < values.Length; index++)
+        {
+            double nearest = Math.Round((values[index] - axis.Offset) * stepsPerUnit);
+            steps[index] = double.ConvertToIntegerNative<int>(nearest);
+        }
+
+        using var restored = new PooledArray<double>(values.Length);
+        StandardAttribute.ReadCoordinates(steps, restored.Span, axis.Scale, axis.Offset);
+        return MemoryMarshal.AsBytes(restored.Span).SequenceEqual(MemoryMarshal.AsBytes(values));
+    }
+}
