@@ -104,8 +104,7 @@ internal sealed class Delivery
         }
 
         outputs.ForEach(output => output.Parts[0].Gather?.Invoke());
-        GiveLateWarnings();
-        WriteAll([.. RastersLast.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
+        WriteAndWarn([.. RastersLast.Where(file => !file.IsIndex && !staging.IsSettled(file))]);
         WriteAll([.. Files.Where(file => file.IsIndex)]);
         outputs.ForEach(output =>
             output.Parts[0].Conclude(output.Parts, output.Files.Count(file => !file.IsIndex && IsWritten(file))));
@@ -138,6 +137,18 @@ internal sealed class Delivery
     }
 
     private bool IsWritten(OutputFile file) => staging.Find(file.Path) is not null;
+
+    /// <summary>
+    /// Some warnings take decoding, which fills the time in which one thread writes a layer. A report quotes them.
+    /// </summary>
+    private void WriteAndWarn(OutputFile[] files)
+    {
+        using Workers.Offered<string[]> warnings = run.Workers.Offer<string[]>(() => [.. FindLateWarnings()]);
+        bool warnsFirst = outputs.Any(output => output.Parts[0] is not (RasterProduct or FeatureProduct));
+        WriteAll(warnsFirst ? [] : files);
+        Array.ForEach(warnings.Take(), run.Warn);
+        WriteAll(warnsFirst ? files : []);
+    }
 
     private void WriteAll(OutputFile[] files) => run.Workers.For(
         files.Length,
@@ -176,20 +187,19 @@ internal sealed class Delivery
         }
     }
 
-    private void GiveLateWarnings()
+    private IEnumerable<string> FindLateWarnings()
     {
         if (jobs[0].PlacesResults && jobs[0].Crs is null)
         {
-            run.Warn(
-                "The input states no coordinate system that can be used, so the results have none; input_crs sets "
-                + "one.");
+            yield return
+                "The input states no coordinate system that can be used, so the results have none; input_crs sets one.";
         }
 
         foreach (string warning in jobs.SelectMany(job => job.Parts.LateWarnings)
             .Select(warn => warn())
             .OfType<string>())
         {
-            run.Warn(warning);
+            yield return warning;
         }
     }
 
