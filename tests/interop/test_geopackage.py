@@ -1,4 +1,4 @@
-"""Our GeoPackages as SQLite and GDAL see them. With an older GDAL we build their spatial index ourselves."""
+"""Our GeoPackages as SQLite and GDAL see them. On Linux we fill their tables and indexes ourselves."""
 
 import contextlib
 import random

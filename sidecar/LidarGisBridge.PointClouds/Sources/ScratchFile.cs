@@ -26,6 +26,9 @@ internal sealed class ScratchFile(string path) : IByteSource, IDisposable
         Length += bytes.Length;
     }
 
+    /// <summary>In place of appending, for threads that share out the offsets among themselves.</summary>
+    public void Write(long offset, ReadOnlySpan<byte> bytes) => RandomAccess.Write(file, bytes, offset);
+
     public void Read(long offset, Span<byte> target)
     {
         while (!target.IsEmpty)
