@@ -31,21 +31,22 @@ internal static class JobBenchmark
         foreach (Job job in Jobs)
         {
             Measurement run = job.Measure(bench, bench.Survey);
-            double floor = TimeDecoding(bench.Survey, job.Fields);
+            double floor = TimeDecoding(bench.Survey, job.Fields, Environment.ProcessorCount);
             Console.WriteLine(
                 $"{job.Name}: {run}, each point decoded {(double)run.PointsDecoded / points:F2} times; decoding alone "
                 + $"{floor:F2} s, so {run.Seconds / floor:F1} times that");
         }
     }
 
-    /// <summary>Every block once, on all cores, and nothing else.</summary>
-    private static double TimeDecoding(string survey, PointFields fields)
+    /// <summary>Every block once, and nothing else.</summary>
+    public static double TimeDecoding(string survey, PointFields fields, int threads)
     {
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
         var clock = Stopwatch.StartNew();
         foreach (string tile in Directory.GetFiles(survey, "*.laz"))
         {
             var reader = new LasReader(new FileByteSource(tile));
-            Parallel.For(0, reader.Blocks.Count, block => reader.Read(block, fields).Dispose());
+            Parallel.For(0, reader.Blocks.Count, options, block => reader.Read(block, fields).Dispose());
         }
 
         return clock.Elapsed.TotalSeconds;

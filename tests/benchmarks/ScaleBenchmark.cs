@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
 
@@ -8,7 +9,7 @@ namespace LidarGisBridge.Benchmarks;
 internal static class ScaleBenchmark
 {
     private const int CopiesAlong = 3;
-    private const int PairCount = 5;
+    private const int PairCount = 9;
 
     public static void Threads(Bench bench)
     {
@@ -16,14 +17,12 @@ internal static class ScaleBenchmark
         Bench.Run("convert", "--input", bench.Survey, "--output", whole);
         foreach ((string name, string input) in ((string, string)[])[("the tiles", bench.Survey), ("one file", whole)])
         {
-            Print($"two threads against one, on {name}", job =>
-            {
-                double[] ratios = [.. Enumerable.Range(0, PairCount)
-                    .Select(_ => job.Time(bench, input, threads: 1) / job.Time(bench, input, threads: 2))
-                    .Order()];
-                return $"{ratios[PairCount / 2]:F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
-            });
+            Print($"two threads against one, on {name}", job => Compare(threads => job.Time(bench, input, threads)));
         }
+
+        // Work without a serial part shows what the machine itself allows.
+        string decoding = Compare(threads => JobBenchmark.TimeDecoding(bench.Survey, PointFields.XYZ, threads));
+        Console.WriteLine($"two threads against one, decoding alone: {decoding}");
     }
 
     public static void Budget(Bench bench) =>
@@ -59,6 +58,14 @@ internal static class ScaleBenchmark
                 return $"{run}, each point decoded {(double)run.PointsDecoded / points:F2} times";
             });
         }
+    }
+
+    /// <summary>In pairs, so that both meet the same load on the machine.</summary>
+    private static string Compare(Func<int, double> timeWithThreads)
+    {
+        double[] ratios =
+            [.. Enumerable.Range(0, PairCount).Select(_ => timeWithThreads(1) / timeWithThreads(2)).Order()];
+        return $"{ratios[PairCount / 2]:F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
     }
 
     private static void Print(string title, Func<JobBenchmark.Job, string> measure)

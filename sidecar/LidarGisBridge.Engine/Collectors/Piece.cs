@@ -25,7 +25,7 @@ internal sealed record Piece(string File, long Offset, int Length, int Owner, Bo
         Math.Min(Length, 32 << 10)));
 }
 
-/// <summary>Appends pieces to a file.</summary>
+/// <summary>Appends pieces to a new file.</summary>
 internal sealed class PieceWriter : IDisposable
 {
     private readonly string finalPath;
@@ -35,8 +35,10 @@ internal sealed class PieceWriter : IDisposable
     public PieceWriter(string path, string? finalPath = null)
     {
         this.finalPath = finalPath ?? path;
+
+        // FileMode.Create truncates, after which ext4 writes the file to disk. Most are deleted before that is due.
         Output =
-            new BinaryWriter(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 64 << 10));
+            new BinaryWriter(new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, 64 << 10));
     }
 
     public BinaryWriter Output { get; }
