@@ -39,6 +39,9 @@ internal static class Lookahead
     }
 
     /// <summary>The same items. While the caller uses one batch of them, a free thread fetches the next.</summary>
+    /// <param name="items">
+    /// Not from <see cref="SelectAhead"/>: a thread could come to fetch a result that it is itself half-way through.
+    /// </param>
     public static IEnumerable<T> ReadAhead<T>(this Workers workers, IEnumerable<T> items, int batchSize)
     {
         using IEnumerator<T[]> batches = items.Chunk(batchSize).GetEnumerator();

@@ -144,10 +144,14 @@ internal sealed class Delivery
     private void WriteAndWarn(OutputFile[] files)
     {
         using Workers.Offered<string[]> warnings = run.Workers.Offer<string[]>(() => [.. FindLateWarnings()]);
-        bool warnsFirst = outputs.Any(output => output.Parts[0] is not (RasterProduct or FeatureProduct));
-        WriteAll(warnsFirst ? [] : files);
+        if (outputs.All(output => output.Parts[0] is RasterProduct or FeatureProduct))
+        {
+            WriteAll(files);
+            files = [];
+        }
+
         Array.ForEach(warnings.Take(), run.Warn);
-        WriteAll(warnsFirst ? files : []);
+        WriteAll(files);
     }
 
     private void WriteAll(OutputFile[] files) => run.Workers.For(

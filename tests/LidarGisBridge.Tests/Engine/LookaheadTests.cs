@@ -76,7 +76,7 @@ public class LookaheadTests
         int[] sums = new int[40];
 
         workers.For(sums.Length, index => sums[index] =
-            workers.ReadAhead(workers.SelectAhead(Enumerable.Range(0, 100), number => index * number, 4), 7).Sum());
+            workers.SelectAhead(workers.ReadAhead(Enumerable.Range(0, 100), 7), number => index * number, 4).Sum());
 
         Assert.Equal(Enumerable.Range(0, 40).Select(index => 4950 * index), sums);
     }
