@@ -55,7 +55,8 @@ internal sealed class BlockShelf(long capacity) : IDisposable
         ViewedBlock? block = drawer?.Take(key);
         if (block is not null && TryDetachEmpty(key.File, drawer!))
         {
-            drawer!.Dispose();
+            // Closing can mean waiting for the disk, while other threads wait for this block.
+            _ = Task.Run(drawer!.Dispose);
         }
 
         return block;
