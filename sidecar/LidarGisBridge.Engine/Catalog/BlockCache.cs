@@ -94,19 +94,6 @@ internal sealed class BlockCache
         }
     }
 
-    /// <summary>Lets go of a block that will hardly be asked for again, so that its buffers serve the next.</summary>
-    public void Retire(BlockKey key)
-    {
-        lock (gate)
-        {
-            // A view that keeps few of the points takes little room, and is often one whose buffers grow.
-            if (blocks.GetValueOrDefault(key) is { Users: 0 } block && 4L * block.Points.Count > block.DecodedCount)
-            {
-                Evict(block);
-            }
-        }
-    }
-
     public void Release(CachedBlock block)
     {
         lock (gate)
@@ -124,16 +111,11 @@ internal sealed class BlockCache
         bool IsAllowed((long Bytes, long Decoded) limit) => ByteCount <= limit.Bytes && decodedCount <= limit.Decoded;
         while (!allowances.Values.Any(IsAllowed) && unused.First?.Value is { } oldest)
         {
-            Evict(oldest);
+            unused.RemoveFirst();
+            blocks.Remove(oldest.Key);
+            ByteCount -= oldest.ByteCount;
+            decodedCount -= oldest.DecodedCount;
+            oldest.Points.Dispose();
         }
-    }
-
-    private void Evict(CachedBlock block)
-    {
-        unused.Remove(block.Place!);
-        blocks.Remove(block.Key);
-        ByteCount -= block.ByteCount;
-        decodedCount -= block.DecodedCount;
-        block.Points.Dispose();
     }
 }

@@ -65,7 +65,8 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     /// </summary>
     public PointSet Read(BlockView view, Box region, ColumnSet wanted, out bool sawPoints)
     {
-        BlockAddress[] blocks = [.. BlocksIn(region)];
+        BlockAddress[] blocks = [.. survey.FilesIn(region)
+            .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)))];
         var parts = new (bool IsDone, PointSet? Points, bool SawPoints)[blocks.Length];
 
         // Threads with neighbouring chunks want the same blocks. Waiting for each other's would make them take turns.
@@ -85,27 +86,11 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return whole;
     }
 
-    /// <summary>Clears the cache of the blocks of a finished region, but for those whose box is still wanted.</summary>
-    public void Retire(Box region, Predicate<Box> isWanted)
-    {
-        foreach (BlockAddress block in BlocksIn(region).Where(block => !isWanted(BoxOf(block))))
-        {
-            foreach (BlockView view in views)
-            {
-                run.Session.Blocks.Retire(KeyOf(block, view));
-            }
-        }
-    }
-
     private static BlockKey KeyOf(BlockAddress block, BlockView view) =>
         new(block.File.Stamp, block.Index, view.Identity);
 
-    private static Box BoxOf(BlockAddress block) => block.File.Content.BoxOf(block.Index);
-
-    private static bool MayTouch(BlockAddress block, Box region) => BoxOf(block).Intersects(region);
-
-    private IEnumerable<BlockAddress> BlocksIn(Box region) => survey.FilesIn(region)
-        .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)));
+    private static bool MayTouch(BlockAddress block, Box region) =>
+        block.File.Content.BoxOf(block.Index).Intersects(region);
 
     /// <param name="neededIn">If decoding shows that the block lies outside this, it is shelved for later.</param>
     private CachedBlock[] Acquire(BlockAddress block, Box? neededIn)

@@ -65,19 +65,7 @@ internal sealed class JobRunner(Job job)
         return new PassRunner(pass, number, tasks, WeightOf(pass))
         {
             MostAtOnce = pass.Streams ? int.MaxValue : ChunksAtOnce(pass),
-            Agenda = IsLastUseOfBlocks(pass) ? AgendaOf(pass) : null,
         };
-    }
-
-    /// <summary>A process on a cluster has only some of the chunks, so it cannot tell.</summary>
-    private bool IsLastUseOfBlocks(Pass pass) => !pass.Streams && !run.Session.IsWarm && !run.Role.IsShared
-        && pass == job.Passes.LastOrDefault(each => each.ReadsPoints);
-
-    /// <summary>With room for buffers to grow.</summary>
-    private Agenda AgendaOf(Pass pass)
-    {
-        double margin = 2 * pass.Margin;
-        return new Agenda(chunks!.ConvertAll(chunk => chunk.Core.Expand(margin)));
     }
 
     private int ChunksAtOnce(Pass pass)

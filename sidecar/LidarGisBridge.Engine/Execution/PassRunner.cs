@@ -24,9 +24,6 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     public required int MostAtOnce { get; init; }
 
-    /// <summary>Set when nothing after the pass has a use for its decoded blocks.</summary>
-    public Agenda? Agenda { get; init; }
-
     public string NameOf(int index) => $"{job.Identity}/{FileNameOf(index)}";
 
     public double WeightOf(int index) => tasks[index].Size * weightPerSize;
@@ -69,7 +66,6 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             return false;
         }
 
-        Agenda?.TickOff(index);
         run.Progress.Advance(WeightOf(index));
         return true;
     }
@@ -87,11 +83,6 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
         {
             record?.SaveFailure(index, error.Message);
             Fail(index, error.Message);
-        }
-
-        if (Agenda is not null)
-        {
-            pass.Reader.Retire(Agenda.TickOff(index), Agenda.Wants);
         }
     }
 

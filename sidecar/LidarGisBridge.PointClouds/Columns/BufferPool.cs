@@ -15,13 +15,15 @@ internal static class BufferPool
     private const int SizesPerDoubling = 8;
     private const int SizeCount = 21 * SizesPerDoubling + 1;
 
-    /// <summary>A request takes an array up to this many sizes larger, which is less than twice its own.</summary>
-    private const int LargerSizesTried = 6;
+    /// <summary>
+    /// A request takes an array up to this many sizes larger, which wastes at most half as much again.
+    /// </summary>
+    private const int LargerSizesTried = 4;
 
     private const long AlwaysKeptBytes = 24 << 20;
 
     /// <summary>Chunks differ in size, and without idle arrays to spare each would fault in fresh pages.</summary>
-    private const double IdleShare = 0.5;
+    private const double IdleShare = 0.3;
 
     /// <summary>
     /// The collector would let several times the live memory pile up before it looked at large arrays.

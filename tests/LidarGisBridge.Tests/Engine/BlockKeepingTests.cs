@@ -1,13 +1,11 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
-using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Tests.Engine;
 
-/// <summary>Decoded blocks stay for as long as a chunk needs them, and no longer.</summary>
+/// <summary>Decoded blocks wait, in the cache or on the shelf, for the chunks that need them.</summary>
 public class BlockKeepingTests : Workspace
 {
     private const int BlockLength = 1000;
@@ -24,34 +22,6 @@ public class BlockKeepingTests : Workspace
             + "--output ~/tops.las");
 
         Assert.Contains($"; {2 * cloud.Length:N0} points decoded", outcome.Errors, StringComparison.Ordinal);
-    }
-
-    [Fact]
-    public void A_place_is_wanted_until_its_last_chunk_is_done()
-    {
-        var agenda = new Agenda([new Box(0, 0, 12, 10), new Box(8, 0, 20, 10)]);
-        Box[] places = [new(1, 1, 2, 2), new(9, 1, 10, 2), new(18, 1, 19, 2)];
-
-        agenda.TickOff(1);
-        Assert.Equal([true, true, false], places.Select(agenda.Wants));
-
-        agenda.TickOff(0);
-        Assert.DoesNotContain(places, agenda.Wants);
-    }
-
-    [Fact]
-    public void Retiring_spares_a_block_in_use_and_one_with_few_of_its_points()
-    {
-        var cache = new BlockCache();
-        cache.Allow(this, 1 << 20);
-        using CachedBlock inUse = cache.Add(KeyOf(0), BlockOf(0));
-        cache.Add(KeyOf(1), BlockOf(1) with { DecodedCount = 10 * BlockLength }).Dispose();
-        cache.Add(KeyOf(2), BlockOf(2)).Dispose();
-
-        Array.ForEach([0, 1, 2, 3], number => cache.Retire(KeyOf(number)));
-
-        Assert.Equal(2 * inUse.ByteCount, cache.ByteCount);
-        Assert.Null(cache.TryAcquire(KeyOf(2)));
     }
 
     [Theory]
