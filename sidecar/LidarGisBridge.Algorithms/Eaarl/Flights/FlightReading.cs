@@ -54,19 +54,16 @@ internal sealed class FlightReading
         List<RasterRange> ranges = Flight.Divide(Numbers);
         HashSet<RasterRange> lastOfFiles = [.. Enumerable.Reverse(ranges).DistinctBy(range => range.FileNumber)];
         int atOnce = (int)Math.Clamp(run.Memory.ForChunks / BytesPerRange, 1, 4 * run.Threads);
-        foreach (RasterRange[] window in ranges.Chunk(atOnce))
+        foreach (Worked<T> worked in run.Workers.SelectAhead(ranges, range => Read(range, damage, work), atOnce))
         {
-            foreach ((RasterBatch batch, T result) in Read(window, damage, work))
+            using (worked)
             {
-                using (batch)
-                {
-                    yield return result;
-                }
+                yield return worked.Result;
             }
 
-            foreach (RasterRange range in window.Where(lastOfFiles.Contains))
+            if (lastOfFiles.Contains(worked.Range))
             {
-                Flight.Close(range.FileNumber, damage);
+                Flight.Close(worked.Range.FileNumber, damage);
             }
         }
 
@@ -118,17 +115,12 @@ internal sealed class FlightReading
             var number => number,
         };
 
-    private (RasterBatch, T)[] Read<T>(
-        RasterRange[] window, FlightDamage damage, Func<RasterRange, List<FlightRaster>, T> work)
+    private Worked<T> Read<T>(RasterRange range, FlightDamage damage, Func<RasterRange, List<FlightRaster>, T> work)
     {
-        var results = new (RasterBatch, T)[window.Length];
-        run.Workers.For(window.Length, index =>
-        {
-            RasterBatch batch = Flight.Read(window[index], damage);
-            results[index] = (batch, work(window[index], batch.Rasters));
-            run.Progress.Advance(window[index].Count);
-        });
-        return results;
+        RasterBatch batch = Flight.Read(range, damage);
+        T result = work(range, batch.Rasters);
+        run.Progress.Advance(range.Count);
+        return new Worked<T>(range, batch, result);
     }
 
     private void Report(FlightDamage damage)
@@ -142,5 +134,10 @@ internal sealed class FlightReading
         {
             run.Warn(fault);
         }
+    }
+
+    private sealed record Worked<T>(RasterRange Range, RasterBatch Batch, T Result) : IDisposable
+    {
+        public void Dispose() => Batch.Dispose();
     }
 }
