@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Rasters;
@@ -35,6 +36,11 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
         return hasValues;
     }
 
+    private static Raster TakeNext(IEnumerator<Raster> finest, CellWindow square) =>
+        finest.MoveNext() && finest.Current.Window == square
+            ? finest.Current
+            : throw new UnreachableException("The squares are read in another order than they are written.");
+
     private IEnumerable<CellWindow> SquaresIn(CellWindow window, int level) =>
         window.Split((long)Side << level, (long)Side << level).Where(square => MayHaveValues(square));
 
@@ -47,7 +53,7 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
     private Raster Write(CellWindow square, int level, IEnumerator<Raster> finest)
     {
         CellWindow place = PlaceOf(square, level);
-        Raster cells = level == 0 && finest.MoveNext() ? finest.Current : new Raster(place);
+        Raster cells = level == 0 ? TakeNext(finest, square) : new Raster(place);
         foreach (CellWindow quarter in level == 0 ? [] : SquaresIn(square, level - 1))
         {
             using Raster finer = Write(quarter, level - 1, finest);
