@@ -47,6 +47,8 @@ internal sealed class TileOutline(SurveyFile file, bool isConcave) : ISummary
     public Shape ToShape()
     {
         Shape convex = Shapes.PolygonOf(hull.Corners);
-        return cells.Count == 0 ? convex : Shapes.FromWkb(Shapes.OutlineWkb([.. cells], grid)).Intersection(convex);
+        var outline = new CellOutline();
+        outline.Trace([.. cells]);
+        return cells.Count == 0 ? convex : Shapes.FromWkb(outline.ToWkb(grid)).Intersection(convex);
     }
 }

@@ -43,20 +43,24 @@ internal static class Shapes
             ? Polygon.Empty
             : new Polygon(new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]));
 
-    /// <summary>A multipolygon around cells. Crowns too come by the million.</summary>
-    public static byte[] OutlineWkb(ReadOnlySpan<Cell> cells, Grid grid)
+    /// <summary>A multipolygon. Crowns too come by the million.</summary>
+    public static byte[] ToWkb(this CellOutline outline, Grid grid)
     {
-        List<List<List<Cell>>> polygons = CellOutline.Trace(cells);
-        int ringsLength = polygons.Sum(rings => rings.Sum(ring => sizeof(int) + 2 * sizeof(double) * (ring.Count + 1)));
-        byte[] wkb = new byte[(PlanePolygon.Length + sizeof(int)) * (polygons.Count + 1) + ringsLength];
+        int polygonCount = outline.RingCounts.Length;
+        byte[] wkb = new byte[(PlanePolygon.Length + sizeof(int)) * (polygonCount + 1) + sizeof(int) * outline.RingCount
+            + 2 * sizeof(double) * (outline.CornerCount + outline.RingCount)];
         using var writer = new BinaryWriter(new MemoryStream(wkb));
         writer.Write(PlaneMultiPolygon);
-        writer.Write(polygons.Count);
-        foreach (List<List<Cell>> rings in polygons)
+        writer.Write(polygonCount);
+        int ring = 0;
+        foreach (int ringCount in outline.RingCounts)
         {
             writer.Write(PlanePolygon);
-            writer.Write(rings.Count);
-            rings.ForEach(ring => WriteRing(writer, ring, grid));
+            writer.Write(ringCount);
+            for (int end = ring + ringCount; ring < end; ring++)
+            {
+                WriteRing(writer, outline.CornersOf(ring), grid);
+            }
         }
 
         return wkb;
@@ -93,12 +97,12 @@ internal static class Shapes
     private static byte[] PointWkb(ReadOnlySpan<byte> start, ReadOnlySpan<double> coordinates) =>
         [.. start, .. MemoryMarshal.AsBytes(coordinates)];
 
-    private static void WriteRing(BinaryWriter writer, List<Cell> corners, Grid grid)
+    private static void WriteRing(BinaryWriter writer, ReadOnlySpan<Cell> corners, Grid grid)
     {
-        writer.Write(corners.Count + 1);
-        for (int index = 0; index <= corners.Count; index++)
+        writer.Write(corners.Length + 1);
+        for (int index = 0; index <= corners.Length; index++)
         {
-            Cell corner = corners[index % corners.Count];
+            Cell corner = corners[index % corners.Length];
             writer.Write(grid.XOf(corner.Column));
             writer.Write(grid.YOf(corner.Row));
         }

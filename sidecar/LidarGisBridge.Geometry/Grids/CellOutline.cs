@@ -1,119 +1,158 @@
+using System.Runtime.InteropServices;
+
 namespace LidarGisBridge.Geometry.Grids;
 
 /// <summary>A cell, or its north-west corner.</summary>
 internal readonly record struct Cell(long Column, long Row);
 
-/// <summary>Traces a set of cells as polygons that are valid by the OGC's rules: no ring touches itself.</summary>
-internal static class CellOutline
+/// <summary>
+/// Traces sets of cells as polygons that are valid by the OGC's rules: no ring touches itself. There is a polygon for
+/// each group of cells joined by their sides. One outline serves for many sets, since crowns come by the million.
+/// </summary>
+internal sealed class CellOutline
 {
-    /// <summary>East, north, west, south: each is a left turn from the one before.</summary>
-    private static readonly Cell[] Steps = [new(1, 0), new(0, -1), new(-1, 0), new(0, 1)];
+    private const int West = 2;
+    private const int Outside = 0;
+    private const int Unreached = -1;
 
     /// <summary>The corner at which a cell's edge in each direction starts, so that the cell is on its left.</summary>
     private static readonly Cell[] EdgeStarts = [new(0, 1), new(1, 1), new(1, 0), new(0, 0)];
 
-    /// <summary>
-    /// A polygon for each group of cells joined by their sides: its anticlockwise shell, then its holes. Rings list
-    /// corners only, and are not closed.
-    /// </summary>
-    public static List<List<List<Cell>>> Trace(ReadOnlySpan<Cell> cells)
+    private readonly List<Ring> rings = [];
+    private readonly List<Cell> corners = [];
+    private readonly List<int> ringCounts = [];
+    private readonly Stack<int> open = [];
+    private CellWindow window;
+    private Place[] places = [];
+
+    /// <summary>For each polygon.</summary>
+    public ReadOnlySpan<int> RingCounts => CollectionsMarshal.AsSpan(ringCounts);
+
+    public int RingCount => rings.Count;
+
+    public int CornerCount => corners.Count;
+
+    /// <summary>Rings go polygon by polygon: an anticlockwise shell, then its holes. They are not closed.</summary>
+    public ReadOnlySpan<Cell> CornersOf(int ring) =>
+        CollectionsMarshal.AsSpan(corners)[rings[ring].Start..rings[ring].End];
+
+    /// <summary>Replaces the polygons with those of these cells.</summary>
+    public void Trace(ReadOnlySpan<Cell> cells)
     {
-        CellWindow window = default;
+        rings.Clear();
+        corners.Clear();
+        ringCounts.Clear();
+        Mark(cells);
+        for (int index = 0; index < window.CellCount; index++)
+        {
+            Visit(index);
+        }
+
+        rings.Sort(static (first, second) => (first.Polygon, first.Start).CompareTo((second.Polygon, second.Start)));
+    }
+
+    private static int RightOf(int direction) => (direction + 3) % 4;
+
+    /// <summary>East, north, west, south: each is a left turn from the one before.</summary>
+    private int StepTo(int direction) => direction switch
+    {
+        0 => 1,
+        1 => -(int)window.Width,
+        West => -1,
+        _ => (int)window.Width,
+    };
+
+    private void Mark(ReadOnlySpan<Cell> cells)
+    {
+        window = default;
         foreach (Cell cell in cells)
         {
             window = window.Union(new CellWindow(cell.Column - 1, cell.Row - 1, 3, 3));
         }
 
-        int[] parts = new int[window.CellCount];
+        places = places.Length < window.CellCount ? new Place[window.CellCount] : places;
+        Array.Clear(places, 0, window.CellCount);
         foreach (Cell cell in cells)
         {
-            parts[window.IndexOf(cell.Column, cell.Row)] = -1;
+            places[window.IndexOf(cell.Column, cell.Row)].Polygon = Unreached;
         }
-
-        var tracer = new Tracer(window, parts);
-        for (int index = 0; index < parts.Length; index++)
-        {
-            tracer.Visit(index);
-        }
-
-        return tracer.Polygons;
     }
 
-    /// <param name="parts">0 outside, -1 for a cell not reached yet, else the number of its polygon from 1.</param>
-    private sealed class Tracer(CellWindow window, int[] parts)
+    /// <summary>
+    /// Going row by row, a polygon is first met at a north edge of its shell, and holes at one of theirs.
+    /// </summary>
+    private void Visit(int index)
     {
-        private const int West = 2;
-
-        private readonly byte[] tracedEdges = new byte[parts.Length];
-        private readonly int[] offsets = [.. Steps.Select(step => (int)(step.Row * window.Width + step.Column))];
-
-        public List<List<List<Cell>>> Polygons { get; } = [];
-
-        /// <summary>
-        /// Going row by row, a part is first met at a north edge of its shell, and holes at one of theirs.
-        /// </summary>
-        public void Visit(int index)
+        if (places[index].Polygon == Unreached)
         {
-            if (parts[index] < 0)
-            {
-                Polygons.Add([]);
-                Fill(index, Polygons.Count);
-            }
-
-            int part = parts[index];
-            if (part > 0 && parts[index + offsets[RightOf(West)]] != part && (tracedEdges[index] & 1 << West) == 0)
-            {
-                Polygons[part - 1].Add(TraceRing(index, part));
-            }
+            ringCounts.Add(0);
+            Fill(index, ringCounts.Count);
         }
 
-        private static int RightOf(int direction) => (direction + 3) % 4;
-
-        private void Fill(int start, int part)
+        int polygon = places[index].Polygon;
+        if (polygon != Outside && places[index + StepTo(RightOf(West))].Polygon != polygon && !IsTraced(index, West))
         {
-            var open = new Stack<int>([start]);
-            parts[start] = part;
-            while (open.TryPop(out int index))
+            int start = corners.Count;
+            TraceRing(index, polygon);
+            rings.Add(new Ring(polygon, start, corners.Count));
+            ringCounts[polygon - 1]++;
+        }
+    }
+
+    private bool IsTraced(int index, int direction) => (places[index].TracedEdges & 1 << direction) != 0;
+
+    private void Fill(int start, int polygon)
+    {
+        places[start].Polygon = polygon;
+        open.Push(start);
+        while (open.TryPop(out int index))
+        {
+            for (int direction = 0; direction < EdgeStarts.Length; direction++)
             {
-                foreach (int offset in offsets)
+                int beside = index + StepTo(direction);
+                if (places[beside].Polygon == Unreached)
                 {
-                    if (parts[index + offset] < 0)
-                    {
-                        parts[index + offset] = part;
-                        open.Push(index + offset);
-                    }
+                    places[beside].Polygon = polygon;
+                    open.Push(beside);
                 }
             }
         }
+    }
 
-        /// <summary>
-        /// Where two cells of a part meet only at a corner, the gaps beside them belong to different rings. Turning
-        /// right there keeps to one gap.
-        /// </summary>
-        private List<Cell> TraceRing(int index, int part)
+    /// <summary>
+    /// Where two cells of a polygon meet only at a corner, the gaps beside them belong to different rings. Turning
+    /// right there keeps to one gap.
+    /// </summary>
+    private void TraceRing(int index, int polygon)
+    {
+        int direction = West;
+        while (!IsTraced(index, direction))
         {
-            var ring = new List<Cell>();
-            int direction = West;
-            while ((tracedEdges[index] & 1 << direction) == 0)
+            places[index].TracedEdges |= (byte)(1 << direction);
+            int ahead = index + StepTo(direction);
+            int diagonal = ahead + StepTo(RightOf(direction));
+            if (places[diagonal].Polygon != polygon && places[ahead].Polygon == polygon)
             {
-                tracedEdges[index] |= (byte)(1 << direction);
-                int ahead = index + offsets[direction];
-                int diagonal = ahead + offsets[RightOf(direction)];
-                if (parts[diagonal] != part && parts[ahead] == part)
-                {
-                    index = ahead;
-                    continue;
-                }
-
-                (index, direction) = parts[diagonal] == part
-                    ? (diagonal, RightOf(direction))
-                    : (index, (direction + 1) % 4);
-                (long row, long column) = Math.DivRem(index, window.Width);
-                Cell corner = EdgeStarts[direction];
-                ring.Add(new Cell(window.Column + column + corner.Column, window.Row + row + corner.Row));
+                index = ahead;
+                continue;
             }
 
-            return ring;
+            (index, direction) = places[diagonal].Polygon == polygon
+                ? (diagonal, RightOf(direction))
+                : (index, (direction + 1) % 4);
+            Cell cell = window.CellAt(index);
+            corners.Add(new Cell(cell.Column + EdgeStarts[direction].Column, cell.Row + EdgeStarts[direction].Row));
         }
+    }
+
+    private readonly record struct Ring(int Polygon, int Start, int End);
+
+    private struct Place
+    {
+        /// <summary>Counted from 1, once the cell is reached.</summary>
+        public int Polygon;
+
+        /// <summary>A bit for each direction.</summary>
+        public byte TracedEdges;
     }
 }

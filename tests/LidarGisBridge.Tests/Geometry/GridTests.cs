@@ -1,4 +1,5 @@
 using CsCheck;
+using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using NetTopologySuite.Geometries;
@@ -84,13 +85,12 @@ public class GridTests
     {
         Cell[] cells =
             [.. Enumerable.Range(0, 64).Where(at => lots[at] < 7).Select(at => new Cell(at % 8 - 3, at / 8))];
-        static LinearRing Ring(List<Cell> ring) =>
-            new([.. ring.Append(ring[0]).Select(corner => new Coordinate(corner.Column, -corner.Row))]);
+        var tracer = new CellOutline();
+        tracer.Trace([.. cells.Select(cell => new Cell(cell.Row, cell.Column)), new Cell(-5, -5)]);
 
-        var outline = new MultiPolygon(
-            [.. CellOutline.Trace([.. cells])
-                .Select(rings => new Polygon(Ring(rings[0]), [.. rings.Skip(1).Select(Ring)]))]);
+        tracer.Trace(cells);
 
+        var outline = (MultiPolygon)Shapes.FromWkb(tracer.ToWkb(new Grid(1)));
         Assert.True(outline.IsValid);
         Assert.Equal(cells.Length, outline.Area);
         Assert.All(cells, cell =>

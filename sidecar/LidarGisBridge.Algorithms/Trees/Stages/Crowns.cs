@@ -3,6 +3,7 @@ using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
@@ -55,7 +56,8 @@ internal sealed class Crowns : FeatureStage
         using var members = new Membership(window.CellCount);
         Dictionary<SortKey, Range> placesById = GroupCells(chunk.Read(trees.Labels, window), members);
         Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(top.Number(trees.Ids.Field)));
-        List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy));
+        var outline = new CellOutline();
+        List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy, outline));
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.Delivers(crown.Anchor)));
         return crowns;
     }
@@ -88,7 +90,7 @@ internal sealed class Crowns : FeatureStage
     }
 
     /// <param name="places">Those of its cells in the canopy's window.</param>
-    private Feature Describe(Feature top, ReadOnlySpan<int> places, Raster canopy)
+    private Feature Describe(Feature top, ReadOnlySpan<int> places, Raster canopy, CellOutline outline)
     {
         object id = trees.Ids.Box(top.Number(trees.Ids.Field));
         if (places.IsEmpty)
@@ -96,7 +98,8 @@ internal sealed class Crowns : FeatureStage
             return top with { Wkb = [], Values = [id, null, null, null, .. top.Values] };
         }
 
-        var cells = new Cell[places.Length];
+        using var buffer = new PooledArray<Cell>(places.Length);
+        Span<Cell> cells = buffer.Span;
         ReadOnlySpan<double> heights = canopy.Cells;
         double height = double.NaN;
         for (int index = 0; index < places.Length; index++)
@@ -105,11 +108,12 @@ internal sealed class Crowns : FeatureStage
             height = double.MaxNumber(height, heights[places[index]]);
         }
 
+        outline.Trace(cells);
         Grid grid = trees.Labels.Grid;
         double area = cells.Length * grid.CellSize * grid.CellSize;
         return top with
         {
-            Wkb = Shapes.OutlineWkb(cells, grid),
+            Wkb = outline.ToWkb(grid),
             Values = [id, Math.Round(height, 3), area, 2 * Math.Sqrt(area / Math.PI), .. top.Values],
         };
     }
