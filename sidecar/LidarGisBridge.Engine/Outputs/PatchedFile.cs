@@ -11,7 +11,7 @@ namespace LidarGisBridge.Engine.Outputs;
 
 /// <summary>
 /// The quick way to write a LAZ file that keeps all the points of one input file: only the changed layers are coded,
-/// and the others are copied. It gives the bytes that coding all layers would.
+/// and the others are copied. It gives the bytes that coding all layers of the same blocks would.
 /// </summary>
 internal sealed class PatchedFile(
     Job job, FinishedPoints finished, SurveyFile file, LasHeader header, LayerPatcher patcher)
@@ -35,8 +35,8 @@ internal sealed class PatchedFile(
     public bool TryWrite(string path, int blocksAtOnce, TaskLog counts, Action<PointBlock> blockDone)
     {
         using FileStream stream = File.Create(path);
-        using var writer = new LasWriter(
-            stream, header, compress: true, (count, body) => job.Run.Workers.For(count, body), 1);
+        void Loop(int count, Action<int> body) => job.Run.Workers.For(count, body);
+        using var writer = new LasWriter(stream, header.WithoutStorageRecords(), patcher.Compression, Loop);
         IEnumerable<BlockAddress> blocks = file.Blocks.Select((_, index) => new BlockAddress(file, index));
         foreach (PatchedBlock? block in job.Run.Workers.SelectAhead(blocks, Patch, blocksAtOnce))
         {

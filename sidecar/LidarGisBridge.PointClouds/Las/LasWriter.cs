@@ -31,7 +31,7 @@ internal sealed class LasWriter : IDisposable
         this.blocksAtOnce = blocksAtOnce;
     }
 
-    /// <summary>For <see cref="WriteBlocks"/>. The header's records are written as they are.</summary>
+    /// <summary>For whole blocks. The header's records are written as they are.</summary>
     public LasWriter(Stream stream, LasHeader header, LazDescriptor? compression, ParallelLoop loop)
     {
         this.stream = stream;

@@ -13,21 +13,28 @@ internal sealed class LayerPatcher
         | PointFields.UserData | PointFields.Color | PointFields.NearInfrared;
 
     private readonly LasReader source;
-    private readonly LayeredChunk codec;
     private readonly int[] originOfByte;
 
     private LayerPatcher(LasReader source, LasHeader target, int[] originOfByte)
     {
         (this.source, this.originOfByte) = (source, originOfByte);
-        codec = LazDescriptor.For(target.Layout).Layered!;
+        Compression = new LazDescriptor(
+            LazCompressor.Layered, target.Layout, LazItem.For(target.Layout), source.Compression!.ChunkSize);
     }
+
+    /// <summary>That of the new file, whose blocks are as long as the source's.</summary>
+    public LazDescriptor Compression { get; }
 
     /// <summary>Null when the two files differ in more than those fields and attributes.</summary>
     public static LayerPatcher? TryCreate(
         LasReader source, LasHeader target, PointFields fields, IReadOnlyList<string> attributes)
     {
         LasHeader own = source.Header;
-        bool isAlike = source.Compression is { Layered: not null, ChunkSize: PointBlock.UsualPointCount } compression
+
+        // Blocks of varying length, as in COPC, are kept to save work; but a mere conversion is for an ordinary file.
+        bool isConversion = fields == PointFields.None && attributes.Count == 0;
+        bool isAlike = source.Compression is { Layered: not null } compression
+            && (compression.ChunkSize is PointBlock.UsualPointCount || (compression.ChunkSize is null && !isConversion))
             && compression.Items.SequenceEqual(LazItem.For(own.Layout))
             && (own.Layout.Format, own.X, own.Y) == (target.Layout.Format, target.X, target.Y)
             && (own.Z == target.Z || fields.HasFlag(PointFields.Z))
@@ -43,7 +50,7 @@ internal sealed class LayerPatcher
     {
         using var bytes = new PooledArray<byte>(source.Blocks[block].ByteCount);
         source.Source.Read(source.Blocks[block].Offset, bytes.Span);
-        return codec.Patch(source.Compression!.Layered!, bytes.Span, changes, originOfByte);
+        return Compression.Layered!.Patch(source.Compression!.Layered!, bytes.Span, changes, originOfByte);
     }
 
     private static int[]? MatchBytes(ExtraAttributes own, ExtraAttributes target, IReadOnlyList<string> replaced)

@@ -1,3 +1,7 @@
+using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Octrees;
+using LidarGisBridge.PointClouds.Sources;
+
 namespace LidarGisBridge.Tests.Engine;
 
 /// <summary>Copying the layers that do not change must give the file that coding them all gives.</summary>
@@ -33,4 +37,29 @@ public class PatchedFileTests : Workspace
             !call.StartsWith("filter", StringComparison.Ordinal),
             outcome.Errors.Contains("60,000 points decoded", StringComparison.Ordinal));
     }
+
+    [Theory]
+    [InlineData("normalize-height", true)]
+    [InlineData("add-attribute --name twice --value 2*Z", true)]
+    [InlineData("filter-points --where Z>101", false)]
+    [InlineData("convert", false)]
+    public void Changed_points_keep_the_blocks_of_a_COPC_but_not_its_index(string call, bool keepsBlocks)
+    {
+        Save("plain.laz", Clouds.Forest(200, 100, density: 10), new PointFileStyle(Format: 6));
+        Run("convert --input ~/plain.laz --output ~/tree.copc.laz");
+
+        Run($"{call} --input ~/tree.copc.laz --output ~/full.las");
+        Run($"{call} --input ~/tree.copc.laz --output ~/patched.laz");
+        Run("convert --input ~/patched.laz --output ~/patched.las");
+
+        (LasReader source, LasReader patched) = (Open("tree.copc.laz"), Open("patched.laz"));
+        Assert.Equal(File.ReadAllBytes(PathOf("full.las")), File.ReadAllBytes(PathOf("patched.las")));
+        Assert.Equal(keepsBlocks, CountsOf(source).SequenceEqual(CountsOf(patched)));
+        Assert.Equal(keepsBlocks, patched.Compression!.ChunkSize is null);
+        Assert.Null(CopcIndex.Read(patched));
+    }
+
+    private static IEnumerable<int> CountsOf(LasReader file) => file.Blocks.Select(block => block.PointCount);
+
+    private LasReader Open(string name) => new(new MemoryByteSource(name, File.ReadAllBytes(PathOf(name))));
 }
