@@ -33,9 +33,11 @@ internal static class ScaleBenchmark
         string large = Repeat(bench);
         Print("nine times the survey", job =>
         {
-            (Measurement once, Measurement nine) = (job.Measure(bench, bench.Survey), job.Measure(bench, large));
-            return $"{nine.Seconds / once.Seconds:F1} times the time, "
-                + $"{nine.Megabytes / once.Megabytes:F2} times the memory";
+            // A short run feels a moment's load on the machine more than a long one does.
+            Measurement[] once = [.. Enumerable.Range(0, 3).Select(_ => job.Measure(bench, bench.Survey))];
+            Measurement nine = job.Measure(bench, large);
+            double Ratio(Func<Measurement, double> figure) => figure(nine) / once.Select(figure).Order().ElementAt(1);
+            return $"{Ratio(run => run.Seconds):F1} times the time, {Ratio(run => run.Megabytes):F2} times the memory";
         });
     }
 
