@@ -25,6 +25,10 @@ internal sealed class PointChanges : Collector
 
     public override int BytesPerPoint => points.Changes.BytesPerPoint + sizeof(long);
 
+    private bool ChangesZ => points.Changes.Fields.HasFlag(PointFields.Z);
+
+    private PointFields OtherFields => points.Changes.Fields & ~PointFields.Z;
+
     public override ICollecting Begin() => new AtOnce(Save);
 
     public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
@@ -67,7 +71,12 @@ internal sealed class PointChanges : Collector
     {
         using var places = new PooledArray<int>(count);
         reader.ReadPlaces(places.Span);
-        whole.ForEachColumn(points.Changes.Fields, first, count, reader.ReadExactly);
+        if (ChangesZ)
+        {
+            reader.ReadIntegers(whole.Columns.Z.Slice(first, count));
+        }
+
+        whole.ForEachColumn(OtherFields, first, count, reader.ReadExactly);
         foreach (string name in points.Changes.Attributes)
         {
             reader.ReadNumbers(whole.Attribute(name).Slice(first, count), points.Survey.Lattice.Z);
@@ -97,7 +106,12 @@ internal sealed class PointChanges : Collector
         using var places = new PooledArray<int>(count);
         owned.PlacesFrom(firstId, first, places.Span);
         writer.WritePlaces(places.Span);
-        owned.ForEachColumn(points.Changes.Fields, first, count, column => writer.Write(column));
+        if (ChangesZ)
+        {
+            writer.WriteIntegers(owned.Columns.Z.Slice(first, count));
+        }
+
+        owned.ForEachColumn(OtherFields, first, count, column => writer.Write(column));
         foreach (string name in points.Changes.Attributes)
         {
             writer.WriteNumbers(owned.Attribute(name).Slice(first, count), points.Survey.Lattice.Z);

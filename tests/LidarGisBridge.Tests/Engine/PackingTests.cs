@@ -22,9 +22,38 @@ public class PackingTests
             Assert.Equal(places, read);
         });
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(700)]
+    public void Places_without_gaps_take_five_bytes_in_all(int first)
+    {
+        int[] places = [.. Enumerable.Range(first, 1000)];
+        int[] read = new int[places.Length];
+
+        Assert.Equal(5, WriteAndRead(writer => writer.WritePlaces(places), reader => reader.ReadPlaces(read)));
+        Assert.Equal(places, read);
+    }
+
     [Fact]
-    public void Elevations_take_four_bytes_each() => Gen.Int.Array[0, 40].Check(100, steps =>
-        Assert.Equal(1 + 4 * steps.Length, Pack([.. steps.Select(step => Millimetres.ToCoordinate(step))])));
+    public void Elevations_take_four_bytes_each() => Gen.Int.Array[0, 40].Check(100, others =>
+    {
+        int[] steps = [int.MinValue, int.MaxValue, .. others];
+        Assert.Equal(2 + 4 * steps.Length, Pack([.. steps.Select(step => Millimetres.ToCoordinate(step))]));
+    });
+
+    [Theory]
+    [InlineData(-20, 65_535, 2 + 4 + 2 * 3)]
+    [InlineData(-20, 65_536, 2 + 4 * 3)]
+    [InlineData(int.MinValue, 1, 2 + 4 + 2 * 3)]
+    [InlineData(int.MaxValue - 9, 9, 2 + 4 + 2 * 3)]
+    public void Close_elevations_take_two_bytes_each(int least, int spread, int byteCount)
+    {
+        int[] steps = [least + spread, least, least + spread / 2];
+        Assert.Equal(byteCount, Pack([.. steps.Select(step => Millimetres.ToCoordinate(step))]));
+    }
+
+    [Fact]
+    public void No_elevations_come_back_as_none() => Assert.InRange(Pack([]), 1, 6);
 
     [Theory]
     [InlineData(1234.5004)]
