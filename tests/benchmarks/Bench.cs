@@ -65,6 +65,13 @@ internal sealed partial class Bench(string? tiles) : IDisposable
     public static Measurement MedianOfThree(params string[] words) =>
         Enumerable.Range(0, 3).Select(_ => Run(words)).OrderBy(run => run.Seconds).ElementAt(1);
 
+    /// <summary>Of an odd number of values.</summary>
+    public static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
+    }
+
     public string PathOf(string name) => Path.Join(scratch.FullName, name);
 
     /// <summary>A simulated forest has about 8.3 points a square metre.</summary>

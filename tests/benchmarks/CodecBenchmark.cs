@@ -35,7 +35,7 @@ internal static class CodecBenchmark
 
         void Measure(string name, Action<int> work)
         {
-            double median = Enumerable.Range(0, Runs).Select(_ => Time(work)).Order().ElementAt(Runs / 2);
+            double median = Bench.Median(Enumerable.Range(0, Runs).Select(_ => Time(work)));
             Console.WriteLine($"{name}: {pointCount / median / 1e6:F1} million points a second on one core");
         }
 

@@ -17,8 +17,8 @@ internal static class LatencyBenchmark
         // In turns, so that both meet the same load on the machine.
         (double Empty, double Info)[] pairs = [.. Enumerable.Range(0, Starts)
             .Select(_ => (Bench.Time(emptyProgram), Bench.Time(Bench.Program, "las-info", "--input", tile)))];
-        double info = Median(pairs.Select(pair => pair.Info));
-        double ratio = Median(pairs.Select(pair => pair.Info / pair.Empty));
+        double info = Bench.Median(pairs.Select(pair => pair.Info));
+        double ratio = Bench.Median(pairs.Select(pair => pair.Info / pair.Empty));
         Console.WriteLine($"las-info: {1000 * info:F0} ms, {ratio:F1} times an empty .NET program");
 
         using var session = new Session(warmFor: TimeSpan.FromMinutes(5));
@@ -33,8 +33,6 @@ internal static class LatencyBenchmark
         Bench.Time("dotnet", "build", Path.Join(folder, "empty.cs"), "--configuration", "Release", "--output", folder);
         return Path.Join(folder, "empty");
     }
-
-    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(Starts / 2);
 
     private static double Rasterize(Session session, Bench bench, string cellSize)
     {

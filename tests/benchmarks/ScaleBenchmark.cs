@@ -36,7 +36,7 @@ internal static class ScaleBenchmark
             // A short run feels a moment's load on the machine more than a long one does.
             Measurement[] once = [.. Enumerable.Range(0, 3).Select(_ => job.Measure(bench, bench.Survey))];
             Measurement nine = job.Measure(bench, large);
-            double Ratio(Func<Measurement, double> figure) => figure(nine) / once.Select(figure).Order().ElementAt(1);
+            double Ratio(Func<Measurement, double> figure) => figure(nine) / Bench.Median(once.Select(figure));
             return $"{Ratio(run => run.Seconds):F1} times the time, {Ratio(run => run.Megabytes):F2} times the memory";
         });
     }
@@ -67,7 +67,7 @@ internal static class ScaleBenchmark
     {
         double[] ratios =
             [.. Enumerable.Range(0, PairCount).Select(_ => timeWithThreads(1) / timeWithThreads(2)).Order()];
-        return $"{ratios[PairCount / 2]:F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
+        return $"{Bench.Median(ratios):F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
     }
 
     private static void Print(string title, Func<JobBenchmark.Job, string> measure)
