@@ -14,6 +14,9 @@ internal sealed class GrowingBuffer
 {
     private const int TilesAlongFirstRead = 24;
 
+    /// <summary>A ring of two or three tiles around the first read.</summary>
+    private const int MostTilesAtFirst = 256;
+
     private readonly Chunk chunk;
     private readonly PointStage points;
     private readonly Box everything;
@@ -71,11 +74,15 @@ internal sealed class GrowingBuffer
         }
     }
 
-    /// <summary>Reads the tiles noted since the last call. Points on a border between tiles may come twice.</summary>
+    /// <summary>
+    /// Reads the tiles noted since the last call, or the nearest of them. Points on a border may come twice.
+    /// </summary>
     public List<PointSet> Fetch(ColumnSet columns)
     {
+        // After a long, thin strip the stride is wide, and one open region could ask for all the land around.
+        HashSet<Cell> tiles = [.. requested.OrderBy(SquaredDistanceTo).Take(MostTilesAtFirst + 2 * fetched.Count)];
         var parts = new List<PointSet>();
-        foreach (CellWindow run in JoinIntoRectangles(requested))
+        foreach (CellWindow run in JoinIntoRectangles(tiles))
         {
             var box = new Box(XOf(run.Column), YOf(run.Row), XOf(run.EndColumn), YOf(run.EndRow));
             using Chunk detour = chunk.Detour();
@@ -83,9 +90,9 @@ internal sealed class GrowingBuffer
             parts.Add(detour.Read(points, region).Within(region.Expand(points.Lattice.X.Scale / 2), columns));
         }
 
-        fetched.UnionWith(requested);
+        stride *= tiles.Count == requested.Count ? 2 : 1;
+        fetched.UnionWith(tiles);
         requested.Clear();
-        stride *= 2;
         return parts;
     }
 
@@ -120,6 +127,9 @@ internal sealed class GrowingBuffer
 
     /// <summary>Unlike a raster's, these rows count northwards.</summary>
     private double YOf(long row) => first.MinY + row * tileHeight;
+
+    private double SquaredDistanceTo(Cell tile) =>
+        first.SquaredDistanceTo(new Point2(XOf(tile.Column) + tileWidth / 2, YOf(tile.Row) + tileHeight / 2));
 
     private long ColumnOf(double x) => (long)Math.Floor((x - first.MinX) / tileWidth);
 

@@ -59,17 +59,4 @@ public class SessionTests : Workspace
         },
         new SilentListener(),
         CancellationToken.None);
-
-    private sealed class SilentListener : IRunListener
-    {
-        public void Progress(double fraction, string activity, long pointsDecoded) => Assert.InRange(fraction, 0, 1);
-
-        public void Warn(string message)
-        {
-        }
-
-        public void Note(string message)
-        {
-        }
-    }
 }
