@@ -39,9 +39,6 @@ internal static class Lookahead
     }
 
     /// <summary>The same items. While the caller uses one batch of them, a free thread fetches the next.</summary>
-    /// <param name="items">
-    /// Not from <see cref="SelectAhead"/>: a thread could come to fetch a result that it is itself half-way through.
-    /// </param>
     public static IEnumerable<T> ReadAhead<T>(this Workers workers, IEnumerable<T> items, int batchSize)
     {
         using IEnumerator<T[]> batches = items.Chunk(batchSize).GetEnumerator();
@@ -49,7 +46,7 @@ internal static class Lookahead
 
         for (T[] batch = Fetch(); batch.Length > 0;)
         {
-            using Workers.Offered<T[]> next = workers.Offer(Fetch);
+            using Workers.Offered<T[]> next = workers.Offer(Fetch, mayAwaitOlder: true);
             foreach (T item in batch)
             {
                 yield return item;

@@ -8,6 +8,10 @@ namespace LidarGisBridge.Engine.Execution;
 /// </summary>
 internal sealed class Workers : IDisposable
 {
+    /// <summary>How many indexes this thread has begun and not ended.</summary>
+    [ThreadStatic]
+    private static int depth;
+
     private readonly object gate = new();
     private readonly List<Loop> loops = [];
     private readonly List<Loop> errands = [];
@@ -40,7 +44,11 @@ internal sealed class Workers : IDisposable
     }
 
     /// <summary>Lets a free thread begin work whose result the caller will need later.</summary>
-    public Offered<T> Offer<T>(Func<T> work) => new(this, work);
+    /// <param name="mayAwaitOlder">
+    /// Whether it may take the result of an earlier offer. A thread that is in the midst of other work then leaves it
+    /// alone, since it could come to wait for itself.
+    /// </param>
+    public Offered<T> Offer<T>(Func<T> work, bool mayAwaitOlder = false) => new(this, work, mayAwaitOlder);
 
     /// <summary>
     /// Has a free thread prepare something that would later make all of them wait. If that fails, so does the loop
@@ -75,11 +83,11 @@ internal sealed class Workers : IDisposable
         }
     }
 
-    private Loop Add(int count, Action<int> body, int mostAtOnce)
+    private Loop Add(int count, Action<int> body, int mostAtOnce, bool mayAwaitOlder = false)
     {
         lock (gate)
         {
-            var loop = new Loop(loopsStarted++, count, body, mostAtOnce);
+            var loop = new Loop(loopsStarted++, count, body, mostAtOnce) { MayAwaitOlder = mayAwaitOlder };
             loops.Add(loop);
             Monitor.PulseAll(gate);
             return loop;
@@ -100,24 +108,33 @@ internal sealed class Workers : IDisposable
     {
         while (Take(isDone, oldest, own) is (Loop loop, int index))
         {
-            ExceptionDispatchInfo? failure = null;
-            try
-            {
-                cancellation.ThrowIfCancellationRequested();
-                errandFailure?.Throw();
-                loop.Body(index);
-            }
-            catch (Exception error)
-            {
-                failure = ExceptionDispatchInfo.Capture(error);
-            }
-
+            ExceptionDispatchInfo? failure = Attempt(loop, index);
             lock (gate)
             {
                 loop.Finish(index, failure);
                 errandFailure ??= errands.Contains(loop) ? failure : null;
                 Monitor.PulseAll(gate);
             }
+        }
+    }
+
+    private ExceptionDispatchInfo? Attempt(Loop loop, int index)
+    {
+        depth++;
+        try
+        {
+            cancellation.ThrowIfCancellationRequested();
+            errandFailure?.Throw();
+            loop.Body(index);
+            return null;
+        }
+        catch (Exception error)
+        {
+            return ExceptionDispatchInfo.Capture(error);
+        }
+        finally
+        {
+            depth--;
         }
     }
 
@@ -130,7 +147,7 @@ internal sealed class Workers : IDisposable
                 // An idle thread starts outer work first: helping is for when there is none.
                 Loop? loop = own?.CanStart == true
                     ? own
-                    : loops.Find(other => other.Number >= oldest && other.CanStart);
+                    : loops.Find(other => other.Number >= oldest && other.CanStart && (depth == 0 || !other.MayAwaitOlder));
                 if (loop is not null)
                 {
                     return (loop, loop.Start());
@@ -150,10 +167,10 @@ internal sealed class Workers : IDisposable
         private readonly Loop loop;
         private T? result;
 
-        public Offered(Workers workers, Func<T> work)
+        public Offered(Workers workers, Func<T> work, bool mayAwaitOlder)
         {
             this.workers = workers;
-            loop = workers.Add(1, _ => result = work(), 1);
+            loop = workers.Add(1, _ => result = work(), 1, mayAwaitOlder);
         }
 
         /// <summary>Does the work, or helps with later work while another thread ends it. Called once.</summary>
@@ -189,6 +206,8 @@ internal sealed class Workers : IDisposable
         public long Number => number;
 
         public Action<int> Body => body;
+
+        public required bool MayAwaitOlder { get; init; }
 
         public ExceptionDispatchInfo? Failure { get; private set; }
 

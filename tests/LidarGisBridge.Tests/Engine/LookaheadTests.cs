@@ -81,6 +81,22 @@ public class LookaheadTests
         Assert.Equal(Enumerable.Range(0, 40).Select(index => 4950 * index), sums);
     }
 
+    [Fact]
+    public async Task Reading_ahead_of_results_that_are_made_in_loops_does_not_wait_for_itself()
+    {
+        using var workers = new Workers(4, CancellationToken.None);
+        int Make(int number)
+        {
+            workers.For(3, part => Thread.Sleep((number + part) % 3));
+            return number;
+        }
+
+        Task<int> sum = Task.Run(() =>
+            workers.ReadAhead(workers.SelectAhead(Enumerable.Range(0, 400), Make, 2), batchSize: 1).Sum());
+
+        Assert.Equal(400 * 399 / 2, await sum.WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken));
+    }
+
     private sealed record Item(int Number, Action Release) : IDisposable
     {
         public void Dispose() => Release();
