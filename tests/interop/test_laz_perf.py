@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+VARYING = 0xFFFFFFFF
+
 
 def split(data, length):
     return [data[start:start + length] for start in range(0, len(data), length)]
@@ -15,6 +17,12 @@ def plain_records(path):
     data = path.read_bytes()
     (start,), (length,) = struct.unpack_from("<I", data, 96), struct.unpack_from("<H", data, 105)
     return split(data[start:], length)
+
+
+def chunk_size(path):
+    data = path.read_bytes()
+    record = data.index(b"laszip encoded") + 52
+    return struct.unpack_from("<I", data, record + 12)[0]
 
 
 def decoded_records(path, length):
@@ -51,3 +59,14 @@ def test_copc(lidarbridge, cloud, tmp_path):
     expected = plain_records(tmp_path / "a.las")
 
     assert sorted(decoded_records(tmp_path / "a.copc.laz", len(expected[0]))) == sorted(expected)
+
+
+def test_laz_that_keeps_the_blocks_of_a_copc(lidarbridge, cloud, tmp_path):
+    lidarbridge("convert", "--input", cloud, "--output", tmp_path / "a.copc.laz")
+    for name in ("b.las", "b.laz"):
+        lidarbridge("normalize-height", "--input", tmp_path / "a.copc.laz", "--output", tmp_path / name)
+
+    expected = plain_records(tmp_path / "b.las")
+
+    assert chunk_size(tmp_path / "b.laz") == VARYING
+    assert decoded_records(tmp_path / "b.laz", len(expected[0])) == expected

@@ -23,10 +23,13 @@ internal sealed class PatchedFile(
     public static PatchedFile? TryCreate(Job job, FinishedPoints finished, SurveyFile file, LasHeader header)
     {
         ColumnSet changes = finished.Points.Changes;
-        return !job.Area.IsRestricted && file.Content.Dataset is LasDataset dataset
-            && LayerPatcher.TryCreate(dataset.Reader, header, changes.Fields, changes.Attributes) is { } patcher
-            ? new PatchedFile(job, finished, file, header, patcher)
+
+        // The blocks of a COPC are kept to save work; but a call that changes no column is after an ordinary file.
+        bool keepsAnyBlocks = changes.Fields != PointFields.None || changes.Attributes.Count > 0;
+        LayerPatcher? patcher = !job.Area.IsRestricted && file.Content.Dataset is LasDataset dataset
+            ? LayerPatcher.TryCreate(dataset.Reader, header, changes.Fields, changes.Attributes, keepsAnyBlocks)
             : null;
+        return patcher is null ? null : new PatchedFile(job, finished, file, header, patcher);
     }
 
     /// <summary>

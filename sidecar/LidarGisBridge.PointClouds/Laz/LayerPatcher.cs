@@ -26,15 +26,13 @@ internal sealed class LayerPatcher
     public LazDescriptor Compression { get; }
 
     /// <summary>Null when the two files differ in more than those fields and attributes.</summary>
+    /// <param name="keepsAnyBlocks">Whether blocks of varying length, as in COPC, may go into the new file.</param>
     public static LayerPatcher? TryCreate(
-        LasReader source, LasHeader target, PointFields fields, IReadOnlyList<string> attributes)
+        LasReader source, LasHeader target, PointFields fields, IReadOnlyList<string> attributes, bool keepsAnyBlocks)
     {
         LasHeader own = source.Header;
-
-        // Blocks of varying length, as in COPC, are kept to save work; but a mere conversion is for an ordinary file.
-        bool isConversion = fields == PointFields.None && attributes.Count == 0;
         bool isAlike = source.Compression is { Layered: not null } compression
-            && (compression.ChunkSize is PointBlock.UsualPointCount || (compression.ChunkSize is null && !isConversion))
+            && (compression.ChunkSize is PointBlock.UsualPointCount || (compression.ChunkSize is null && keepsAnyBlocks))
             && compression.Items.SequenceEqual(LazItem.For(own.Layout))
             && (own.Layout.Format, own.X, own.Y) == (target.Layout.Format, target.X, target.Y)
             && (own.Z == target.Z || fields.HasFlag(PointFields.Z))
