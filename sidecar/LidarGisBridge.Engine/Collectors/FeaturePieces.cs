@@ -14,6 +14,7 @@ internal static class FeaturePieces
         Text,
     }
 
+    /// <summary>Sorts the list, and writes it unless it is empty.</summary>
     public static void Write(PieceWriter pieces, List<Feature> features)
     {
         if (features.Count == 0)
@@ -43,17 +44,18 @@ internal static class FeaturePieces
         }
     }
 
-    /// <summary>Merges the runs. One is opened only when the order reaches its first feature.</summary>
-    public static IEnumerable<(Piece Piece, int Row, Feature Feature)> InOrder(
-        IEnumerable<Piece> pieces, Func<Piece, IEnumerable<Feature>> read)
+    /// <summary>Merges the runs. One is opened only when the order reaches its first row.</summary>
+    /// <param name="read">A run's features, or something that stands for each.</param>
+    public static IEnumerable<TRow> InOrder<TRow>(
+        IEnumerable<Piece> pieces, Func<Piece, IEnumerable<TRow>> read, Func<TRow, SortKey> orderOf)
     {
         var waiting = new Queue<Piece>(pieces.OrderBy(piece => piece.Key));
-        var open = new PriorityQueue<(Piece Piece, int Row, IEnumerator<Feature> Features), SortKey>();
-        void Advance(Piece piece, int row, IEnumerator<Feature> features)
+        var open = new PriorityQueue<IEnumerator<TRow>, SortKey>();
+        void Advance(IEnumerator<TRow> rows)
         {
-            if (features.MoveNext())
+            if (rows.MoveNext())
             {
-                open.Enqueue((piece, row, features), features.Current.Order);
+                open.Enqueue(rows, orderOf(rows.Current));
             }
         }
 
@@ -62,13 +64,13 @@ internal static class FeaturePieces
             if (waiting.TryPeek(out Piece? next)
                 && (!open.TryPeek(out _, out SortKey least) || next.Key <= least.Major))
             {
-                Advance(next, 0, read(waiting.Dequeue()).GetEnumerator());
+                Advance(read(waiting.Dequeue()).GetEnumerator());
                 continue;
             }
 
-            (Piece piece, int row, IEnumerator<Feature> features) = open.Dequeue();
-            yield return (piece, row, features.Current);
-            Advance(piece, row + 1, features);
+            IEnumerator<TRow> rows = open.Dequeue();
+            yield return rows.Current;
+            Advance(rows);
         }
     }
 

@@ -27,8 +27,8 @@ internal sealed class StoredFeatures : FeatureStage
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => runs!.Query(region).SelectMany(Load);
 
     /// <summary>The features that <paramref name="region"/> owns, in the layer's order.</summary>
-    public IEnumerable<Feature> InOrder(Box region) => FeaturePieces.InOrder(runs!.Query(region), Load)
-        .Select(row => row.Feature)
+    public IEnumerable<Feature> InOrder(Box region) => FeaturePieces
+        .InOrder(runs!.Query(region), Load, feature => feature.Order)
         .Where(feature => region.Owns(feature.Anchor.X, feature.Anchor.Y));
 
     private IEnumerable<Feature> Load(Piece piece)
@@ -46,37 +46,56 @@ internal sealed class StoredFeatures : FeatureStage
         });
     }
 
-    private void Number(IReadOnlyList<Piece> pieces, Job job)
+    /// <param name="places">For each run, the piece with its features' places.</param>
+    private void Number(Piece[] features, Piece[] places, Job job)
     {
-        IReadOnlyList<Piece> numbers = job.Derive(this, writer => WriteNumbers(pieces, job, writer));
+        IReadOnlyList<Piece> numbers = job.Derive(this, writer => WriteNumbers(places, job, writer));
         foreach (Piece list in numbers.SkipLast(1))
         {
-            numbersByPiece[pieces[(int)list.Key]] = list;
+            numbersByPiece[features[(int)list.Key]] = list;
         }
 
         job.SetLastNumber(this, numbers[^1].Read(reader => reader.ReadInt64()));
     }
 
-    /// <summary>A list for each run, with the run's place as its key, and then the last number.</summary>
-    private void WriteNumbers(IReadOnlyList<Piece> pieces, Job job, PieceWriter writer)
+    /// <summary>A list for each run, with the run's index as its key, and then the last number.</summary>
+    private void WriteNumbers(Piece[] places, Job job, PieceWriter writer)
     {
-        Dictionary<Piece, int> places = pieces.Index().ToDictionary(piece => piece.Item, piece => piece.Index);
-        var open = new Dictionary<Piece, long[]>(ReferenceEqualityComparer.Instance);
+        Dictionary<Piece, int> indexes = places.Index().ToDictionary(piece => piece.Item, piece => piece.Index);
         long inside = job.LastNumberBefore(this);
         long outside = 0;
-        foreach ((Piece piece, int row, Feature feature) in FeaturePieces.InOrder(pieces, FeaturePieces.Read))
+        foreach (Numbering run in FeaturePieces.InOrder(places, Numbering.Begin, run => run.Next.Order))
         {
             job.Run.Cancellation.ThrowIfCancellationRequested();
-            long[] numbers = row == 0 ? open[piece] = new long[piece.Count] : open[piece];
-            numbers[row] = job.Area.Contains(feature.Anchor) ? ++inside : --outside;
-            if (row == piece.Count - 1)
+            run.Numbers.Add(job.Area.Contains(run.Next.Anchor) ? ++inside : --outside);
+            if (run.Numbers.Count == run.Piece.Count)
             {
-                writer.Write(piece.Bounds, places[piece], piece.Count, output => output.WriteList<long>(numbers));
-                open.Remove(piece);
+                writer.Write(run.Piece.Bounds, indexes[run.Piece], run.Piece.Count, run.Save);
             }
         }
 
         writer.Write(Box.Empty, 0, 1, output => output.Write(inside));
+    }
+
+    /// <summary>All that numbering needs of a feature. One thread does it, so it does not read the rest.</summary>
+    private readonly record struct Place(Point2 Anchor, SortKey Order);
+
+    /// <summary>A run that is being numbered.</summary>
+    private sealed class Numbering(Piece piece)
+    {
+        private readonly Place[] places = piece.Read(reader => reader.ReadList<Place>());
+
+        public Piece Piece => piece;
+
+        public List<long> Numbers { get; } = new(piece.Count);
+
+        /// <summary>The first feature without a number.</summary>
+        public Place Next => places[Numbers.Count];
+
+        /// <summary>The run, once for each of its features.</summary>
+        public static IEnumerable<Numbering> Begin(Piece piece) => Enumerable.Repeat(new Numbering(piece), piece.Count);
+
+        public void Save(BinaryWriter writer) => writer.WriteList<long>([.. Numbers]);
     }
 
     private sealed class RunCollector : Collector
@@ -91,16 +110,31 @@ internal sealed class StoredFeatures : FeatureStage
             Reads(source);
         }
 
-        public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
-            FeaturePieces.Write(
-                pieces, [.. chunk.Read(source, chunk.Core).Where(feature => chunk.Owns(feature.Anchor))]));
+        public override ICollecting Begin() => new AtOnce(Save);
 
         public override void Merge(IReadOnlyList<Piece> pieces, Job job)
         {
-            stored.runs = new BoxIndex<Piece>(pieces, piece => piece.Bounds);
-            if (stored.numberField is not null)
+            if (stored.numberField is null)
             {
-                stored.Number(pieces, job);
+                stored.runs = new BoxIndex<Piece>(pieces, piece => piece.Bounds);
+                return;
+            }
+
+            Piece[] features = [.. pieces.Where((_, index) => index % 2 == 0)];
+            stored.runs = new BoxIndex<Piece>(features, piece => piece.Bounds);
+            stored.Number(features, [.. pieces.Where((_, index) => index % 2 == 1)], job);
+        }
+
+        /// <summary>A run that is to be numbered is followed by a piece with its places.</summary>
+        private void Save(Chunk chunk, PieceWriter pieces)
+        {
+            List<Feature> owned = [.. chunk.Read(source, chunk.Core).Where(feature => chunk.Owns(feature.Anchor))];
+            FeaturePieces.Write(pieces, owned);
+            if (stored.numberField is not null && owned.Count > 0)
+            {
+                Piece run = pieces.Pieces[^1];
+                Place[] places = [.. owned.Select(feature => new Place(feature.Anchor, feature.Order))];
+                pieces.Write(run.Bounds, run.Key, run.Count, writer => writer.WriteList<Place>(places));
             }
         }
     }
