@@ -65,7 +65,7 @@ internal sealed class PackedRTree(Database database, string name)
             level = Pack(level, height);
         }
 
-        Store([new Node(RootId, [.. level])], height);
+        Store([new Node(RootId, 0, level.Count)], level, height);
     }
 
     private static void SortBy(Span<RTreeEntry> entries, Func<RTreeEntry, float> keyOf)
@@ -89,30 +89,40 @@ internal sealed class PackedRTree(Database database, string name)
     private List<RTreeEntry> Pack(List<RTreeEntry> entries, int height)
     {
         int stripLength = NodeCapacity * (1 + (int)Math.Sqrt(entries.Count / NodeCapacity));
-        SortBy(CollectionsMarshal.AsSpan(entries), entry => entry.MinX + entry.MaxX);
-        List<Node> nodes = [];
-        foreach (RTreeEntry[] strip in entries.Chunk(stripLength))
+        Span<RTreeEntry> all = CollectionsMarshal.AsSpan(entries);
+        SortBy(all, entry => entry.MinX + entry.MaxX);
+        for (int first = 0; first < all.Length; first += stripLength)
         {
-            SortBy(strip, entry => entry.MinY + entry.MaxY);
-            nodes.AddRange(strip.Chunk(NodeCapacity).Select(members => new Node(++lastNodeId, members)));
+            SortBy(all.Slice(first, Math.Min(stripLength, all.Length - first)), entry => entry.MinY + entry.MaxY);
         }
 
-        Store(nodes, height);
-        return nodes.ConvertAll(node =>
-            node.Entries.Aggregate((all, next) => all.Including(next)) with { Id = node.Id });
+        List<Node> nodes = [];
+        for (int first = 0; first < all.Length; first += NodeCapacity)
+        {
+            nodes.Add(new Node(++lastNodeId, first, Math.Min(NodeCapacity, all.Length - first)));
+        }
+
+        Store(nodes, entries, height);
+        return nodes.ConvertAll(node => node.Around(entries));
     }
 
-    private void Store(List<Node> nodes, int height)
+    private void Store(List<Node> nodes, List<RTreeEntry> entries, int height)
     {
+        long[] children = new long[entries.Count];
+        long[] parents = new long[entries.Count];
         foreach (Node node in nodes)
         {
             nodeTable.Add(node.Id);
-            nodeTable.Add(node.ToBytes(height));
+            nodeTable.Add(node.ToBytes(entries, height));
+            for (int index = node.First; index < node.First + node.Count; index++)
+            {
+                (children[index], parents[index]) = (entries[index].Id, node.Id);
+            }
         }
 
+        nodeTable.Flush();
+
         // In the order of their keys, rows are appended instead of splitting pages.
-        long[] children = [.. nodes.SelectMany(node => node.Entries.Select(entry => entry.Id))];
-        long[] parents = [.. nodes.SelectMany(node => node.Entries.Select(_ => node.Id))];
         Array.Sort(children, parents);
         TableWriter links = height == 0 ? leafTable : parentTable;
         for (int index = 0; index < children.Length; index++)
@@ -121,26 +131,39 @@ internal sealed class PackedRTree(Database database, string name)
             links.Add(parents[index]);
         }
 
-        nodeTable.Flush();
         links.Flush();
     }
 
-    private sealed record Node(long Id, RTreeEntry[] Entries)
+    /// <summary>A stretch of the entries of its level.</summary>
+    private sealed record Node(long Id, int First, int Count)
     {
+        /// <summary>Its entry on the level above.</summary>
+        public RTreeEntry Around(List<RTreeEntry> level)
+        {
+            RTreeEntry all = level[First] with { Id = Id };
+            foreach (RTreeEntry entry in CollectionsMarshal.AsSpan(level).Slice(First, Count))
+            {
+                all = all.Including(entry);
+            }
+
+            return all;
+        }
+
         /// <summary>The height, which only the root states, the count and the entries, all big-endian.</summary>
-        public byte[] ToBytes(int height)
+        public byte[] ToBytes(List<RTreeEntry> level, int height)
         {
             byte[] bytes = new byte[HeadSize + NodeCapacity * EntrySize];
             BinaryPrimitives.WriteInt16BigEndian(bytes, (short)(Id == RootId ? height : 0));
-            BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(2), (short)Entries.Length);
-            for (int index = 0; index < Entries.Length; index++)
+            BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(2), (short)Count);
+            for (int index = 0; index < Count; index++)
             {
+                RTreeEntry entry = level[First + index];
                 Span<byte> target = bytes.AsSpan(HeadSize + index * EntrySize);
-                BinaryPrimitives.WriteInt64BigEndian(target, Entries[index].Id);
-                BinaryPrimitives.WriteSingleBigEndian(target[8..], Entries[index].MinX);
-                BinaryPrimitives.WriteSingleBigEndian(target[12..], Entries[index].MaxX);
-                BinaryPrimitives.WriteSingleBigEndian(target[16..], Entries[index].MinY);
-                BinaryPrimitives.WriteSingleBigEndian(target[20..], Entries[index].MaxY);
+                BinaryPrimitives.WriteInt64BigEndian(target, entry.Id);
+                BinaryPrimitives.WriteSingleBigEndian(target[8..], entry.MinX);
+                BinaryPrimitives.WriteSingleBigEndian(target[12..], entry.MaxX);
+                BinaryPrimitives.WriteSingleBigEndian(target[16..], entry.MinY);
+                BinaryPrimitives.WriteSingleBigEndian(target[20..], entry.MaxY);
             }
 
             return bytes;
