@@ -15,6 +15,8 @@ internal sealed class CachedBlock(BlockCache cache, BlockKey key, ViewedBlock bl
 
     public BlockKey Key => key;
 
+    public ViewedBlock Content => block;
+
     /// <summary>Shared, so not to be changed. Its ids, if it has any, count from the block's first point.</summary>
     public PointSet Points => block.Points;
 
@@ -94,6 +96,21 @@ internal sealed class BlockCache
         }
     }
 
+    /// <summary>Hands over a block that nobody is using, and forgets it.</summary>
+    public ViewedBlock? TryRemove(BlockKey key, Predicate<ViewedBlock> goes)
+    {
+        lock (gate)
+        {
+            if (blocks.GetValueOrDefault(key) is not { Users: 0 } block || !goes(block.Content))
+            {
+                return null;
+            }
+
+            Remove(block);
+            return block.Content;
+        }
+    }
+
     public void Release(CachedBlock block)
     {
         lock (gate)
@@ -111,11 +128,16 @@ internal sealed class BlockCache
         bool IsAllowed((long Bytes, long Decoded) limit) => ByteCount <= limit.Bytes && decodedCount <= limit.Decoded;
         while (!allowances.Values.Any(IsAllowed) && unused.First?.Value is { } oldest)
         {
-            unused.RemoveFirst();
-            blocks.Remove(oldest.Key);
-            ByteCount -= oldest.ByteCount;
-            decodedCount -= oldest.DecodedCount;
+            Remove(oldest);
             oldest.Points.Dispose();
         }
+    }
+
+    private void Remove(CachedBlock block)
+    {
+        unused.Remove(block.Place!);
+        blocks.Remove(block.Key);
+        ByteCount -= block.ByteCount;
+        decodedCount -= block.DecodedCount;
     }
 }

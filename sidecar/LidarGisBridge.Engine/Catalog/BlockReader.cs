@@ -65,8 +65,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     /// </summary>
     public PointSet Read(BlockView view, Box region, ColumnSet wanted, out bool sawPoints)
     {
-        BlockAddress[] blocks = [.. survey.FilesIn(region)
-            .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)))];
+        BlockAddress[] blocks = [.. BlocksIn(region)];
         var parts = new (bool IsDone, PointSet? Points, bool SawPoints)[blocks.Length];
 
         // Threads with neighbouring chunks want the same blocks. Waiting for each other's would make them take turns.
@@ -86,11 +85,42 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return whole;
     }
 
+    /// <summary>Moves the blocks of a finished region to where they are to wait for their next use.</summary>
+    public void PutAway(Box region, Func<Box, NextUse> nextUseOf)
+    {
+        foreach (BlockAddress block in BlocksIn(region))
+        {
+            NextUse use = nextUseOf(BoxOf(block));
+            foreach (BlockView view in views)
+            {
+                PutAway(KeyOf(block, view), use);
+            }
+        }
+    }
+
     private static BlockKey KeyOf(BlockAddress block, BlockView view) =>
         new(block.File.Stamp, block.Index, view.Identity);
 
-    private static bool MayTouch(BlockAddress block, Box region) =>
-        block.File.Content.BoxOf(block.Index).Intersects(region);
+    private static Box BoxOf(BlockAddress block) => block.File.Content.BoxOf(block.Index);
+
+    private static bool MayTouch(BlockAddress block, Box region) => BoxOf(block).Intersects(region);
+
+    private IEnumerable<BlockAddress> BlocksIn(Box region) => survey.FilesIn(region)
+        .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)));
+
+    private void PutAway(BlockKey key, NextUse use)
+    {
+        if (use == NextUse.Never)
+        {
+            // A view that keeps few of the points takes little room, and is often one whose buffers grow.
+            run.Session.Blocks.TryRemove(key, block => 4L * block.Points.Count > block.DecodedCount)?.Points.Dispose();
+            run.Shelf.Discard(key);
+        }
+        else if (use == NextUse.Late && run.Session.Blocks.TryRemove(key, _ => true) is { } block)
+        {
+            Keep(key, block, isForLater: true)?.Dispose();
+        }
+    }
 
     /// <param name="neededIn">If decoding shows that the block lies outside this, it is shelved for later.</param>
     private CachedBlock[] Acquire(BlockAddress block, Box? neededIn)
@@ -102,7 +132,8 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
             bool isElsewhere = decoded is not null && neededIn is { } region && !MayTouch(block, region);
             for (int index = 0; index < found.Length; index++)
             {
-                found[index] ??= Keep(block, views[index], decoded!, isElsewhere);
+                found[index] ??=
+                    Keep(KeyOf(block, views[index]), views[index].Extract(block.File.Content, decoded!), isElsewhere);
             }
 
             return [.. found.OfType<CachedBlock>()];
@@ -125,16 +156,15 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     }
 
     /// <summary>Into the cache, or onto the shelf if it is for a later chunk.</summary>
-    private CachedBlock? Keep(BlockAddress block, BlockView view, PointColumns decoded, bool isForLater)
+    private CachedBlock? Keep(BlockKey key, ViewedBlock viewed, bool isForLater)
     {
-        ViewedBlock viewed = view.Extract(block.File.Content, decoded);
-        if (isForLater && run.Shelf.TryPut(KeyOf(block, view), viewed))
+        if (isForLater && run.Shelf.TryPut(key, viewed))
         {
             viewed.Points.Dispose();
             return null;
         }
 
-        return run.Session.Blocks.Add(KeyOf(block, view), viewed);
+        return run.Session.Blocks.Add(key, viewed);
     }
 
     private (bool IsDone, PointSet? Points, bool SawPoints) ReadPart(
@@ -165,14 +195,19 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         try
         {
             // Another thread may have learnt meanwhile where the block lies.
-            CachedBlock[] all = MayTouch(block, region) ? Acquire(block, region) : [];
-            CachedBlock? own = run.Session.Blocks.TryAcquire(KeyOf(block, view));
-            Array.ForEach(all, acquired => acquired.Dispose());
-            return own;
+            return MayTouch(block, region) ? TryAcquire(KeyOf(block, view)) ?? Load(view, block, region) : null;
         }
         finally
         {
             gate.Exit();
         }
+    }
+
+    private CachedBlock? Load(BlockView view, BlockAddress block, Box region)
+    {
+        CachedBlock[] all = Acquire(block, region);
+        CachedBlock? own = run.Session.Blocks.TryAcquire(KeyOf(block, view));
+        Array.ForEach(all, acquired => acquired.Dispose());
+        return own;
     }
 }

@@ -1,41 +1,107 @@
-using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Las;
-using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Catalog;
 
 /// <summary>
-/// Blocks that were decoded only to learn where they lie, kept in temporary files until a chunk wants them. Without an
-/// index that is most of every file, long before its turn. In the cache they would push out what is needed sooner.
+/// Decoded blocks whose turn is far off, kept in a temporary file. Those are the blocks along the edge of a point file,
+/// and without an index most of every file. In the cache they would push out what is needed sooner.
 /// </summary>
-/// <param name="capacity">In bytes. Beyond it, the blocks of the file that came first are given up.</param>
+/// <param name="capacity">In bytes. Beyond it, the blocks of the files that came first are given up.</param>
 internal sealed class BlockShelf(long capacity) : IDisposable
 {
-    private const int MostFiles = 24;
-
     private readonly Lock gate = new();
-    private readonly OrderedDictionary<string, Drawer> drawers = [];
-    private bool isClosed;
+    private readonly PageFile pages = new(capacity);
+    private readonly LinkedList<Label> oldestFirst = [];
+    private readonly Dictionary<BlockKey, LinkedListNode<Label>> labels = [];
 
     /// <summary>Copies the block, if there is room. One that is given up later is merely decoded again.</summary>
     public bool TryPut(BlockKey key, ViewedBlock block)
     {
-        try
-        {
-            if (TryReserve(key.File, block.Points.ByteCount) is not (Drawer drawer, long offset))
-            {
-                return false;
-            }
-
-            drawer.Put(key, block, offset);
-            return true;
-        }
-        catch (ObjectDisposedException)
+        (PointSet points, int passedFilter, int decodedCount) = block;
+        if (TryReserve(key.File, points.ByteCount) is not { } room)
         {
             return false;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+
+        var label = new Label(key, room, points.Count, points.Loaded, points.Lattice, passedFilter, decodedCount);
+        if (!TryTransfer(label, points, room.Write))
+        {
+            return false;
+        }
+
+        lock (gate)
+        {
+            Discard(key);
+            labels[key] = oldestFirst.AddLast(label);
+            return true;
+        }
+    }
+
+    /// <summary>Null if it is not here. Afterwards it no longer is.</summary>
+    public ViewedBlock? Take(BlockKey key)
+    {
+        if (Remove(key) is not { } label)
+        {
+            return null;
+        }
+
+        using PageFile.Room room = label.Room;
+        var points = new PointSet(label.Count, label.Columns, label.Lattice);
+        if (!TryTransfer(label, points, room.Read))
+        {
+            points.Dispose();
+            return null;
+        }
+
+        return new ViewedBlock(points, label.PassedFilter, label.DecodedCount);
+    }
+
+    public void Discard(BlockKey key) => Remove(key)?.Room.Dispose();
+
+    public void Dispose() => pages.Dispose();
+
+    private Label? Remove(BlockKey key)
+    {
+        lock (gate)
+        {
+            if (labels.Remove(key, out LinkedListNode<Label>? node))
+            {
+                oldestFirst.Remove(node);
+            }
+
+            return node?.Value;
+        }
+    }
+
+    private PageFile.Room? TryReserve(string file, long byteCount)
+    {
+        lock (gate)
+        {
+            PageFile.Room? room;
+            while ((room = pages.TryReserve(byteCount)) is null
+                && oldestFirst.First?.Value.Key is { } oldest && oldest.File != file)
+            {
+                Discard(oldest);
+            }
+
+            return room;
+        }
+    }
+
+    private bool TryTransfer(Label label, PointSet points, PageFile.Transfer transfer)
+    {
+        long position = 0;
+        try
+        {
+            points.ForEachColumn(label.Columns, 0, label.Count, column =>
+            {
+                transfer(position, column);
+                position += column.Length;
+            });
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ObjectDisposedException)
         {
             // The temporary folder is full or read-only, and others may need what room it has.
             Dispose();
@@ -43,148 +109,12 @@ internal sealed class BlockShelf(long capacity) : IDisposable
         }
     }
 
-    /// <summary>Null if it is not here. Afterwards it no longer is.</summary>
-    public ViewedBlock? Take(BlockKey key)
-    {
-        Drawer? drawer;
-        lock (gate)
-        {
-            drawers.TryGetValue(key.File, out drawer);
-        }
-
-        ViewedBlock? block = drawer?.Take(key);
-        if (block is not null && TryDetachEmpty(key.File, drawer!))
-        {
-            // Closing can mean waiting for the disk, while other threads wait for this block.
-            _ = Task.Run(drawer!.Dispose);
-        }
-
-        return block;
-    }
-
-    public void Dispose()
-    {
-        lock (gate)
-        {
-            isClosed = true;
-            while (drawers.Count > 0)
-            {
-                GiveUpFirst();
-            }
-        }
-    }
-
-    private (Drawer Drawer, long Offset)? TryReserve(string file, long byteCount)
-    {
-        lock (gate)
-        {
-            if (isClosed || !TryMakeRoom(file, byteCount))
-            {
-                return null;
-            }
-
-            Drawer drawer = drawers.TryGetValue(file, out Drawer? open) ? open : drawers[file] = new Drawer();
-            return (drawer, drawer.Reserve(byteCount));
-        }
-    }
-
-    private bool TryDetachEmpty(string file, Drawer drawer)
-    {
-        lock (gate)
-        {
-            return drawer.IsEmpty && drawers.GetValueOrDefault(file) == drawer && drawers.Remove(file);
-        }
-    }
-
-    private bool TryMakeRoom(string file, long byteCount)
-    {
-        while (drawers.Count > MostFiles || drawers.Values.Sum(drawer => drawer.Length) + byteCount > capacity)
-        {
-            if (drawers.Count == 0 || drawers.GetAt(0).Key == file)
-            {
-                return false;
-            }
-
-            GiveUpFirst();
-        }
-
-        return true;
-    }
-
-    private void GiveUpFirst()
-    {
-        drawers.GetAt(0).Value.Dispose();
-        drawers.RemoveAt(0);
-    }
-
     private sealed record Label(
-        long Offset, int Count, ColumnSet Columns, Lattice Lattice, int PassedFilter, int DecodedCount);
-
-    /// <summary>
-    /// The blocks of one point file. Threads write and read it outside the shelf's lock, so it may close under them.
-    /// </summary>
-    private sealed class Drawer : IDisposable
-    {
-        private readonly ScratchFile file = ScratchFile.Unnamed();
-        private readonly ConcurrentDictionary<BlockKey, Label> labels = [];
-        private int untakenCount;
-
-        public long Length { get; private set; }
-
-        public bool IsEmpty => Volatile.Read(ref untakenCount) == 0;
-
-        /// <summary>Returns where the block is to go.</summary>
-        public long Reserve(long byteCount)
-        {
-            Interlocked.Increment(ref untakenCount);
-            Length += byteCount;
-            return Length - byteCount;
-        }
-
-        public void Put(BlockKey key, ViewedBlock block, long offset)
-        {
-            (PointSet points, int passedFilter, int decodedCount) = block;
-            var label = new Label(offset, points.Count, points.Loaded, points.Lattice, passedFilter, decodedCount);
-            points.ForEachColumn(label.Columns, 0, label.Count, column =>
-            {
-                file.Write(offset, column);
-                offset += column.Length;
-            });
-            labels[key] = label;
-        }
-
-        public ViewedBlock? Take(BlockKey key)
-        {
-            if (!labels.TryRemove(key, out Label? label))
-            {
-                return null;
-            }
-
-            var points = new PointSet(label.Count, label.Columns, label.Lattice);
-            try
-            {
-                Read(label, points);
-            }
-            catch (ObjectDisposedException)
-            {
-                points.Dispose();
-                return null;
-            }
-
-            Interlocked.Decrement(ref untakenCount);
-            return new ViewedBlock(points, label.PassedFilter, label.DecodedCount);
-        }
-
-        public void Dispose() => file.Dispose();
-
-        private void Read(Label label, PointSet points)
-        {
-            long offset = label.Offset;
-            points.ForEachColumn(label.Columns, 0, label.Count, column =>
-            {
-                file.Read(offset, column);
-                offset += column.Length;
-            });
-        }
-    }
+        BlockKey Key,
+        PageFile.Room Room,
+        int Count,
+        ColumnSet Columns,
+        Lattice Lattice,
+        int PassedFilter,
+        int DecodedCount);
 }

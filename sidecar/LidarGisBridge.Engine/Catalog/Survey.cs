@@ -48,6 +48,12 @@ internal sealed class Survey
     /// <summary>The mean distance between points, as the headers suggest it.</summary>
     public double Spacing => Math.Sqrt(Files.Sum(file => file.Box.Area) / Math.Max(1, Header.PointCount));
 
+    /// <summary>
+    /// A block of a file in flight-line order crosses the whole file, so the chunks of one file share all its blocks,
+    /// and their buffers take many of the files before and after it.
+    /// </summary>
+    public long PointsWorthCaching => Math.Clamp(2 * Files.Max(file => file.Header.PointCount), 8_000_000, 30_000_000);
+
     public List<SurveyFile> FilesIn(Box region) => index.Query(region);
 
     public BlockAddress BlockOf(long pointId)

@@ -65,7 +65,26 @@ internal sealed class JobRunner(Job job)
         return new PassRunner(pass, number, tasks, WeightOf(pass))
         {
             MostAtOnce = pass.Streams ? int.MaxValue : ChunksAtOnce(pass),
+            Agenda = AgendaOf(pass),
         };
+    }
+
+    /// <summary>
+    /// None where all blocks are worth keeping, for a later pass or run, or where other processes have some chunks.
+    /// </summary>
+    private Agenda? AgendaOf(Pass pass)
+    {
+        if (pass.Streams || !pass.ReadsPoints || run.Session.IsWarm || run.Role.IsShared)
+        {
+            return null;
+        }
+
+        long cached = job.Survey!.PointsWorthCaching;
+        bool servesLaterPass = pass != job.Passes.Last(each => each.ReadsPoints)
+            && chunks!.Sum(chunk => chunk.PointCount) <= cached;
+
+        // Twice the margin leaves room for buffers to grow.
+        return servesLaterPass ? null : new Agenda(chunks!, 2 * pass.Margin, horizon: cached / 2);
     }
 
     private int ChunksAtOnce(Pass pass)

@@ -24,6 +24,8 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     public required int MostAtOnce { get; init; }
 
+    public Agenda? Agenda { get; init; }
+
     public string NameOf(int index) => $"{job.Identity}/{FileNameOf(index)}";
 
     public double WeightOf(int index) => tasks[index].Size * weightPerSize;
@@ -66,6 +68,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             return false;
         }
 
+        TickOff(index);
         run.Progress.Advance(WeightOf(index));
         return true;
     }
@@ -84,6 +87,8 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             record?.SaveFailure(index, error.Message);
             Fail(index, error.Message);
         }
+
+        TickOff(index);
     }
 
     public void Merge()
@@ -112,6 +117,14 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     private string StampOf(int index, TaskLog log) =>
         WorkFolder.Hash($"{job.History} {tasks[index].DescribeInputs(log)}");
+
+    private void TickOff(int index)
+    {
+        if (Agenda is { } agenda)
+        {
+            pass.Reader.PutAway(agenda.TickOff(index), box => agenda.NextUseOf(box, index));
+        }
+    }
 
     private void Fail(int index, string message) => job.AddFailure(new Failure(null, tasks[index].Box, message));
 

@@ -140,10 +140,7 @@ internal sealed class Run : IDisposable
     /// <summary>Sizes the block cache for a pass: in a warm session as large as the budget lets it be.</summary>
     public void AllowBlocks(int viewCount, Survey? survey)
     {
-        // A block of a file in flight-line order crosses the whole file, so the chunks of one file share all its
-        // blocks, and their buffers take many of the files before and after it.
-        long points = Math.Clamp(2 * (survey?.Files.Max(file => file.Header.PointCount) ?? 0), 8_000_000, 30_000_000);
-        Session.Blocks.Allow(this, Memory.ForBlocks, points * viewCount);
+        Session.Blocks.Allow(this, Memory.ForBlocks, viewCount * (survey?.PointsWorthCaching ?? 0));
         Session.Blocks.Allow(Session, Session.IsWarm ? Memory.ForBlocks : 0);
     }
 

@@ -15,15 +15,16 @@ internal static class BufferPool
     private const int SizesPerDoubling = 8;
     private const int SizeCount = 21 * SizesPerDoubling + 1;
 
-    /// <summary>
-    /// A request takes an array up to this many sizes larger, which wastes at most half as much again.
-    /// </summary>
-    private const int LargerSizesTried = 4;
+    /// <summary>A request takes an array of up to twice its size.</summary>
+    private const int LargerSizesTried = SizesPerDoubling;
 
     private const long AlwaysKeptBytes = 24 << 20;
 
-    /// <summary>Chunks differ in size, and without idle arrays to spare each would fault in fresh pages.</summary>
-    private const double IdleShare = 0.3;
+    /// <summary>
+    /// The stages of a chunk take turns with arrays of different sizes. With fewer to spare, each stage would drop those
+    /// of the last and fault in fresh pages, and all threads would keep stopping for the collector.
+    /// </summary>
+    private const double IdleShare = 0.7;
 
     /// <summary>
     /// The collector would let several times the live memory pile up before it looked at large arrays.
@@ -64,7 +65,8 @@ internal static class BufferPool
             GC.Collect();
         }
 
-        return GC.AllocateUninitializedArray<byte>(LengthOf(size));
+        // It will live long, and the collector would otherwise copy it from generation to generation.
+        return GC.AllocateUninitializedArray<byte>(LengthOf(size), pinned: true);
     }
 
     public static void Return(byte[] buffer)

@@ -1,5 +1,8 @@
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -24,24 +27,102 @@ public class BlockKeepingTests : Workspace
         Assert.Contains($"; {2 * cloud.Length:N0} points decoded", outcome.Errors, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_place_is_next_used_by_the_first_unfinished_chunk_that_reaches_it()
+    {
+        PlannedChunk[] row = [.. Enumerable.Range(0, 4).Select(chunk => new PlannedChunk(BoxAt(10 * chunk, 10), 100))];
+        var agenda = new Agenda(row, margin: 2, horizon: 250);
+        NextUse[] UsesAt(params int[] places) => [.. places.Select(x => agenda.NextUseOf(BoxAt(x, 0.5), now: 0))];
+
+        agenda.TickOff(0);
+        Assert.Equal([NextUse.Never, NextUse.Soon, NextUse.Soon, NextUse.Late], UsesAt(5, 9, 31, 35));
+
+        agenda.TickOff(2);
+        Assert.Equal([NextUse.Soon, NextUse.Never, NextUse.Late], UsesAt(21, 25, 29));
+    }
+
+    [Fact]
+    public void The_cache_hands_over_only_a_block_that_nobody_is_using()
+    {
+        var cache = new BlockCache();
+        cache.Allow(this, 1 << 20);
+        using CachedBlock inUse = cache.Add(KeyOf(0), BlockOf(0));
+        cache.Add(KeyOf(1), BlockOf(1)).Dispose();
+
+        Assert.Null(cache.TryRemove(KeyOf(0), _ => true));
+        Assert.Null(cache.TryRemove(KeyOf(1), _ => false));
+        using PointSet removed = cache.TryRemove(KeyOf(1), _ => true)!.Points;
+
+        Assert.Equal(1, removed.Columns.X[0]);
+        Assert.Equal(inUse.ByteCount, cache.ByteCount);
+        Assert.Null(cache.TryAcquire(KeyOf(1)));
+    }
+
+    [Fact]
+    public void A_full_shelf_gives_up_the_oldest_blocks_of_other_files_but_none_of_the_same()
+    {
+        using var shelf = new BlockShelf(2 * PageFile.PageSize);
+
+        Assert.Equal([true, true, false, true], ((int[])[0, 3, 6, 1]).Select(number => Put(shelf, number)));
+        shelf.Discard(KeyOf(1));
+        Assert.True(Put(shelf, 9));
+
+        Assert.Equal([3, 9], ((int[])[0, 1, 3, 6, 9]).Where(number => shelf.Take(KeyOf(number)) is not null));
+    }
+
+    [Fact]
+    public void Pages_that_are_lent_again_hold_what_was_last_written()
+    {
+        var random = new Random(1);
+        using var pages = new PageFile(16 * PageFile.PageSize);
+        List<(PageFile.Room Room, byte[] Bytes)> lent = [];
+        for (int round = 0; round < 200; round++)
+        {
+            byte[] bytes = new byte[random.Next(4 * PageFile.PageSize)];
+            random.NextBytes(bytes);
+            int cut = random.Next(bytes.Length + 1);
+            lent.Add((pages.TryReserve(bytes.Length)!, bytes));
+            lent[^1].Room.Write(cut, bytes.AsSpan(cut));
+            lent[^1].Room.Write(0, bytes.AsSpan(0, cut));
+            if (lent.Count == 4)
+            {
+                int chosen = random.Next(lent.Count);
+                using PageFile.Room room = lent[chosen].Room;
+                byte[] read = new byte[lent[chosen].Bytes.Length];
+                room.Read(0, read);
+                Assert.True(read.SequenceEqual(lent[chosen].Bytes));
+                lent.RemoveAt(chosen);
+            }
+        }
+    }
+
     [Theory]
     [InlineData(1 << 30, true)]
-    [InlineData(50_000, false)]
+    [InlineData(PageFile.PageSize, false)]
     public void Threads_get_their_own_blocks_back_from_the_shelf_or_none(long capacity, bool holdsAll)
     {
         using var shelf = new BlockShelf(capacity);
 
         Parallel.For(0, 2000, number =>
         {
-            ViewedBlock block = BlockOf(number);
-            shelf.TryPut(KeyOf(number), block);
-            block.Points.Dispose();
+            Put(shelf, number);
 
             using PointSet? taken = shelf.Take(KeyOf(number))?.Points;
             Assert.True(taken is null ? !holdsAll : taken.Columns.X.Count(number) == BlockLength);
             Assert.Null(shelf.Take(KeyOf(number)));
         });
     }
+
+    private static bool Put(BlockShelf shelf, int number)
+    {
+        ViewedBlock block = BlockOf(number);
+        using (block.Points)
+        {
+            return shelf.TryPut(KeyOf(number), block);
+        }
+    }
+
+    private static Box BoxAt(double x, double width) => new(x, 0, x + width, 10);
 
     private static BlockKey KeyOf(int number) => new($"file {number % 3}", number, "view");
 
