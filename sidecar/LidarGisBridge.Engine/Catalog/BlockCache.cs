@@ -97,11 +97,11 @@ internal sealed class BlockCache
     }
 
     /// <summary>Hands over a block that nobody is using, and forgets it.</summary>
-    public ViewedBlock? TryRemove(BlockKey key, Predicate<ViewedBlock> goes)
+    public ViewedBlock? TryRemove(BlockKey key)
     {
         lock (gate)
         {
-            if (blocks.GetValueOrDefault(key) is not { Users: 0 } block || !goes(block.Content))
+            if (blocks.GetValueOrDefault(key) is not { Users: 0 } block)
             {
                 return null;
             }

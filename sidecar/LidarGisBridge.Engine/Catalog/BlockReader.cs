@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -14,6 +15,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private const int GateCount = 251;
 
     private readonly Lock[] gates = [.. Enumerable.Range(0, GateCount).Select(_ => new Lock())];
+    private readonly ConcurrentDictionary<BlockView, bool> roaming = [];
 
     /// <summary>What is decoded.</summary>
     public PointFields Fields { get; } = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
@@ -85,6 +87,9 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return whole;
     }
 
+    /// <summary>Notes that a view is read beyond the plan, as across a lake, so no block of it is ever spent.</summary>
+    public void NoteDetour(BlockView view) => roaming[view] = true;
+
     /// <summary>Moves the blocks of a finished region to where they are to wait for their next use.</summary>
     public void PutAway(Box region, Func<Box, NextUse> nextUseOf)
     {
@@ -93,7 +98,7 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
             NextUse use = nextUseOf(BoxOf(block));
             foreach (BlockView view in views)
             {
-                PutAway(KeyOf(block, view), use);
+                PutAway(KeyOf(block, view), use, mayComeBack: roaming.ContainsKey(view));
             }
         }
     }
@@ -108,17 +113,21 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     private IEnumerable<BlockAddress> BlocksIn(Box region) => survey.FilesIn(region)
         .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)));
 
-    private void PutAway(BlockKey key, NextUse use)
+    private void PutAway(BlockKey key, NextUse use, bool mayComeBack)
     {
-        if (use == NextUse.Never)
-        {
-            // A view that keeps few of the points takes little room, and is often one whose buffers grow.
-            run.Session.Blocks.TryRemove(key, block => 4L * block.Points.Count > block.DecodedCount)?.Points.Dispose();
-            run.Shelf.Discard(key);
-        }
-        else if (use == NextUse.Late && run.Session.Blocks.TryRemove(key, _ => true) is { } block)
+        if (use == NextUse.Late && run.Session.Blocks.TryRemove(key) is { } block)
         {
             Keep(key, block, isForLater: true)?.Dispose();
+        }
+        else if (use == NextUse.Never && mayComeBack)
+        {
+            // Off the shelf: in the cache it grows old and goes.
+            TryAcquire(key)?.Dispose();
+        }
+        else if (use == NextUse.Never)
+        {
+            run.Session.Blocks.TryRemove(key)?.Points.Dispose();
+            run.Shelf.Discard(key);
         }
     }
 

@@ -19,7 +19,7 @@ internal sealed class PageFile(long capacity) : IDisposable
 
     public delegate void Transfer(long position, Span<byte> bytes);
 
-    /// <summary>Made at first use. It may close under a thread that reads or writes it.</summary>
+    /// <summary>Exists only while pages are lent. Disposing closes it under any thread that is using it.</summary>
     private ScratchFile File
     {
         get
@@ -75,6 +75,14 @@ internal sealed class PageFile(long capacity) : IDisposable
             foreach (long offset in Enumerable.Reverse(offsets))
             {
                 freeOffsets.Push(offset);
+            }
+
+            if (file is not null && (long)freeOffsets.Count * PageSize == length)
+            {
+                // Closing can mean waiting for the disk, while other threads wait for this one.
+                _ = Task.Run(file.Dispose);
+                (file, length) = (null, 0);
+                freeOffsets.Clear();
             }
         }
     }

@@ -123,8 +123,13 @@ internal sealed class Chunk(Pass pass, Box core, TaskLog log, BlockAddress? bloc
     public PointSet ReadFiles(CatalogPoints stage, Box region)
     {
         log.Consulted = log.Consulted.Union(region);
-        PointSet points =
-            pass.Reader.Read(pass.ViewOf(stage), region.Intersect(stage.Bounds), ColumnsOf(stage), out bool sawPoints);
+        BlockView view = pass.ViewOf(stage);
+        if (core.IsEmpty)
+        {
+            pass.Reader.NoteDetour(view);
+        }
+
+        PointSet points = pass.Reader.Read(view, region.Intersect(stage.Bounds), ColumnsOf(stage), out bool sawPoints);
         log.SawPoints |= sawPoints;
         points.Region = region;
         return points;

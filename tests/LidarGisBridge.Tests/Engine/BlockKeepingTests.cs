@@ -49,9 +49,8 @@ public class BlockKeepingTests : Workspace
         using CachedBlock inUse = cache.Add(KeyOf(0), BlockOf(0));
         cache.Add(KeyOf(1), BlockOf(1)).Dispose();
 
-        Assert.Null(cache.TryRemove(KeyOf(0), _ => true));
-        Assert.Null(cache.TryRemove(KeyOf(1), _ => false));
-        using PointSet removed = cache.TryRemove(KeyOf(1), _ => true)!.Points;
+        Assert.Null(cache.TryRemove(KeyOf(0)));
+        using PointSet removed = cache.TryRemove(KeyOf(1))!.Points;
 
         Assert.Equal(1, removed.Columns.X[0]);
         Assert.Equal(inUse.ByteCount, cache.ByteCount);

@@ -1,0 +1,43 @@
+"""Surveys of which the cache holds only a part."""
+
+import json
+import os
+import re
+import subprocess
+
+
+def measure(call, output, temporary):
+    """Returns the results, and the number of points decoded."""
+    environment = {**os.environ, "TMPDIR": str(temporary)}
+    outcome = subprocess.run([*call, "--output", output], env=environment, capture_output=True, text=True, check=True)
+    decoded = re.search(r"([\d,]+) points decoded", outcome.stderr)[1]
+    return output.read_bytes(), int(decoded.replace(",", ""))
+
+
+def test_blocks_that_are_met_early_wait_in_the_temporary_folder_if_there_is_one(program, lidarbridge, tmp_path):
+    lidarbridge("simulate-forest", "--size", 600, "--tile-size", 100, "--output", tmp_path / "tiles")
+    lidarbridge("convert", "--input", tmp_path / "tiles", "--output", tmp_path / "survey.laz")
+    call = [program, "pixel-metrics", "--input", tmp_path / "survey.laz", "--metrics", "median=median(Z)"]
+    call += ["--memory", "80M", "--threads", "1"]
+    temporary = tmp_path / "temporary"
+
+    expected, decoded_without = measure(call, tmp_path / "metrics.tif", temporary)
+    temporary.mkdir()
+    actual, decoded_with = measure(call, tmp_path / "metrics.tif", temporary)
+
+    assert actual == expected
+    assert decoded_with < 0.8 * decoded_without
+    assert not os.listdir(temporary)
+
+
+def test_blocks_along_the_edges_of_tiles_and_around_a_lake_are_decoded_once(program, lidarbridge, tmp_path):
+    lidarbridge("simulate-forest", "--size", 1200, "--tile-size", 200, "--output", tmp_path / "tiles")
+    lidarbridge("write-lax", "--input", tmp_path / "tiles")
+    points = json.loads(lidarbridge("las-info", "--input", tmp_path / "tiles"))["points"]
+    call = [program, "rasterize-terrain", "--input", tmp_path / "tiles", "--threads", "1"]
+
+    expected, decoded_without = measure(call, tmp_path / "terrain.tif", tmp_path / "missing")
+    actual, decoded_with = measure(call, tmp_path / "terrain.tif", tmp_path)
+
+    assert actual == expected
+    assert decoded_with <= 1.01 * points < decoded_without
