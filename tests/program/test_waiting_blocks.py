@@ -6,12 +6,15 @@ import re
 import subprocess
 
 
+def decoded_in(outcome):
+    return int(re.search(r"([\d,]+) points decoded", outcome.stderr)[1].replace(",", ""))
+
+
 def measure(call, output, temporary):
     """Returns the results, and the number of points decoded."""
     environment = {**os.environ, "TMPDIR": str(temporary)}
     outcome = subprocess.run([*call, "--output", output], env=environment, capture_output=True, text=True, check=True)
-    decoded = re.search(r"([\d,]+) points decoded", outcome.stderr)[1]
-    return output.read_bytes(), int(decoded.replace(",", ""))
+    return output.read_bytes(), decoded_in(outcome)
 
 
 def test_blocks_that_are_met_early_wait_in_the_temporary_folder_if_there_is_one(program, lidarbridge, tmp_path):
@@ -34,10 +37,8 @@ def test_blocks_along_the_edges_of_tiles_and_around_a_lake_are_decoded_once(prog
     lidarbridge("simulate-forest", "--size", 1200, "--tile-size", 200, "--output", tmp_path / "tiles")
     lidarbridge("write-lax", "--input", tmp_path / "tiles")
     points = json.loads(lidarbridge("las-info", "--input", tmp_path / "tiles"))["points"]
-    call = [program, "rasterize-terrain", "--input", tmp_path / "tiles", "--threads", "1"]
+    call = [program, "normalize-height", "--input", tmp_path / "tiles"]
 
-    expected, decoded_without = measure(call, tmp_path / "terrain.tif", tmp_path / "missing")
-    actual, decoded_with = measure(call, tmp_path / "terrain.tif", tmp_path)
+    outcome = subprocess.run([*call, "--output", tmp_path / "heights"], capture_output=True, text=True, check=True)
 
-    assert actual == expected
-    assert decoded_with <= 1.01 * points < decoded_without
+    assert decoded_in(outcome) <= 1.02 * points

@@ -6,7 +6,7 @@ internal enum NextUse
     /// <summary>It stays in the cache.</summary>
     Soon,
 
-    /// <summary>It goes on the shelf, so that memory does not grow with the length of the border between files.</summary>
+    /// <summary>It goes on the shelf, so that memory does not grow with the borders between files.</summary>
     Late,
 
     /// <summary>Its buffers serve the next block.</summary>

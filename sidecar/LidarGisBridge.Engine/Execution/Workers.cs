@@ -83,6 +83,8 @@ internal sealed class Workers : IDisposable
         }
     }
 
+    private static bool MayHelp(Loop loop) => depth == 0 || !loop.MayAwaitOlder;
+
     private Loop Add(int count, Action<int> body, int mostAtOnce, bool mayAwaitOlder = false)
     {
         lock (gate)
@@ -147,7 +149,7 @@ internal sealed class Workers : IDisposable
                 // An idle thread starts outer work first: helping is for when there is none.
                 Loop? loop = own?.CanStart == true
                     ? own
-                    : loops.Find(other => other.Number >= oldest && other.CanStart && (depth == 0 || !other.MayAwaitOlder));
+                    : loops.Find(other => other.Number >= oldest && other.CanStart && MayHelp(other));
                 if (loop is not null)
                 {
                     return (loop, loop.Start());

@@ -21,8 +21,8 @@ internal static class BufferPool
     private const long AlwaysKeptBytes = 24 << 20;
 
     /// <summary>
-    /// The stages of a chunk take turns with arrays of different sizes. With fewer to spare, each stage would drop those
-    /// of the last and fault in fresh pages, and all threads would keep stopping for the collector.
+    /// The stages of a chunk take turns with arrays of different sizes. With fewer to spare, each stage would drop
+    /// those of the last and fault in fresh pages, and all threads would keep stopping for the collector.
     /// </summary>
     private const double IdleShare = 0.7;
 
@@ -65,8 +65,7 @@ internal static class BufferPool
             GC.Collect();
         }
 
-        // It will live long, and the collector would otherwise copy it from generation to generation.
-        return GC.AllocateUninitializedArray<byte>(LengthOf(size), pinned: true);
+        return GC.AllocateUninitializedArray<byte>(LengthOf(size));
     }
 
     public static void Return(byte[] buffer)

@@ -32,7 +32,7 @@ internal sealed class LayerPatcher
     {
         LasHeader own = source.Header;
         bool isAlike = source.Compression is { Layered: not null } compression
-            && (compression.ChunkSize is PointBlock.UsualPointCount || (compression.ChunkSize is null && keepsAnyBlocks))
+            && (compression.ChunkSize is { } size ? size == PointBlock.UsualPointCount : keepsAnyBlocks)
             && compression.Items.SequenceEqual(LazItem.For(own.Layout))
             && (own.Layout.Format, own.X, own.Y) == (target.Layout.Format, target.X, target.Y)
             && (own.Z == target.Z || fields.HasFlag(PointFields.Z))

@@ -33,7 +33,7 @@ public class GrowingBufferTests : Workspace
         Assert.InRange(probe.AlongStrip.Sum() + probe.AllAround.Sum(), 0.99 * PointCount, 1.01 * PointCount);
     }
 
-    /// <summary>From one corner, requires the southern rim and then everything. It notes the points of each step.</summary>
+    /// <summary>From one corner, requires the southern rim and then all, and counts the points of each step.</summary>
     private sealed class Probe : Algorithm
     {
         private static readonly OutputParameter Output = new("output", "", ParameterKind.LayerOutput) { Help = "" };

@@ -94,7 +94,8 @@ public class LookaheadTests
         Task<int> sum = Task.Run(() =>
             workers.ReadAhead(workers.SelectAhead(Enumerable.Range(0, 400), Make, 2), batchSize: 1).Sum());
 
-        Assert.Equal(400 * 399 / 2, await sum.WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken));
+        await sum.WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken);
+        Assert.Equal(400 * 399 / 2, await sum);
     }
 
     private sealed record Item(int Number, Action Release) : IDisposable
