@@ -89,6 +89,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
         }
 
         TickOff(index);
+        LargeGarbage.CollectIfPiledUp();
     }
 
     public void Merge()
