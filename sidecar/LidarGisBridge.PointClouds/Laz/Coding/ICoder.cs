@@ -10,6 +10,10 @@ namespace LidarGisBridge.PointClouds.Laz.Coding;
 /// </remarks>
 internal interface ICoder
 {
+    /// <summary>
+    /// A decoder must not load the value that it is about to replace in a column. A fresh page that is read before it
+    /// is written faults twice, and the second fault interrupts every other thread.
+    /// </summary>
     static abstract bool Encodes { get; }
 
     int Symbol(SymbolModel model, int symbol);

@@ -18,6 +18,7 @@ internal interface IFieldModel<TValue>
 /// <summary>Codes the layer of one core field of formats 6 to 10, straight from or into its column.</summary>
 internal static class FieldLayer<TModel, TValue>
     where TModel : struct, IFieldModel<TValue>
+    where TValue : struct
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static TCoder Code<TCoder>(
@@ -38,7 +39,7 @@ internal static class FieldLayer<TModel, TValue>
                 channel.Start(pool, values[index - 1]);
             }
 
-            values[index] = channel.Code(ref coder, values[index], context);
+            values[index] = channel.Code(ref coder, TCoder.Encodes ? values[index] : default, context);
         }
 
         return coder;

@@ -154,14 +154,16 @@ internal static class XyLayer
             int single = Bit(returns >> 4 == 1);
 
             ref RunningMedian medianX = ref mediansX[slot];
-            int stepX = stepsX.Code(ref coder, x - lastX, medianX.Middle, single, out int magnitudeX);
+            int givenX = TCoder.Encodes ? x - lastX : 0;
+            int stepX = stepsX.Code(ref coder, givenX, medianX.Middle, single, out int magnitudeX);
             medianX.Add(stepX);
             lastX += stepX;
             x = lastX;
 
             ref RunningMedian medianY = ref mediansY[slot];
             int context = CoordinateContexts.ForY(single, magnitudeX);
-            int stepY = stepsY.Code(ref coder, y - lastY, medianY.Middle, context, out int magnitudeY);
+            int givenY = TCoder.Encodes ? y - lastY : 0;
+            int stepY = stepsY.Code(ref coder, givenY, medianY.Middle, context, out int magnitudeY);
             medianY.Add(stepY);
             lastY += stepY;
             y = lastY;
