@@ -9,7 +9,7 @@ namespace LidarGisBridge.Benchmarks;
 internal static class ScaleBenchmark
 {
     private const int CopiesAlong = 3;
-    private const int PairCount = 9;
+    private const int PairCount = 15;
 
     public static void Threads(Bench bench)
     {
@@ -17,12 +17,20 @@ internal static class ScaleBenchmark
         Bench.Run("convert", "--input", bench.Survey, "--output", whole);
         foreach ((string name, string input) in ((string, string)[])[("the tiles", bench.Survey), ("one file", whole)])
         {
-            Print($"two threads against one, on {name}", job => Compare(threads => job.Time(bench, input, threads)));
+            var jobs = new List<Pair[]>();
+            Print($"two threads against one, on {name}", job =>
+            {
+                jobs.Add(TimePairs(threads => job.Time(bench, input, threads)));
+                return Describe(jobs[^1]);
+            });
+            IEnumerable<Pair> totals = Enumerable.Range(0, PairCount).Select(index =>
+                new Pair(jobs.Sum(pairs => pairs[index].OneThread), jobs.Sum(pairs => pairs[index].TwoThreads)));
+            Console.WriteLine($"  all together: {Describe(totals)}");
         }
 
         // Work without a serial part shows what the machine itself allows.
-        string decoding = Compare(threads => JobBenchmark.TimeDecoding(bench.Survey, PointFields.XYZ, threads));
-        Console.WriteLine($"two threads against one, decoding alone: {decoding}");
+        Pair[] decoding = TimePairs(threads => JobBenchmark.TimeDecoding(bench.Survey, PointFields.XYZ, threads));
+        Console.WriteLine($"two threads against one, decoding alone: {Describe(decoding)}");
     }
 
     public static void Budget(Bench bench) =>
@@ -63,10 +71,12 @@ internal static class ScaleBenchmark
     }
 
     /// <summary>In pairs, so that both meet the same load on the machine.</summary>
-    private static string Compare(Func<int, double> timeWithThreads)
+    private static Pair[] TimePairs(Func<int, double> timeWithThreads) =>
+        [.. Enumerable.Range(0, PairCount).Select(_ => new Pair(timeWithThreads(1), timeWithThreads(2)))];
+
+    private static string Describe(IEnumerable<Pair> pairs)
     {
-        double[] ratios =
-            [.. Enumerable.Range(0, PairCount).Select(_ => timeWithThreads(1) / timeWithThreads(2)).Order()];
+        double[] ratios = [.. pairs.Select(pair => pair.OneThread / pair.TwoThreads).Order()];
         return $"{Bench.Median(ratios):F2} (from {ratios[0]:F2} to {ratios[^1]:F2})";
     }
 
@@ -108,4 +118,7 @@ internal static class ScaleBenchmark
             file.Set(at, file.Get<double>(at) + distance);
         }
     }
+
+    /// <summary>In seconds.</summary>
+    private readonly record struct Pair(double OneThread, double TwoThreads);
 }
