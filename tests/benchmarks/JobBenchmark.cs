@@ -11,6 +11,7 @@ internal static class JobBenchmark
     public const string SixMetrics =
         "zmean=mean(Z); zsd=sd(Z); p25=quantile(Z, 0.25); p50=median(Z); p95=quantile(Z, 0.95); imean=mean(Intensity)";
 
+    private const int Runs = 5;
     private const PointFields Classified = PointFields.XYZ | PointFields.Classification;
 
     public static IReadOnlyList<Job> Jobs { get; } =
@@ -27,11 +28,15 @@ internal static class JobBenchmark
     public static void Run(Bench bench)
     {
         long points = Bench.CountPoints(bench.Survey);
-        Console.WriteLine($"{points:N0} points, {Environment.ProcessorCount} cores");
+        int cores = Environment.ProcessorCount;
+        Console.WriteLine($"{points:N0} points, {cores} cores");
         foreach (Job job in Jobs)
         {
-            Measurement run = job.Measure(bench, bench.Survey);
-            double floor = TimeDecoding(bench.Survey, job.Fields, Environment.ProcessorCount);
+            // In turns, so that both meet the same load on the machine.
+            (Measurement Run, double Floor)[] pairs = [.. Enumerable.Range(0, Runs).Select(_ =>
+                (job.Measure(bench, bench.Survey), TimeDecoding(bench.Survey, job.Fields, cores)))];
+            Measurement run = pairs.Select(pair => pair.Run).OrderBy(each => each.Seconds).ElementAt(Runs / 2);
+            double floor = Bench.Median(pairs.Select(pair => pair.Floor));
             Console.WriteLine(
                 $"{job.Name}: {run}, each point decoded {(double)run.PointsDecoded / points:F2} times; decoding alone "
                 + $"{floor:F2} s, so {run.Seconds / floor:F1} times that");
