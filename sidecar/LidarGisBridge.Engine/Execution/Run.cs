@@ -39,6 +39,7 @@ internal sealed class Run : IDisposable
         Memory = (arguments.Has(Common.Memory) ? arguments.Get(Common.Memory) : role.Memory) is { } bytes
             ? new MemoryBudget(bytes)
             : MemoryBudget.HalfOfFree();
+        BufferPool.MostSpareBytes = Memory.ForIdleBuffers;
         Shelf = new BlockShelf(Memory.ForShelf);
         Progress = new Progress(listener, listenerGate);
         Work = new WorkFolder(

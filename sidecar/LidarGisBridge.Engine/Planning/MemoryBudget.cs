@@ -6,8 +6,11 @@ internal sealed record MemoryBudget(long Bytes)
     /// <summary>For all chunks in work at the same time.</summary>
     public long ForChunks => (long)(0.45 * Bytes);
 
-    /// <summary>For decoded blocks. The rest is slack for buffers on their way back to the pool.</summary>
+    /// <summary>For decoded blocks.</summary>
     public long ForBlocks => (long)(0.3 * Bytes);
+
+    /// <summary>For arrays that wait in the pool to be used again.</summary>
+    public long ForIdleBuffers => Bytes - ForChunks - ForBlocks;
 
     /// <summary>For temporary files that the system's file cache is expected to hold.</summary>
     public long ForShelf => (long)(0.25 * Bytes);

@@ -43,6 +43,9 @@ internal static class BufferPool
 
     public static long IdleBytes => Volatile.Read(ref idleBytes);
 
+    /// <summary>What a memory budget leaves for idle arrays. Of runs that overlap, the last decides.</summary>
+    public static long MostSpareBytes { get; set; } = long.MaxValue;
+
     /// <summary>An array of at least <paramref name="length"/> bytes with arbitrary content.</summary>
     public static byte[] Rent(int length)
     {
@@ -123,7 +126,8 @@ internal static class BufferPool
 
     private static void MakeRoom(long needed)
     {
-        long target = Math.Max(idleBytes - needed, Math.Max(AlwaysKeptBytes, (long)(IdleShare * ownedBytes)));
+        long spare = Math.Min((long)(IdleShare * ownedBytes), MostSpareBytes);
+        long target = Math.Max(idleBytes - needed, Math.Max(AlwaysKeptBytes, spare));
         ownedBytes += needed;
         while (idleBytes > target)
         {
