@@ -1,5 +1,6 @@
 """The Python tests use what packaging/build has made, as a user would get it."""
 
+import signal
 import subprocess
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 
 DIST = Path(__file__).resolve().parents[1] / "dist"
 
+# A shell starts background jobs with Ctrl+C ignored, which the programs under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.fixture(scope="session")
 def program():
