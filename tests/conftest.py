@@ -11,6 +11,7 @@ DIST = Path(__file__).resolve().parents[1] / "dist"
 # A shell starts background jobs with Ctrl+C ignored, which the programs under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+
 @pytest.fixture(scope="session")
 def program():
     return DIST / "lidarbridge" / "lidarbridge"
