@@ -63,7 +63,11 @@ internal sealed partial class Bench(string? tiles) : IDisposable
     }
 
     public static Measurement MedianOfThree(params string[] words) =>
-        Enumerable.Range(0, 3).Select(_ => Run(words)).OrderBy(run => run.Seconds).ElementAt(1);
+        MedianRun([.. Enumerable.Range(0, 3).Select(_ => Run(words))]);
+
+    /// <summary>By time, of an odd number of runs.</summary>
+    public static Measurement MedianRun(Measurement[] runs) =>
+        runs.OrderBy(run => run.Seconds).ElementAt(runs.Length / 2);
 
     /// <summary>Of an odd number of values.</summary>
     public static double Median(IEnumerable<double> values)

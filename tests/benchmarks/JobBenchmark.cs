@@ -35,7 +35,7 @@ internal static class JobBenchmark
             // In turns, so that both meet the same load on the machine.
             (Measurement Run, double Floor)[] pairs = [.. Enumerable.Range(0, Runs).Select(_ =>
                 (job.Measure(bench, bench.Survey), TimeDecoding(bench.Survey, job.Fields, cores)))];
-            Measurement run = pairs.Select(pair => pair.Run).OrderBy(each => each.Seconds).ElementAt(Runs / 2);
+            Measurement run = Bench.MedianRun([.. pairs.Select(pair => pair.Run)]);
             double floor = Bench.Median(pairs.Select(pair => pair.Floor));
             Console.WriteLine(
                 $"{job.Name}: {run}, each point decoded {(double)run.PointsDecoded / points:F2} times; decoding alone "
