@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Gdal.GeoPackages;
 
@@ -65,18 +64,20 @@ internal sealed class PackedRTree(Database database, string name)
             level = Pack(level, height);
         }
 
-        Store([new Node(RootId, 0, level.Count)], level, height);
+        Store([new Node(RootId, level, OrderOf(level))], level, height);
     }
 
-    private static void SortBy(Span<RTreeEntry> entries, Func<RTreeEntry, float> keyOf)
+    private static int[] OrderOf(List<RTreeEntry> entries) => [.. Enumerable.Range(0, entries.Count)];
+
+    private static void SortBy(Span<int> places, List<RTreeEntry> entries, Func<RTreeEntry, float> keyOf)
     {
-        float[] keys = new float[entries.Length];
+        float[] keys = new float[places.Length];
         for (int index = 0; index < keys.Length; index++)
         {
-            keys[index] = keyOf(entries[index]);
+            keys[index] = keyOf(entries[places[index]]);
         }
 
-        keys.AsSpan().Sort(entries);
+        keys.AsSpan().Sort(places);
     }
 
     private void PackFeatures()
@@ -89,75 +90,73 @@ internal sealed class PackedRTree(Database database, string name)
     private List<RTreeEntry> Pack(List<RTreeEntry> entries, int height)
     {
         int stripLength = NodeCapacity * (1 + (int)Math.Sqrt(entries.Count / NodeCapacity));
-        Span<RTreeEntry> all = CollectionsMarshal.AsSpan(entries);
-        SortBy(all, entry => entry.MinX + entry.MaxX);
-        for (int first = 0; first < all.Length; first += stripLength)
+        int[] order = OrderOf(entries);
+        SortBy(order, entries, entry => entry.MinX + entry.MaxX);
+        for (int first = 0; first < order.Length; first += stripLength)
         {
-            SortBy(all.Slice(first, Math.Min(stripLength, all.Length - first)), entry => entry.MinY + entry.MaxY);
+            Span<int> strip = order.AsSpan(first, Math.Min(stripLength, order.Length - first));
+            SortBy(strip, entries, entry => entry.MinY + entry.MaxY);
         }
 
         List<Node> nodes = [];
-        for (int first = 0; first < all.Length; first += NodeCapacity)
+        for (int first = 0; first < order.Length; first += NodeCapacity)
         {
-            nodes.Add(new Node(++lastNodeId, first, Math.Min(NodeCapacity, all.Length - first)));
+            nodes.Add(new Node(++lastNodeId, entries, order[first..Math.Min(first + NodeCapacity, order.Length)]));
         }
 
         Store(nodes, entries, height);
-        return nodes.ConvertAll(node => node.Around(entries));
+        return nodes.ConvertAll(node => node.Around());
     }
 
+    /// <param name="entries">By rising id, so that their rows are appended instead of splitting pages.</param>
     private void Store(List<Node> nodes, List<RTreeEntry> entries, int height)
     {
-        long[] children = new long[entries.Count];
         long[] parents = new long[entries.Count];
         foreach (Node node in nodes)
         {
             nodeTable.Add(node.Id);
-            nodeTable.Add(node.ToBytes(entries, height));
-            for (int index = node.First; index < node.First + node.Count; index++)
+            nodeTable.Add(node.ToBytes(height));
+            foreach (int place in node.Places)
             {
-                (children[index], parents[index]) = (entries[index].Id, node.Id);
+                parents[place] = node.Id;
             }
         }
 
         nodeTable.Flush();
-
-        // In the order of their keys, rows are appended instead of splitting pages.
-        Array.Sort(children, parents);
         TableWriter links = height == 0 ? leafTable : parentTable;
-        for (int index = 0; index < children.Length; index++)
+        for (int place = 0; place < parents.Length; place++)
         {
-            links.Add(children[index]);
-            links.Add(parents[index]);
+            links.Add(entries[place].Id);
+            links.Add(parents[place]);
         }
 
         links.Flush();
     }
 
-    /// <summary>A stretch of the entries of its level.</summary>
-    private sealed record Node(long Id, int First, int Count)
+    /// <summary>Some of the entries of a level, by their places in it.</summary>
+    private sealed record Node(long Id, List<RTreeEntry> Level, int[] Places)
     {
         /// <summary>Its entry on the level above.</summary>
-        public RTreeEntry Around(List<RTreeEntry> level)
+        public RTreeEntry Around()
         {
-            RTreeEntry all = level[First] with { Id = Id };
-            foreach (RTreeEntry entry in CollectionsMarshal.AsSpan(level).Slice(First, Count))
+            RTreeEntry all = Level[Places[0]] with { Id = Id };
+            foreach (int place in Places)
             {
-                all = all.Including(entry);
+                all = all.Including(Level[place]);
             }
 
             return all;
         }
 
         /// <summary>The height, which only the root states, the count and the entries, all big-endian.</summary>
-        public byte[] ToBytes(List<RTreeEntry> level, int height)
+        public byte[] ToBytes(int height)
         {
             byte[] bytes = new byte[HeadSize + NodeCapacity * EntrySize];
             BinaryPrimitives.WriteInt16BigEndian(bytes, (short)(Id == RootId ? height : 0));
-            BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(2), (short)Count);
-            for (int index = 0; index < Count; index++)
+            BinaryPrimitives.WriteInt16BigEndian(bytes.AsSpan(2), (short)Places.Length);
+            for (int index = 0; index < Places.Length; index++)
             {
-                RTreeEntry entry = level[First + index];
+                RTreeEntry entry = Level[Places[index]];
                 Span<byte> target = bytes.AsSpan(HeadSize + index * EntrySize);
                 BinaryPrimitives.WriteInt64BigEndian(target, entry.Id);
                 BinaryPrimitives.WriteSingleBigEndian(target[8..], entry.MinX);

@@ -30,11 +30,14 @@ internal sealed class TableWriter
     /// <summary>Takes the values row by row, in the order of the columns.</summary>
     public void Add(object? value)
     {
-        database.Bind(statement, ++valueCount, value);
-        if (valueCount == capacity)
-        {
-            Flush();
-        }
+        database.Bind(statement, valueCount + 1, value);
+        Advance();
+    }
+
+    public void Add(long value)
+    {
+        database.Check(Sqlite.Bind(statement, valueCount + 1, value));
+        Advance();
     }
 
     public void Flush()
@@ -43,5 +46,13 @@ internal sealed class TableWriter
         database.Check(Sqlite.Step(statement));
         database.Check(Sqlite.Reset(statement));
         valueCount = 0;
+    }
+
+    private void Advance()
+    {
+        if (++valueCount == capacity)
+        {
+            Flush();
+        }
     }
 }
