@@ -63,8 +63,10 @@ internal sealed class PolygonMask
     public bool Covers(Box box) => !Crosses(box) && Contains(box.MinX, box.MinY);
 
     private static bool Touches(Point2 low, Point2 high, Box box) =>
-        box.Intersects(Box.Around(low).Union(Box.Around(high)))
-        && Math.Abs(box.Corners.Sum(corner => Math.Sign(Predicates.Orientation(low, high, corner)))) < 4;
+        box.Intersects(Box.Around(low).Union(Box.Around(high))) && !IsOnOneSide(box, low, high);
+
+    private static bool IsOnOneSide(Box box, Point2 low, Point2 high) =>
+        Math.Abs(box.Corners.Sum(corner => Math.Sign(Predicates.Orientation(low, high, corner)))) == 4;
 
     private bool Crosses(Box box)
     {
