@@ -1,6 +1,6 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Expressions;

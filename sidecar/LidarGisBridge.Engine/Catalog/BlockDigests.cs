@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Laz;

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;

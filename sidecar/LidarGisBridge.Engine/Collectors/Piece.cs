@@ -1,5 +1,5 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Collectors;

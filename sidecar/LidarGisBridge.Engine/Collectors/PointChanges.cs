@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;

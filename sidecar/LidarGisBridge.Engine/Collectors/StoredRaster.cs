@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Stages;
@@ -7,7 +8,6 @@ using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Collectors;
 

@@ -1,3 +1,4 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Execution.Sharing;
@@ -89,7 +90,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
         }
 
         TickOff(index);
-        LargeGarbage.CollectIfPiledUp();
+        Garbage.CollectIfPiledUp();
     }
 
     public void Merge()

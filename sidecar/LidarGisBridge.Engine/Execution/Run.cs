@@ -1,4 +1,5 @@
 using System.Globalization;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Jobs;
@@ -6,7 +7,6 @@ using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal;
 using LidarGisBridge.PointClouds;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 
@@ -39,7 +39,6 @@ internal sealed class Run : IDisposable
         Memory = (arguments.Has(Common.Memory) ? arguments.Get(Common.Memory) : role.Memory) is { } bytes
             ? new MemoryBudget(bytes)
             : MemoryBudget.HalfOfFree();
-        BufferPool.MostSpareBytes = Memory.ForIdleBuffers;
         Shelf = new BlockShelf(Memory.ForShelf);
         Progress = new Progress(listener, listenerGate);
         Work = new WorkFolder(
@@ -48,6 +47,7 @@ internal sealed class Run : IDisposable
             role);
         Catalog = new CatalogOpener(this);
         Workers = new Workers(Threads, cancellation);
+        BufferPool.Allow(this, Memory.ForIdleBuffers);
     }
 
     public Session Session { get; }
@@ -152,9 +152,14 @@ internal sealed class Run : IDisposable
     {
         const long WorthReturning = 100 << 20;
         AllowBlocks(0, null);
-        if (Environment.WorkingSet > Memory.Bytes || (!Session.IsWarm && BufferPool.IdleBytes > WorthReturning))
+        bool isWorthReturning = !Session.IsWarm && BufferPool.IdleBytes > WorthReturning;
+        if (Environment.WorkingSet > Memory.Bytes || (isWorthReturning && !Pages.CanDiscard))
         {
             Session.ReturnIdleMemory();
+        }
+        else if (isWorthReturning)
+        {
+            Workers.Meanwhile(BufferPool.DiscardIdlePages);
         }
     }
 
@@ -162,6 +167,7 @@ internal sealed class Run : IDisposable
     {
         Workers.Dispose();
         Session.Blocks.Allow(this, 0);
+        BufferPool.Withdraw(this);
         foreach (IDisposable resource in shared.Values.OfType<IDisposable>())
         {
             resource.Dispose();

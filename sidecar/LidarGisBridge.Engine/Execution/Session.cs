@@ -1,6 +1,6 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Execution;
 

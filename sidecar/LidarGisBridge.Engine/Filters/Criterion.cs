@@ -1,7 +1,7 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Filters;
 

@@ -1,3 +1,4 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Datasets;

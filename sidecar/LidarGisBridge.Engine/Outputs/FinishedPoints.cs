@@ -1,3 +1,4 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Execution;

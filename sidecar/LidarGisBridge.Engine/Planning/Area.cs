@@ -1,10 +1,10 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 using NetTopologySuite.Densify;
 using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Operation.OverlayNG;

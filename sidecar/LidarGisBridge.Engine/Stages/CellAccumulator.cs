@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Stages;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Values;

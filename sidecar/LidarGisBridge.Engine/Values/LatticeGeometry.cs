@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
-using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Engine.Values;

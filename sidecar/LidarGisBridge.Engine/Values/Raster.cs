@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Grids;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Values;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Engine.Values;
 

@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Geometry.Grids;
 
@@ -27,7 +27,7 @@ internal static class Inpainting
         Smoothly(coarse);
 
         // Cells of one colour of a chessboard do not touch, so each update need not wait for the one before.
-        (int Column, int Row)[] empty = ArrayPool<(int, int)>.Shared.Rent(emptyCount);
+        using var empty = new PooledArray<(int Column, int Row)>(emptyCount);
         (int front, int back) = (0, emptyCount);
         for (int index = 0; index < cells.Length; index++)
         {
@@ -41,10 +41,8 @@ internal static class Inpainting
 
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            Relax(sheet, empty.AsSpan(0, emptyCount));
+            Relax(sheet, empty.Span);
         }
-
-        ArrayPool<(int, int)>.Shared.Return(empty);
     }
 
     /// <summary>
@@ -54,7 +52,8 @@ internal static class Inpainting
     public static void FromNearest(Sheet sheet)
     {
         Span<float> cells = sheet.Cells;
-        int[] sources = ArrayPool<int>.Shared.Rent(cells.Length);
+        using var buffer = new PooledArray<int>(cells.Length);
+        Span<int> sources = buffer.Span;
         for (int index = 0; index < cells.Length; index++)
         {
             sources[index] = float.IsNaN(cells[index]) ? -1 : index;
@@ -74,15 +73,13 @@ internal static class Inpainting
         {
             cells[index] = sources[index] < 0 ? float.NaN : cells[sources[index]];
         }
-
-        ArrayPool<int>.Shared.Return(sources);
     }
 
     /// <summary>
     /// Each cell of a row takes the nearer of its own source, that in the row before, and that of the cell before.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void HandOn(int[] sources, int width, int row, int earlierRow, int direction)
+    private static void HandOn(Span<int> sources, int width, int row, int earlierRow, int direction)
     {
         int previous = -1;
         for (int done = 0; done < width; done++)

@@ -1,18 +1,18 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Geometry.Grids;
 
 /// <summary>A working grid of single-precision values, row by row, in which NaN is an empty cell.</summary>
 internal sealed class Sheet : IDisposable
 {
-    private readonly float[] cells;
+    private readonly PooledArray<float> cells;
 
     public Sheet(int width, int height, float value)
     {
         (Width, Height) = (width, height);
-        cells = ArrayPool<float>.Shared.Rent(checked(width * height));
+        cells = new PooledArray<float>(checked(width * height));
         Cells.Fill(value);
     }
 
@@ -20,13 +20,13 @@ internal sealed class Sheet : IDisposable
 
     public int Height { get; }
 
-    public Span<float> Cells => cells.AsSpan(0, Width * Height);
+    public Span<float> Cells => cells.Span;
 
     /// <summary>Beyond the edge, the nearest cell.</summary>
     public float this[int column, int row] =>
         cells[Math.Clamp(row, 0, Height - 1) * Width + Math.Clamp(column, 0, Width - 1)];
 
-    public Span<float> Row(int row) => cells.AsSpan(row * Width, Width);
+    public Span<float> Row(int row) => Cells.Slice(row * Width, Width);
 
     public Sheet Copy()
     {
@@ -65,7 +65,7 @@ internal sealed class Sheet : IDisposable
         return Vector4.Dot(mixed, across);
     }
 
-    public void Dispose() => ArrayPool<float>.Shared.Return(cells);
+    public void Dispose() => cells.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector4 SplineWeights(float share) => new Vector4(0, 1, 0, 0)

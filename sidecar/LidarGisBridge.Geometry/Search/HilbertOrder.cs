@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Geometry.Search;
@@ -46,8 +46,9 @@ internal static class HilbertOrder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Sort(ReadOnlySpan<uint> keys, Span<int> order)
     {
-        ulong[] first = ArrayPool<ulong>.Shared.Rent(keys.Length);
-        ulong[] second = ArrayPool<ulong>.Shared.Rent(keys.Length);
+        using var front = new PooledArray<ulong>(keys.Length);
+        using var back = new PooledArray<ulong>(keys.Length);
+        (PooledArray<ulong> first, PooledArray<ulong> second) = (front, back);
         for (int index = 0; index < keys.Length; index++)
         {
             first[index] = (ulong)keys[index] << 32 | (uint)index;
@@ -55,7 +56,7 @@ internal static class HilbertOrder
 
         for (int shift = 32; shift < 64; shift += DigitBits)
         {
-            SortByDigit(first.AsSpan(0, keys.Length), second, shift);
+            SortByDigit(first.Span, second.Span, shift);
             (first, second) = (second, first);
         }
 
@@ -63,9 +64,6 @@ internal static class HilbertOrder
         {
             order[index] = (int)first[index];
         }
-
-        ArrayPool<ulong>.Shared.Return(first);
-        ArrayPool<ulong>.Shared.Return(second);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

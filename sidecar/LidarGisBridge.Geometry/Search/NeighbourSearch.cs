@@ -1,6 +1,6 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Geometry.Search;
@@ -28,31 +28,30 @@ internal sealed class NeighbourSearch : IDisposable
 
     private readonly int count;
     private readonly int firstLeaf;
-    private readonly Point2[] sorted;
-    private readonly int[] order;
+    private readonly PooledArray<Point2> sorted;
+    private readonly PooledArray<int> order;
     private readonly double[] leafDistances = new double[LeafSize];
     private readonly Shortlist shortlist = new();
 
     /// <summary>Node 1 is the root, and the children of node n are 2n and 2n + 1.</summary>
-    private readonly Box[] boxes;
+    private readonly PooledArray<Box> boxes;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public NeighbourSearch(ReadOnlySpan<Point2> points)
     {
         count = points.Length;
-        order = ArrayPool<int>.Shared.Rent(count);
-        uint[] keys = ArrayPool<uint>.Shared.Rent(count);
-        HilbertOrder.ComputeKeys(points, keys);
-        HilbertOrder.Sort(keys.AsSpan(0, count), order);
-        ArrayPool<uint>.Shared.Return(keys);
-        sorted = ArrayPool<Point2>.Shared.Rent(count);
+        order = new PooledArray<int>(count);
+        using var keys = new PooledArray<uint>(count);
+        HilbertOrder.ComputeKeys(points, keys.Span);
+        HilbertOrder.Sort(keys.Span, order.Span);
+        sorted = new PooledArray<Point2>(count);
         for (int index = 0; index < count; index++)
         {
             sorted[index] = points[order[index]];
         }
 
         firstLeaf = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(count / LeafSize + 1));
-        boxes = ArrayPool<Box>.Shared.Rent(2 * firstLeaf);
+        boxes = new PooledArray<Box>(2 * firstLeaf);
         for (int node = 2 * firstLeaf - 1; node > 0; node--)
         {
             boxes[node] = node >= firstLeaf
@@ -92,16 +91,16 @@ internal sealed class NeighbourSearch : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<Point2>.Shared.Return(sorted);
-        ArrayPool<int>.Shared.Return(order);
-        ArrayPool<Box>.Shared.Return(boxes);
+        sorted.Dispose();
+        order.Dispose();
+        boxes.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<Point2> Leaf(int node, out int first)
     {
         first = Math.Min((node - firstLeaf) * LeafSize, count);
-        return sorted.AsSpan(first, Math.Min(LeafSize, count - first));
+        return sorted.Span.Slice(first, Math.Min(LeafSize, count - first));
     }
 
     /// <summary>Queries mostly lie near the one before, and no result is worse than that one's points.</summary>
@@ -121,10 +120,11 @@ internal sealed class NeighbourSearch : IDisposable
     private void Visit(int node, double x, double y)
     {
         var query = new Point2(x, y);
+        ReadOnlySpan<Box> tree = boxes.Span;
         while (node < firstLeaf)
         {
-            double first = boxes[2 * node].SquaredDistanceTo(query);
-            double second = boxes[2 * node + 1].SquaredDistanceTo(query);
+            double first = tree[2 * node].SquaredDistanceTo(query);
+            double second = tree[2 * node + 1].SquaredDistanceTo(query);
             int nearer = 2 * node + (second < first ? 1 : 0);
             double further = double.MaxNative(first, second);
             if (further > shortlist.Limit)
@@ -177,10 +177,11 @@ internal sealed class NeighbourSearch : IDisposable
         int filled = found.Count;
         CollectionsMarshal.SetCount(found, filled + leaf.Length);
         Span<int> list = CollectionsMarshal.AsSpan(found);
+        ReadOnlySpan<int> indexes = order.Span.Slice(first, leaf.Length);
         for (int index = 0; index < leaf.Length; index++)
         {
             (double x, double y) = leaf[index];
-            list[filled] = order[first + index];
+            list[filled] = indexes[index];
             filled += box.MinX <= x & x <= box.MaxX & box.MinY <= y & y <= box.MaxY ? 1 : 0;
         }
 

@@ -1,6 +1,6 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Spatial;
 
 namespace LidarGisBridge.Geometry.Search;
@@ -22,24 +22,24 @@ internal sealed class SpatialSearch : IDisposable
     private const int LeafSize = 20;
 
     private readonly int count;
-    private readonly Entry[] entries;
+    private readonly PooledArray<Entry> entries;
     private readonly double[] leafDistances = new double[LeafSize];
     private readonly Shortlist shortlist = new();
 
     /// <summary>Node 1 is the root, and the children of node n, 2n and 2n + 1, each have half of its entries.</summary>
-    private readonly (int Axis, double Position)[] splits;
+    private readonly PooledArray<(int Axis, double Position)> splits;
 
     public SpatialSearch(ReadOnlySpan<Point3> points)
     {
         count = points.Length;
-        entries = ArrayPool<Entry>.Shared.Rent(count);
-        splits = ArrayPool<(int, double)>.Shared.Rent(4 * (count / LeafSize + 1));
+        entries = new PooledArray<Entry>(count);
+        splits = new PooledArray<(int, double)>(4 * (count / LeafSize + 1));
         for (int index = 0; index < count; index++)
         {
             entries[index] = new Entry(points[index], index);
         }
 
-        Build(1, entries.AsSpan(0, count));
+        Build(1, entries.Span);
     }
 
     /// <summary>
@@ -62,8 +62,8 @@ internal sealed class SpatialSearch : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<Entry>.Shared.Return(entries);
-        ArrayPool<(int, double)>.Shared.Return(splits);
+        entries.Dispose();
+        splits.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -156,7 +156,8 @@ internal sealed class SpatialSearch : IDisposable
     {
         while (length > LeafSize)
         {
-            double beyond = Along(query, splits[node].Axis) - splits[node].Position;
+            (int axis, double split) = splits[node];
+            double beyond = Along(query, axis) - split;
             int side = beyond < 0 ? 0 : 1;
             (int half, int odd) = (length >> 1, length & 1);
             Visit(2 * node + side, first + half * side, half + odd * side, query);
@@ -169,7 +170,7 @@ internal sealed class SpatialSearch : IDisposable
             (node, first, length) = (2 * node + side, first + half * side, half + odd * side);
         }
 
-        ReadOnlySpan<Entry> leaf = entries.AsSpan(first, length);
+        ReadOnlySpan<Entry> leaf = entries.Span.Slice(first, length);
         Span<double> distances = leafDistances.AsSpan(0, length);
         Point3 position = query;
         for (int index = 0; index < leaf.Length; index++)

@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Geometry.Search;
 
@@ -92,13 +92,13 @@ internal sealed class SquareMinimum : IDisposable
     /// <summary>Points in strips from south to north, each still from west to east.</summary>
     private sealed class Strips : IDisposable
     {
-        private readonly Site[] sites;
+        private readonly PooledArray<Site> sites;
         private readonly int[] starts;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public Strips(ReadOnlySpan<int> x, ReadOnlySpan<int> y, long south, long height, int count)
         {
-            sites = ArrayPool<Site>.Shared.Rent(x.Length);
+            sites = new PooledArray<Site>(x.Length);
             starts = new int[count + 1];
             foreach (int northing in y)
             {
@@ -119,12 +119,12 @@ internal sealed class SquareMinimum : IDisposable
 
         public int Count => starts.Length - 1;
 
-        public Span<Site> this[int strip] => sites.AsSpan(starts[strip]..starts[strip + 1]);
+        public Span<Site> this[int strip] => sites.Span[starts[strip]..starts[strip + 1]];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Load(ReadOnlySpan<int> values)
         {
-            foreach (ref Site site in sites.AsSpan(0, values.Length))
+            foreach (ref Site site in sites.Span)
             {
                 site.Value = values[site.Index];
             }
@@ -133,12 +133,12 @@ internal sealed class SquareMinimum : IDisposable
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Store(Span<int> values)
         {
-            foreach (Site site in sites.AsSpan(0, values.Length))
+            foreach (Site site in sites.Span)
             {
                 values[site.Index] = site.Value;
             }
         }
 
-        public void Dispose() => ArrayPool<Site>.Shared.Return(sites);
+        public void Dispose() => sites.Dispose();
     }
 }

@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
 
@@ -18,9 +18,9 @@ internal sealed class Delaunay : IDisposable
 {
     public const int Infinity = -1;
 
-    private Point2[] vertices = [];
-    private int[] origins = [];
-    private int[] twins = [];
+    private readonly PooledArray<Point2> vertices = new(0);
+    private readonly PooledArray<int> origins = new(0);
+    private readonly PooledArray<int> twins = new(0);
     private int lastTriangle;
 
     /// <summary>Until three points span a triangle, there is nothing to walk through in search of repeats.</summary>
@@ -35,12 +35,19 @@ internal sealed class Delaunay : IDisposable
     /// <summary>Outer triangles included. It is 0 while all points lie in a line.</summary>
     public int TriangleCount { get; private set; }
 
-    public ReadOnlySpan<Point2> Vertices => vertices.AsSpan(0, VertexCount);
+    public ReadOnlySpan<Point2> Vertices
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => vertices.Span[..VertexCount];
+    }
 
     /// <summary>The three vertices of a triangle, anticlockwise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (int A, int B, int C) CornersOf(int triangle) =>
-        (origins[3 * triangle], origins[3 * triangle + 1], origins[3 * triangle + 2]);
+    public (int A, int B, int C) CornersOf(int triangle)
+    {
+        ReadOnlySpan<int> corners = origins.Span.Slice(3 * triangle, 3);
+        return (corners[0], corners[1], corners[2]);
+    }
 
     /// <summary>The same for an inner triangle, in an order that does not depend on how it came about.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,8 +64,11 @@ internal sealed class Delaunay : IDisposable
     public int NeighbourOf(int triangle, int side) => twins[3 * triangle + side] / 3;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsOuter(int triangle) =>
-        (origins[3 * triangle] | origins[3 * triangle + 1] | origins[3 * triangle + 2]) < 0;
+    public bool IsOuter(int triangle)
+    {
+        (int a, int b, int c) = CornersOf(triangle);
+        return (a | b | c) < 0;
+    }
 
     /// <summary>The far side of an outer triangle's hull edge. No vertex lies strictly within it.</summary>
     public HalfPlane OutsideOf(int outerTriangle)
@@ -72,15 +82,13 @@ internal sealed class Delaunay : IDisposable
     public void Add(ReadOnlySpan<Point2> points, Span<int> vertexOfPoint, CancellationToken cancellation = default)
     {
         Reserve(VertexCount + points.Length);
-        int[] order = ArrayPool<int>.Shared.Rent(points.Length);
-        SortForInsertion(points, order);
-        foreach (int index in order.AsSpan(0, points.Length))
+        using var order = new PooledArray<int>(points.Length);
+        SortForInsertion(points, order.Span);
+        foreach (int index in order.Span)
         {
             cancellation.ThrowIfCancellationRequested();
             vertexOfPoint[index] = collinear is null ? Insert(points[index]) : InsertWhileCollinear(points[index]);
         }
-
-        ArrayPool<int>.Shared.Return(order);
     }
 
     /// <summary>Adds one point, for which <paramref name="near"/> is a good start. Returns its vertex.</summary>
@@ -98,7 +106,9 @@ internal sealed class Delaunay : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Locate(Point2 point, int start)
     {
-        (Point2[] positions, int[] from, int[] across) = (vertices, origins, twins);
+        ReadOnlySpan<Point2> positions = vertices.Span;
+        ReadOnlySpan<int> from = origins.Span;
+        ReadOnlySpan<int> across = twins.Span;
         int edge = IsOuter(start) ? across[HullEdgeOf(start)] : 3 * start;
         if (Predicates.Orientation(positions[from[edge]], positions[from[Next(edge)]], point) < 0)
         {
@@ -138,7 +148,9 @@ internal sealed class Delaunay : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int StepTowards(ReadOnlySpan<Point2> points, Span<int> triangles, Span<int> listed)
     {
-        (Point2[] positions, int[] from, int[] across) = (vertices, origins, twins);
+        ReadOnlySpan<Point2> positions = vertices.Span;
+        ReadOnlySpan<int> from = origins.Span;
+        ReadOnlySpan<int> across = twins.Span;
         int movedCount = 0;
         foreach (int index in listed)
         {
@@ -161,9 +173,9 @@ internal sealed class Delaunay : IDisposable
 
     public void Dispose()
     {
-        Resize(ref vertices, 0, 0);
-        Resize(ref origins, 0, 0);
-        Resize(ref twins, 0, 0);
+        vertices.Dispose();
+        origins.Dispose();
+        twins.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -183,38 +195,22 @@ internal sealed class Delaunay : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SortForInsertion(ReadOnlySpan<Point2> points, Span<int> order)
     {
-        uint[] keys = ArrayPool<uint>.Shared.Rent(points.Length);
-        HilbertOrder.ComputeKeys(points, keys);
+        using var keys = new PooledArray<uint>(points.Length);
+        HilbertOrder.ComputeKeys(points, keys.Span);
         for (int index = 0; index < points.Length; index++)
         {
             uint lot = ((uint)index * 0x9E3779B1) >> 24;
             keys[index] |= (uint)((lot >= 1 ? 1 : 0) + (lot >= 16 ? 1 : 0)) << HilbertOrder.KeyBits;
         }
 
-        HilbertOrder.Sort(keys.AsSpan(0, points.Length), order);
-        ArrayPool<uint>.Shared.Return(keys);
-    }
-
-    private static void Resize<T>(ref T[] array, int used, int length)
-    {
-        T[] resized = ArrayPool<T>.Shared.Rent(length);
-        array.AsSpan(0, used).CopyTo(resized);
-        ArrayPool<T>.Shared.Return(array);
-        array = resized;
+        HilbertOrder.Sort(keys.Span, order);
     }
 
     private void Reserve(int vertexCount)
     {
-        if (vertexCount > vertices.Length)
-        {
-            Resize(ref vertices, VertexCount, vertexCount);
-        }
-
-        if (checked(6 * vertexCount) > origins.Length)
-        {
-            Resize(ref origins, 3 * TriangleCount, 6 * vertexCount);
-            Resize(ref twins, 3 * TriangleCount, 6 * vertexCount);
-        }
+        vertices.Reserve(vertexCount);
+        origins.Reserve(checked(6 * vertexCount));
+        twins.Reserve(checked(6 * vertexCount));
     }
 
     private int HullEdgeOf(int outerTriangle)
@@ -251,8 +247,8 @@ internal sealed class Delaunay : IDisposable
     {
         ReadOnlySpan<int> corners = [a, b, c, b, a, Infinity, c, b, Infinity, a, c, Infinity];
         ReadOnlySpan<int> opposite = [3, 6, 9, 0, 11, 7, 1, 5, 10, 2, 8, 4];
-        corners.CopyTo(origins);
-        opposite.CopyTo(twins);
+        corners.CopyTo(origins.Span);
+        opposite.CopyTo(twins.Span);
         TriangleCount = 4;
     }
 
@@ -260,7 +256,7 @@ internal sealed class Delaunay : IDisposable
     private int Insert(Point2 point)
     {
         int triangle = Locate(point, lastTriangle);
-        foreach (int corner in origins.AsSpan(3 * triangle, 3))
+        foreach (int corner in origins.Span.Slice(3 * triangle, 3))
         {
             if (corner != Infinity && vertices[corner].X == point.X && vertices[corner].Y == point.Y)
             {
@@ -280,7 +276,8 @@ internal sealed class Delaunay : IDisposable
         int edgeCount = DigCavity(vertices[vertex], triangle);
         freed[edgeCount - 2] = TriangleCount++;
         freed[edgeCount - 1] = TriangleCount++;
-        (int[] from, int[] across) = (origins, twins);
+        Span<int> from = origins.Span;
+        Span<int> across = twins.Span;
         int before = 3 * freed[edgeCount - 1];
         for (int index = 0; index < edgeCount; index++)
         {
@@ -306,7 +303,9 @@ internal sealed class Delaunay : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int DigCavity(Point2 point, int triangle)
     {
-        (int[] from, int[] across) = (origins, twins);
+        ReadOnlySpan<Point2> positions = vertices.Span;
+        ReadOnlySpan<int> from = origins.Span;
+        ReadOnlySpan<int> across = twins.Span;
         (int open, int rimCount, int freedCount) = (0, 0, 0);
         freed[freedCount++] = triangle;
         for (int side = 2; side >= 0; side--)
@@ -319,7 +318,7 @@ internal sealed class Delaunay : IDisposable
             int edge = openEdges[--open];
             int twin = across[edge];
             int previous = Previous(twin);
-            if (!Conflicts(from[twin], from[edge], from[previous], point))
+            if (!Conflicts(positions, from[twin], from[edge], from[previous], point))
             {
                 cavity[rimCount++] = new CavityEdge(from[edge], twin);
                 continue;
@@ -346,9 +345,9 @@ internal sealed class Delaunay : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Conflicts(int a, int b, int c, Point2 point) => (a | b | c) < 0
+    private bool Conflicts(ReadOnlySpan<Point2> positions, int a, int b, int c, Point2 point) => (a | b | c) < 0
         ? ConflictsWithOuter(a, b, c, point)
-        : Predicates.InCircle(vertices[a], vertices[b], vertices[c], point);
+        : Predicates.InCircle(positions[a], positions[b], positions[c], point);
 
     /// <summary>
     /// An outer triangle's circle has grown into the open half-plane beyond its edge, and the edge itself.

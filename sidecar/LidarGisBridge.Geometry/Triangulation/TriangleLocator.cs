@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Geometry.Triangulation;
@@ -17,7 +17,7 @@ internal sealed class TriangleLocator : IDisposable
     private readonly Box bounds;
     private readonly double cellsPerUnit;
     private readonly int columns;
-    private readonly int[] starts;
+    private readonly PooledArray<int> starts;
     private int last;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -29,8 +29,8 @@ internal sealed class TriangleLocator : IDisposable
         double cellSize = Math.Max(Math.Sqrt(bounds.Area / cellCount), (bounds.Width + bounds.Height + 1) / cellCount);
         cellsPerUnit = 1 / cellSize;
         columns = (int)(bounds.Width * cellsPerUnit) + 1;
-        starts = ArrayPool<int>.Shared.Rent(columns * ((int)(bounds.Height * cellsPerUnit) + 1));
-        Array.Fill(starts, Unknown);
+        starts = new PooledArray<int>(columns * ((int)(bounds.Height * cellsPerUnit) + 1));
+        starts.Span.Fill(Unknown);
 
         ReadOnlySpan<Point2> vertices = triangulation.Vertices;
         for (int triangle = 0; triangle < triangulation.TriangleCount; triangle++)
@@ -81,7 +81,7 @@ internal sealed class TriangleLocator : IDisposable
         }
     }
 
-    public void Dispose() => ArrayPool<int>.Shared.Return(starts);
+    public void Dispose() => starts.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int CellOf(Point2 point) =>

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Declarations;

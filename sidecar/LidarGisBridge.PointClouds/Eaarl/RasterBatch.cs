@@ -1,4 +1,4 @@
-using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.PointClouds.Eaarl;
 

@@ -1,3 +1,4 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.PointClouds.Las;

@@ -1,4 +1,4 @@
-using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Laz.Coding;
 using LidarGisBridge.PointClouds.Sources;
 

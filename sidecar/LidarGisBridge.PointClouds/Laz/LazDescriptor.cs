@@ -1,3 +1,4 @@
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Laz.Coding;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Laz.Coding;

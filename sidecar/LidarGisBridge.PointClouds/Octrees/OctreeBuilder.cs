@@ -1,4 +1,5 @@
 using System.Collections;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 

@@ -1,4 +1,5 @@
 using CsCheck;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Indexes;
 using LidarGisBridge.PointClouds.Las;

@@ -2,7 +2,6 @@ using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Canopy.Stages;
 

@@ -1,7 +1,6 @@
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Canopy.Stages;
 

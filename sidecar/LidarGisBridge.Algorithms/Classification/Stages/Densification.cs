@@ -4,7 +4,6 @@ using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.Geometry.Triangulation;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Classification.Stages;
 

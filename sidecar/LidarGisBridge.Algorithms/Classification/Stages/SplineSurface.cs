@@ -3,7 +3,6 @@ using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Classification.Stages;
 

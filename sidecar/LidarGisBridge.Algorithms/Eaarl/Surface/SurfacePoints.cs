@@ -1,5 +1,4 @@
 using LidarGisBridge.Geometry.Spatial;
-using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Eaarl;
 
 namespace LidarGisBridge.Algorithms.Eaarl.Surface;

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Points.Stages;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 

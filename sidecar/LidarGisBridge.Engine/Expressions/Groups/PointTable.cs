@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 

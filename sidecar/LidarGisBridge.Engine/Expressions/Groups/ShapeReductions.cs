@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.Geometry.Triangulation;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Expressions.Groups;
 

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.PointClouds.Laz.Coding;
 

@@ -1,10 +1,10 @@
 using System.Numerics;
 
-namespace LidarGisBridge.PointClouds.Columns;
+namespace LidarGisBridge.Buffers;
 
 /// <summary>
-/// Reuses the large arrays behind columns. <see cref="System.Buffers.ArrayPool{T}.Shared"/> would round a column up to
-/// a power of two and keep every size for ever, which makes a memory budget meaningless.
+/// Reuses the large arrays behind columns and geometry. <see cref="System.Buffers.ArrayPool{T}.Shared"/> would round
+/// each up to a power of two and keep every size for ever, which makes a memory budget meaningless.
 /// </summary>
 /// <remarks>
 /// Before it allocates, it lets go of as many idle bytes, so the process stays near the most that was ever in use.
@@ -26,31 +26,41 @@ internal static class BufferPool
     /// </summary>
     private const double IdleShare = 0.7;
 
-    /// <summary>
-    /// The collector would let several times the live memory pile up before it looked at large arrays.
-    /// </summary>
-    private const long MostUncollectedBytes = 24 << 20;
-
     private static readonly Lock Gate = new();
 
     /// <summary>By size, each with the time at which it came back, the oldest first.</summary>
     private static readonly List<(byte[] Buffer, long Time)>?[] Idle = new List<(byte[], long)>[SizeCount];
 
+    private static readonly Dictionary<object, long> Allowances = [];
+
     private static long ownedBytes;
     private static long idleBytes;
-    private static long uncollectedBytes;
     private static long clock;
 
     public static long IdleBytes => Volatile.Read(ref idleBytes);
 
-    /// <summary>What a memory budget leaves for idle arrays. Of runs that overlap, the last decides.</summary>
-    public static long MostSpareBytes { get; set; } = long.MaxValue;
+    /// <summary>Each run says how many idle bytes its budget has room for. Runs that overlap add up.</summary>
+    public static void Allow(object owner, long spareBytes)
+    {
+        lock (Gate)
+        {
+            Allowances[owner] = spareBytes;
+        }
+    }
+
+    public static void Withdraw(object owner)
+    {
+        lock (Gate)
+        {
+            Allowances.Remove(owner);
+        }
+    }
 
     /// <summary>An array of at least <paramref name="length"/> bytes with arbitrary content.</summary>
-    public static byte[] Rent(int length)
+    public static byte[] Rent(long length)
     {
-        int size = SizeOf(length);
-        bool collects;
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        int size = SizeOf(length <= Array.MaxLength ? (int)length : throw new InsufficientMemoryException());
         lock (Gate)
         {
             if (TakeIdle(size) is { } buffer)
@@ -59,16 +69,9 @@ internal static class BufferPool
             }
 
             MakeRoom(LengthOf(size));
-            collects = uncollectedBytes > MostUncollectedBytes;
-            uncollectedBytes = collects ? 0 : uncollectedBytes;
         }
 
-        if (collects)
-        {
-            GC.Collect();
-        }
-
-        return GC.AllocateUninitializedArray<byte>(LengthOf(size));
+        return Garbage.Allocate(LengthOf(size));
     }
 
     public static void Return(byte[] buffer)
@@ -85,8 +88,22 @@ internal static class BufferPool
     {
         lock (Gate)
         {
+            Garbage.Add(idleBytes);
             Array.Clear(Idle);
             (ownedBytes, idleBytes) = (0, 0);
+        }
+    }
+
+    /// <summary>Gives the system back the memory of all idle arrays. They get fresh pages when next used.</summary>
+    public static void DiscardIdlePages()
+    {
+        for (int size = SizeCount - 1; size >= 0; size--)
+        {
+            foreach ((byte[] buffer, _) in TakeAllIdle(size))
+            {
+                Pages.Discard(buffer);
+                Return(buffer);
+            }
         }
     }
 
@@ -124,9 +141,21 @@ internal static class BufferPool
         return null;
     }
 
+    private static List<(byte[] Buffer, long)> TakeAllIdle(int size)
+    {
+        lock (Gate)
+        {
+            List<(byte[], long)> taken = Idle[size] ?? [];
+            Idle[size] = null;
+            idleBytes -= (long)taken.Count * LengthOf(size);
+            return taken;
+        }
+    }
+
     private static void MakeRoom(long needed)
     {
-        long spare = Math.Min((long)(IdleShare * ownedBytes), MostSpareBytes);
+        long allowed = Allowances.Count == 0 ? long.MaxValue : Allowances.Values.Sum();
+        long spare = Math.Min((long)(IdleShare * ownedBytes), allowed);
         long target = Math.Max(idleBytes - needed, Math.Max(AlwaysKeptBytes, spare));
         ownedBytes += needed;
         while (idleBytes > target)
@@ -135,7 +164,7 @@ internal static class BufferPool
                 Idle.MinBy(list => list is [var first, ..] ? first.Time : long.MaxValue)!;
             ownedBytes -= oldest[0].Buffer.Length;
             idleBytes -= oldest[0].Buffer.Length;
-            uncollectedBytes += oldest[0].Buffer.Length;
+            Garbage.Add(oldest[0].Buffer.Length);
             oldest.RemoveAt(0);
         }
     }
