@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
@@ -123,13 +122,23 @@ internal sealed class PeakSearch : IDisposable
     {
         var view = new View(this);
         view.Cells.Fill(new Bucket { Height = double.NegativeInfinity, Highest = None, Last = None });
-        for (int point = 0; point < view.Z.Length; point++)
+
+        // In one loop, each point would wait until the processor knew which cell the last had written to.
+        Span<int> cellOfPoint = view.Earlier;
+        for (int point = 0; point < cellOfPoint.Length; point++)
         {
-            ref Bucket cell = ref view.Cells[CellOf(view.X[point], view.Y[point])];
+            cellOfPoint[point] = CellOf(view.X[point], view.Y[point]);
+        }
+
+        for (int point = 0; point < cellOfPoint.Length; point++)
+        {
+            ref Bucket cell = ref view.Cells[cellOfPoint[point]];
             view.Earlier[point] = cell.Last;
             cell.Last = point;
-            cell.Highest += (point - cell.Highest) * (view.Z[point] > cell.Height ? 1 : 0);
-            cell.Height = double.MaxNative(cell.Height, view.Z[point]);
+            if (view.Z[point] > cell.Height)
+            {
+                (cell.Highest, cell.Height) = (point, view.Z[point]);
+            }
         }
     }
 
