@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -41,25 +40,6 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
             : throw new Restart(() => run.Catalog.Measure(block.File));
     }
 
-    /// <summary>A copy of a cached block's points, with their ids made whole.</summary>
-    public static PointSet Take(PointSet cached, BlockAddress block, ReadOnlySpan<int> positions, ColumnSet wanted)
-    {
-        bool hasIds = cached.Columns.Has(PointFields.Id);
-        PointSet taken = cached.Select(positions, hasIds ? wanted : wanted.Except(PointFields.Id));
-        if (wanted.Fields.HasFlag(PointFields.Id))
-        {
-            taken.Columns.Add(PointFields.Id);
-            Span<long> ids = taken.Columns.Id;
-            long first = block.File.FirstIdOf(block.Index);
-            for (int index = 0; index < ids.Length; index++)
-            {
-                ids[index] = first + (hasIds ? ids[index] : positions[index]);
-            }
-        }
-
-        return taken;
-    }
-
     /// <summary>The block in every view, in the order of the views.</summary>
     public CachedBlock[] AcquireAll(BlockAddress block) => Acquire(block, neededIn: null);
 
@@ -69,23 +49,25 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
     public PointSet Read(BlockView view, Box region, ColumnSet wanted, out bool sawPoints)
     {
         BlockAddress[] blocks = [.. BlocksIn(region)];
-        var parts = new (bool IsDone, PointSet? Points, bool SawPoints)[blocks.Length];
-
-        // Threads with neighbouring chunks want the same blocks. Waiting for each other's would make them take turns.
-        run.Workers.For(blocks.Length, index =>
-            parts[index] = ReadPart(view, blocks[index], region, wanted, waits: false));
-        for (int index = 0; index < blocks.Length; index++)
+        var readings = new Reading?[blocks.Length];
+        try
         {
-            parts[index] = parts[index].IsDone
-                ? parts[index]
-                : ReadPart(view, blocks[index], region, wanted, waits: true);
-        }
+            // Neighbouring chunks want the same blocks. Waiting for each other's would make their threads take turns.
+            run.Workers.For(blocks.Length, index =>
+                readings[index] = TryRead(view, blocks[index], region, wanted, waits: false));
+            for (int index = 0; index < blocks.Length; index++)
+            {
+                readings[index] ??= TryRead(view, blocks[index], region, wanted, waits: true);
+            }
 
-        sawPoints = parts.Any(part => part.SawPoints);
-        List<PointSet> sets = [.. parts.Select(part => part.Points).OfType<PointSet>()];
-        PointSet whole = PointSet.Concatenate(sets, wanted, survey.Lattice);
-        sets.ForEach(set => set.Dispose());
-        return whole;
+            sawPoints = readings.Any(reading => reading?.SawPoints == true);
+            BlockPart[] parts = [.. readings.Select(reading => reading?.Part).OfType<BlockPart>()];
+            return BlockPart.Join(parts, wanted, survey.Lattice);
+        }
+        finally
+        {
+            Array.ForEach(readings, reading => reading?.Part?.Dispose());
+        }
     }
 
     /// <summary>Notes that a view is read beyond the plan, as across a lake, so no block of it is ever spent.</summary>
@@ -177,20 +159,25 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         return run.Session.Blocks.Add(key, viewed);
     }
 
-    private (bool IsDone, PointSet? Points, bool SawPoints) ReadPart(
-        BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)
+    /// <summary>Null if another thread is at it.</summary>
+    private Reading? TryRead(BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)
     {
-        using CachedBlock? cached =
-            run.Session.Blocks.TryAcquire(KeyOf(block, view)) ?? TryLoad(view, block, region, waits);
-        Box closed = region.Expand(survey.Lattice.X.Scale / 2);
-        if (cached is null || !cached.Bounds.Intersects(closed))
+        CachedBlock? cached = run.Session.Blocks.TryAcquire(KeyOf(block, view)) ?? TryLoad(view, block, region, waits);
+        if (cached is null)
         {
-            return (cached is not null || !MayTouch(block, region), null, cached?.PassedFilter > 0);
+            return MayTouch(block, region) ? null : new Reading(null, SawPoints: false);
         }
 
-        using var positions = new PooledArray<int>(cached.Points.Count);
-        int count = cached.Points.FindIn(closed, positions.Span);
-        return (true, Take(cached.Points, block, positions.Span[..count], wanted), true);
+        Box closed = region.Expand(survey.Lattice.X.Scale / 2);
+        if (cached.Bounds.Intersects(closed))
+        {
+            return new Reading(new BlockPart(cached, block, closed, wanted), SawPoints: true);
+        }
+
+        using (cached)
+        {
+            return new Reading(null, SawPoints: cached.PassedFilter > 0);
+        }
     }
 
     /// <summary>Null if another thread is at it, or if the block proves to lie elsewhere.</summary>
@@ -220,4 +207,6 @@ internal sealed class BlockReader(Run run, Survey survey, IReadOnlyList<BlockVie
         Array.ForEach(all, acquired => acquired.Dispose());
         return own;
     }
+
+    private sealed record Reading(BlockPart? Part, bool SawPoints);
 }

@@ -94,7 +94,7 @@ internal sealed class Pass
         {
             using var all = new PooledArray<int>(points.Count);
             Rows.FillSequence(all.Span);
-            points = chunk.Keep(BlockReader.Take(points, chunk.Block!.Value, all.Span, wanted));
+            points = chunk.Keep(BlockPart.Take(points, chunk.Block!.Value, all.Span, wanted));
         }
 
         chunk.Supply(stage, points);

@@ -49,29 +49,45 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         }
     }
 
+    /// <summary>A set with arbitrary content, unless it would be too large to work on.</summary>
+    public static PointSet ForChunk(long count, ColumnSet wanted, Lattice lattice) =>
+        count <= Array.MaxLength / (2 * sizeof(double))
+            ? new PointSet((int)count, wanted, lattice)
+            : throw new JobException(
+                $"A chunk holds {count:N0} points, too many at once; choose a smaller chunk_size.");
+
     /// <summary>The parts one after another, with the columns wanted.</summary>
     public static PointSet Concatenate(IReadOnlyList<PointSet> parts, ColumnSet wanted, Lattice lattice)
     {
-        long count = parts.Sum(part => (long)part.Count);
-        if (count > Array.MaxLength / (2 * sizeof(double)))
-        {
-            throw new JobException($"A chunk holds {count:N0} points, too many at once; choose a smaller chunk_size.");
-        }
-
-        var whole = new PointSet((int)count, wanted, lattice);
+        PointSet whole = ForChunk(parts.Sum(part => (long)part.Count), wanted, lattice);
         int at = 0;
         foreach (PointSet part in parts)
         {
-            whole.Columns.Copy(part.Columns, 0, part.Count, at, wanted.Fields);
-            foreach (string name in wanted.Attributes)
-            {
-                part.Attribute(name).CopyTo(whole.Attribute(name)[at..]);
-            }
-
+            whole.Place(part, at);
             at += part.Count;
         }
 
         return whole;
+    }
+
+    /// <summary>Fills its columns, from a position on, with all points of another set.</summary>
+    public void Place(PointSet part, int at)
+    {
+        columns.Copy(part.Columns, 0, part.Count, at, columns.Fields);
+        foreach (string name in attributes.Keys)
+        {
+            part.Attribute(name).CopyTo(Attribute(name)[at..]);
+        }
+    }
+
+    /// <summary>The same with the points at ascending positions.</summary>
+    public void Gather(PointSet source, ReadOnlySpan<int> positions, int at, PointFields leftOut = PointFields.None)
+    {
+        columns.Gather(source.Columns, positions, at, columns.Fields & ~leftOut);
+        foreach (string name in attributes.Keys)
+        {
+            Rows.Gather(source.BytesOf(name), positions, BytesOf(name)[(at * sizeof(double))..], sizeof(double));
+        }
     }
 
     public Point2 PositionOf(int index) =>
@@ -149,14 +165,8 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
     /// <summary>A copy of the points at ascending positions, by default with all columns.</summary>
     public PointSet Select(ReadOnlySpan<int> positions, ColumnSet? wanted = null)
     {
-        wanted ??= Loaded;
-        var chosen = new PointSet(positions.Length, wanted, lattice) { Region = Region };
-        chosen.Columns.Gather(columns, positions, 0, wanted.Fields);
-        foreach (string name in wanted.Attributes)
-        {
-            Rows.Gather(BytesOf(name), positions, chosen.BytesOf(name), sizeof(double));
-        }
-
+        var chosen = new PointSet(positions.Length, wanted ?? Loaded, lattice) { Region = Region };
+        chosen.Gather(this, positions, 0);
         return chosen;
     }
 
