@@ -36,7 +36,7 @@ internal sealed class ClassifyPoi : Algorithm
             Gives a class to the points that meet a condition and lie in a region. Either may be left out. All other
             points keep their class.
             """,
-        Example = "--input tiles --class 9 --roi lakes.gpkg --where \"Z < 0.5\" --output classified",
+        Example = "--input heights --class 9 --roi lakes.gpkg --where \"Z < 0.5\" --output classified",
         Tags = ["points of interest", "reclassify", "water", "buildings"],
         Parameters = [Class, Condition, Region, Inverse, Output],
     };

@@ -26,7 +26,7 @@ internal sealed class CatalogChunks : Algorithm
             The plan is that of a demanding job such as forest_inventory. Lighter jobs can take larger chunks, and those
             that need no neighbours take none.
             """,
-        Example = "--input tiles --memory 2G --output chunks.gpkg",
+        Example = "--input tiles --chunk-size 100 --memory 2G --output chunks.gpkg",
         Tags = ["plan", "memory", "opt_chunk_size"],
         Parameters = [Output],
     };

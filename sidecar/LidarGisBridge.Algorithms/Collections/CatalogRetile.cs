@@ -28,7 +28,7 @@ internal sealed class CatalogRetile : Algorithm
 
             No algorithm here needs tiles or buffers; this is for other software, and for undoing its buffers.
             """,
-        Example = "--input tiles --chunk-size 500 --output \"retiled/{XLEFT}_{YBOTTOM}.laz\"",
+        Example = "--input tiles --chunk-size 100 --output \"retiled/{XLEFT}_{YBOTTOM}.laz\"",
         Tags = ["tile", "split", "buffer", "lastile"],
         Parameters = [Buffer, Output],
     };

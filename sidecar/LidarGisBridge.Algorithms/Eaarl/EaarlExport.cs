@@ -62,7 +62,7 @@ internal sealed class EaarlExport : Algorithm
 
             The table is several times as large as the TLD files, so choose some rasters or a span of time.
             """,
-        Example = "--input flight.idx --raster-start 100 --raster-stop 120 --output waveforms.csv",
+        Example = "--input flight/flight.idx --raster-start 10 --raster-stop 12 --output waveforms.csv",
         Tags = ["tld", "edb", "waveform", "centroid", "usgs"],
         Reads = Reads.Nothing,
         Parameters =

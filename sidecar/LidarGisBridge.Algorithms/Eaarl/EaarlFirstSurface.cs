@@ -35,7 +35,7 @@ internal sealed class EaarlFirstSurface : Algorithm
             It has been checked against eaarl-py on generated flights only. Compare a known place with your result: the
             wrong sign of time_correction moves all points about 1.5 km along the track.
             """,
-        Example = "--input flight.idx --ins flight-ins.csv --ops flight.ops.json --output surface.laz",
+        Example = "--input flight/flight.idx --ins flight/ins.csv --ops flight/ops.json --output surface.laz",
         Tags = ["tld", "edb", "waveform", "rcf", "usgs", "coast"],
         Reads = Reads.Nothing,
         Parameters =

@@ -36,7 +36,7 @@ internal sealed class EaarlTimeOffset : Algorithm
 
             Changes go to a new index, which differs in nothing else.
             """,
-        Example = "--input flight.idx --mode adjust --offset -2 --output corrected.idx",
+        Example = "--input flight/flight.idx --mode adjust --offset -2 --output flight/corrected.idx",
         Tags = ["tld", "edb", "time", "usgs"],
         Reads = Reads.Nothing,
         Parameters =

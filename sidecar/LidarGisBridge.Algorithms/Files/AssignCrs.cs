@@ -19,7 +19,7 @@ internal sealed class AssignCrs : Algorithm
             Writes the points with another coordinate system in their header. Coordinates stay as they are, so this is
             for files that state none or the wrong one.
             """,
-        Example = "--input tiles --crs EPSG:2949 --output corrected",
+        Example = "--input tiles --crs EPSG:25833 --output corrected",
         Tags = ["CRS", "projection", "EPSG", "st_crs"],
         AcceptsEmpty = true,
         AcceptsMixedCrs = true,

@@ -40,7 +40,7 @@ internal sealed class LasCheck : Algorithm
             Each finding has a code, which the manual lists. Findings do not make the run fail, not even an unreadable
             file.
             """,
-        Example = "--input tiles --deep --output findings.gpkg",
+        Example = "--input delivery --deep --output findings.gpkg",
         Tags = ["validate", "quality", "QA", "QC", "lasvalidate", "inspect"],
         CannotBeStep = true,
         InspectsFiles = true,

@@ -69,7 +69,7 @@ internal sealed class SimulateForest : Algorithm
                 Ground, water and a little noise are classified. The points have returns, GPS times and a coordinate
                 system (UTM zone 33 north).
                 """,
-            Example = "--output tiles --output-trees truth.gpkg --size 1000",
+            Example = "--size 200 --tile-size 100 --output tiles --output-trees truth.gpkg",
             Tags = ["sample", "demo", "synthetic", "test data"],
             Reads = Reads.Nothing,
             Parameters = [Size, Stand, Density, TileSize, Seed, Output, TreesOutput],

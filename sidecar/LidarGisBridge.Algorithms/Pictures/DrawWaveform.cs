@@ -26,7 +26,7 @@ internal sealed class DrawWaveform : Algorithm
             A centroid is the centre of mass above the first sample. For EAARL returns it is that of the first samples,
             as in eaarl_export; for LAS, that of the samples that reach a tenth of the peak.
             """,
-        Example = "--input flight.idx --raster 100 --pulse 60 --output pulse.png",
+        Example = "--input flight/flight.idx --raster 10 --pulse 60 --output pulse.png",
         Tags = ["full waveform", "FWF", "EAARL", "centroid", "echo", "plot"],
         Reads = Reads.Nothing,
         Parameters =

@@ -41,7 +41,7 @@ internal sealed class ClipTransect : Algorithm
         Help = """
             Cuts out the points in a strip between two positions.
             """,
-        Example = "--input tiles --p1 500100,5200100 --p2 500300,5200200 --width 4 --output strip.laz",
+        Example = "--input tiles --p1 500010,5200020 --p2 500110,5200100 --width 4 --output strip.laz",
         Tags = ["profile", "cross section", "strip", "corridor"],
         Parameters = [Start, End, Width, Turns, Output],
     };

@@ -59,7 +59,7 @@ internal sealed class DecimatePoints : Algorithm
             random keeps density times the area that the file covers, which is that of its occupied cells or, for a
             small or sparse file, of its convex hull.
             """,
-        Example = "--input tiles --method homogenize --density 2 --output thinned",
+        Example = "--input tiles --method homogenize --density 1 --output thinned",
         Tags = ["subsample", "lasthin", "density", "homogenize", "random", "highest"],
         Parameters = [Method, Density, Resolution, UsesPulses, Count, Seed, Output],
     };

@@ -14,7 +14,7 @@ internal sealed class FilterDuplicates : Algorithm
             Keeps the first of the points that are equal in X, Y and Z. Each file is treated alone, so the buffers of
             overlapping tiles stay; catalog_retile removes those.
             """,
-        Example = "--input tiles --output unique",
+        Example = "--input delivery --output unique",
         Tags = ["lasduplicate", "repeated", "unique"],
         Parameters = [Output],
     };

@@ -20,7 +20,7 @@ internal sealed class FilterPoints : Algorithm
 
             Fixed fields that are not selected become 0, and extra attributes that are not selected are left out.
             """,
-        Example = "--input tiles --filter \"-keep_first -drop_class 7\" --where \"Z > 2\" --output out",
+        Example = "--input heights --filter \"-keep_first -drop_class 7\" --where \"Z > 2\" --output vegetation",
         Tags = ["subset", "las2las", "select", "filter_poi", "filter_first", "filter_ground", "readLAS"],
         Parameters = [SharedParameters.Where, Select, Output],
     };

@@ -34,7 +34,7 @@ internal sealed class Reproject : Algorithm
             Transforms the points to another coordinate system, by the way that PROJ picks. Z changes only when both
             systems have a vertical part, so heights in feet otherwise stay in feet.
             """,
-        Example = "--input tiles --crs EPSG:32618 --output utm",
+        Example = "--input tiles --crs EPSG:3035 --output reprojected",
         Tags = ["CRS", "projection", "transform", "warp", "st_transform"],
         Parameters = [Crs, Scale, Output],
     };

@@ -22,7 +22,7 @@ internal sealed class InterpretWaveform : Algorithm
             The input has point format 4, 5, 9 or 10, with its waveforms inside or in a .wdp or .wdz beside it. The
             returns of a pulse share one waveform, which is written once.
             """,
-        Example = "--input waveforms.laz --filter \"-keep_every_nth 100\" --output samples.laz",
+        Example = "--input waveforms.las --filter \"-keep_every_nth 100\" --output samples.laz",
         Tags = ["full waveform", "FWF", "wdp", "wdz", "amplitude"],
         CannotBeStep = true,
         Parameters = [Output],

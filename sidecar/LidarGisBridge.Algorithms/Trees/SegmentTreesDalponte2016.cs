@@ -35,7 +35,7 @@ internal sealed class SegmentTreesDalponte2016 : Algorithm
 
             {OutputsHelp}
             """,
-        Example = "--chm canopy.tif --treetops tops.gpkg --output-crowns crowns.gpkg",
+        Example = "--input heights --chm canopy.tif --treetops tops.gpkg --output trees",
         Tags = ["segmentation", "crown", "delineation", "ITS", "segment_trees"],
         Reads = Reads.OptionalPoints,
         Parameters = [CanopyModel, Tops, LowestHeight, Extent, ShareOfTop, ShareOfMean, IdField, .. Outputs],

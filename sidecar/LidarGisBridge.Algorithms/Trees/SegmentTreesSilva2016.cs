@@ -32,7 +32,7 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
 
             {OutputsHelp}
             """,
-        Example = "--chm canopy.tif --treetops tops.gpkg --output-crowns crowns.gpkg",
+        Example = "--input heights --chm canopy.tif --treetops tops.gpkg --output trees",
         Tags = ["segmentation", "crown", "Voronoi", "ITS", "segment_trees"],
         Reads = Reads.OptionalPoints,
         Parameters = [CanopyModel, Tops, Width, Exclusion, IdField, .. Outputs],

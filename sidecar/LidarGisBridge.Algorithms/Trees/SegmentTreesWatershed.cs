@@ -38,7 +38,7 @@ internal sealed class SegmentTreesWatershed : Algorithm
 
             {OutputsHelp}
             """,
-        Example = "--chm canopy.tif --output-crowns crowns.gpkg",
+        Example = "--input heights --chm canopy.tif --output trees --output-crowns crowns.gpkg",
         Tags = ["segmentation", "crown", "flooding", "ITS", "segment_trees"],
         Reads = Reads.OptionalPoints,
         Parameters = [CanopyModel, LowestHeight, Tolerance, Neighbours, .. Outputs],

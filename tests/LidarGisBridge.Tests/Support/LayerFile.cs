@@ -11,12 +11,14 @@ internal sealed class LayerFile
 {
     private static readonly string[] CsvOptions = ["AUTODETECT_TYPE=YES", "X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y"];
 
+    private readonly Field[] schema;
     private readonly (byte[]? Wkb, object?[] Values)[] rows;
 
     public LayerFile(string path)
     {
         using var reader = new VectorReader(path, path.EndsWith(".csv", StringComparison.Ordinal) ? CsvOptions : []);
-        Fields = [.. reader.Fields.Select(column => column.Name)];
+        schema = [.. reader.Fields];
+        Fields = [.. schema.Select(column => column.Name)];
         Crs = reader.Crs;
         rows = [.. reader.Read()];
     }
@@ -54,7 +56,8 @@ internal sealed class LayerFile
     public void MustEqual(LayerFile expected)
     {
         Assert.NotEmpty(rows);
-        Assert.Equal(expected.Fields, Fields);
+        Assert.Equal(expected.schema, schema);
+        Assert.Equal(expected.Crs?.Wkt, Crs?.Wkt);
         Assert.Equal(expected.rows.Select(row => row.Values), rows.Select(row => row.Values));
         Assert.Equal(expected.rows.Select(row => row.Wkb), rows.Select(row => row.Wkb));
     }

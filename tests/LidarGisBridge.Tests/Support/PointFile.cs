@@ -76,6 +76,20 @@ internal sealed class PointFile(string path)
         writer.Complete();
     }
 
+    /// <summary>Compares the header, its records with the coordinate system, and every byte of the points.</summary>
+    public void MustEqual(PointFile expected)
+    {
+        Assert.NotEqual(0, Header.PointCount);
+        Assert.Equal(expected.HeaderFields(), HeaderFields());
+        Assert.Equal(expected.Header.CountsByReturn, Header.CountsByReturn);
+        Assert.Equal(expected.Records(), Records());
+        foreach (((PointFields field, byte[] wanted), (_, byte[] found)) in expected.Columns().Zip(Columns()))
+        {
+            int same = wanted.AsSpan().CommonPrefixLength(found);
+            Assert.True(same == wanted.Length, $"{field} differs at point {same * Header.PointCount / wanted.Length}.");
+        }
+    }
+
     private static void Store(Point point, PointColumns columns, int index, Axis axis)
     {
         columns.X[index] = checked((int)Math.Round(axis.ToSteps(point.X)));
@@ -89,6 +103,26 @@ internal sealed class PointFile(string path)
         {
             Assert.True(StandardAttribute.Find(name)!.TryWrite(columns, index, value));
         }
+    }
+
+    private LasHeader HeaderFields() => Header with { CountsByReturn = [], Records = [], Padding = default };
+
+    private IEnumerable<string> Records() => Header.WithoutStorageRecords().Records
+        .Select(record => $"{record.UserId} {record.RecordId} {Convert.ToHexString(record.ReadPayload())}");
+
+    private IEnumerable<(PointFields Field, byte[] Bytes)> Columns()
+    {
+        var columns = PointColumns.Each(Header.Layout.Fields).ToDictionary(field => field, _ => new List<byte>());
+        for (int block = 0; block < dataset.Blocks.Count; block++)
+        {
+            using PointColumns points = dataset.Read(block, PointFields.Stored);
+            foreach ((PointFields field, List<byte> bytes) in columns)
+            {
+                bytes.AddRange(points.Bytes(field));
+            }
+        }
+
+        return columns.Select(column => (column.Key, column.Value.ToArray()));
     }
 
     private double[] Read(int block, string attribute)

@@ -58,6 +58,7 @@ internal sealed class RasterFile
     {
         Assert.Equal(expected.Layout with { Bands = Layout.Bands, Crs = Layout.Crs }, Layout);
         Assert.Equal(expected.Layout.Bands, Layout.Bands);
+        Assert.Equal(expected.Layout.Crs?.Wkt, Layout.Crs?.Wkt);
         Assert.NotEmpty(Filled);
         Assert.All(Layout.Bands, (_, band) => Assert.Equal(expected.Band(band), Band(band)));
     }
