@@ -180,7 +180,7 @@ internal sealed class Run : IDisposable
 
     private static JobException? Explain(Exception error) => error switch
     {
-        PointCloudException or GdalException => new JobException(error.Message, error),
+        PointCloudException or GdalException or PublishException => new JobException(error.Message, error),
         IOException or UnauthorizedAccessException => new JobException(
             $"An output cannot be written ({error.Message.TrimEnd('.')}); check the folder's free space and "
             + "permissions.", error),

@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Execution;
@@ -27,7 +28,7 @@ internal sealed record SavedTask(string Stamp, TaskLog Log, IReadOnlyList<Piece>
             pieces.Output.Write(EndMark);
         }
 
-        File.Move(partial, path, overwrite: true);
+        FileHolds.Move(partial, path);
         return task;
     }
 

@@ -1,3 +1,5 @@
+using LidarGisBridge.Engine.Outputs;
+
 namespace LidarGisBridge.Engine.Execution;
 
 /// <summary>Files of the work folder that another process must see complete or not at all.</summary>
@@ -14,7 +16,7 @@ internal static class WholeFile
             write(writer);
         }
 
-        File.Move(partial, path, overwrite: true);
+        FileHolds.Move(partial, path);
     }
 
     /// <summary>False when the file is missing or, after a power cut, empty.</summary>

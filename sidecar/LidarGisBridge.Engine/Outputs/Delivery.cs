@@ -16,6 +16,7 @@ internal sealed record PlannedOutput(Product[] Parts, OutputFile[] Files);
 internal sealed class Delivery
 {
     private const string FailuresSuffix = ".failed.gpkg";
+    private const string FailuresLayer = "failed";
 
     /// <summary>What a file that is being written holds in memory, at most.</summary>
     private const long BytesPerOpenFile = 40 << 20;
@@ -44,6 +45,12 @@ internal sealed class Delivery
         }
 
         CheckPaths();
+        if (!run.Role.IsGuest)
+        {
+            Destination.Check([.. Files.Select(file => file.Path)]);
+            Array.ForEach(EarlierFailureMap(), Destination.RequireReplaceable);
+        }
+
         if (jobs[0].PlacesResults && !run.Role.IsShared)
         {
             run.Workers.Meanwhile(() => _ = jobs[0].Crs);
@@ -57,6 +64,8 @@ internal sealed class Delivery
     /// <summary>Rasters are compressed on all threads, so they best fill the time that the others leave.</summary>
     private IEnumerable<OutputFile> RastersLast =>
         outputs.OrderBy(output => output.Parts[0] is RasterProduct).SelectMany(output => output.Files);
+
+    private string FailuresPath => OutputName.AnchorOf(run.Declaration, run.Arguments) + FailuresSuffix;
 
     private int FilesAtOnce => (int)Math.Clamp(run.Memory.ForChunks / BytesPerOpenFile, 1, run.Threads);
 
@@ -119,9 +128,9 @@ internal sealed class Delivery
             .Where(output => output.Parts[0].Name is null)
             .Select(output => output.Parts[0].TextOf(output.Parts)));
         run.Cancellation.ThrowIfCancellationRequested();
-        Array.ForEach(written, file => staging.Publish(file.Path));
-        return new RunResult(
-            ListOutputs(), [.. written.Select(file => file.Path)], text, failures.Length, run.Progress.PointsDecoded);
+        string[] paths = [.. written.Select(file => file.Path)];
+        staging.Publish(paths, EarlierFailureMap().Except(paths));
+        return new RunResult(ListOutputs(), paths, text, failures.Length, run.Progress.PointsDecoded);
     }
 
     private OutputFile[] Plan(Product[] parts)
@@ -228,18 +237,16 @@ internal sealed class Delivery
         return listed;
     }
 
-    /// <summary>Also removes the map that an earlier run left, once there is nothing to put on it.</summary>
+    /// <summary>The map of failures that an earlier run left, unless the user has added layers to its file.</summary>
+    private string[] EarlierFailureMap() => FailuresPath is var path
+        && GeoPackageUpdate.IsGeoPackage(path)
+        && GeoPackageUpdate.TablesOf(path) is [FailuresLayer] ? [path] : [];
+
     private OutputFile[] MapFailures(Failure[] failures)
     {
         Array.ForEach(failures, failure => run.Warn($"Left out: {failure.Message}"));
-        string path = OutputName.AnchorOf(run.Declaration, run.Arguments) + FailuresSuffix;
         if (failures.Length == 0 || !run.Declaration.Parameters.OfType<OutputParameter>().Any(run.Arguments.Has))
         {
-            if (File.Exists(path))
-            {
-                File.Delete(path);
-            }
-
             return [];
         }
 
@@ -250,7 +257,8 @@ internal sealed class Delivery
                 failure.Box.IsEmpty ? [] : Shapes.PolygonOf(failure.Box.Corners).ToWkb(),
                 failure.File,
                 failure.Message));
-        var file = new OutputFile(path, staged => FeatureProduct.Write(staged, path, schema, rows, jobs[0], "failed"));
+        var file =
+            new OutputFile(FailuresPath, path => FeatureProduct.Write(path, schema, rows, jobs[0], FailuresLayer));
         staging.Write(file);
         return [file];
     }

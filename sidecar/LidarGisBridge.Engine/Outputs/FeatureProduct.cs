@@ -29,14 +29,9 @@ internal sealed class FeatureProduct(
         }
     }
 
-    /// <summary>Returns whether there was any feature. A GeoPackage at the final path keeps its other layers.</summary>
+    /// <summary>Returns whether there was any feature.</summary>
     public static bool Write(
-        string path,
-        string finalPath,
-        FeatureSchema schema,
-        IEnumerable<Feature> features,
-        Job job,
-        string? layer = null)
+        string path, FeatureSchema schema, IEnumerable<Feature> features, Job job, string? layer = null)
     {
         long count = 0;
         IEnumerable<Feature> counted = features.Select(feature =>
@@ -53,16 +48,6 @@ internal sealed class FeatureProduct(
         }
 
         layer ??= VectorWriter.LayerNameFor(path);
-        if (File.Exists(finalPath) && VectorWriter.HoldsMoreThan(finalPath, layer))
-        {
-            // Changes that another program has not yet merged into the file lie in its write-ahead log.
-            File.Copy(finalPath, path);
-            if (File.Exists(finalPath + "-wal"))
-            {
-                File.Copy(finalPath + "-wal", path + "-wal");
-            }
-        }
-
         using var writer = new VectorWriter(path, layer, schema.Geometry, schema.Fields, job.Crs);
         foreach (Feature feature in counted)
         {
@@ -89,7 +74,7 @@ internal sealed class FeatureProduct(
         var files = FilesOf<FeatureProduct>(parts, name, _ => 0).ToList();
         return files.Select(file => new OutputFile(
             file.Key,
-            path => Write(path, file.Key, schema, file.SelectMany(piece => piece.Part.Inside(piece.Box)), Job)
+            path => Write(path, schema, file.SelectMany(piece => piece.Part.Inside(piece.Box)), Job)
                 || name.IsPlain)
         {
             Weight = parts.Sum(part => part.Weight) / files.Count,

@@ -84,6 +84,6 @@ internal sealed class ReportProduct(Job job, OutputName? name, Func<JsonObject> 
                 }))];
         IEnumerable<Feature> features =
             rows.Select(row => Feature.Of([], [.. fields.Select(field => row.GetValueOrDefault(field.Name))]));
-        return FeatureProduct.Write(path, Name.FullPath, new FeatureSchema(GeometryKind.None, fields), features, Job);
+        return FeatureProduct.Write(path, new FeatureSchema(GeometryKind.None, fields), features, Job);
     }
 }

@@ -9,11 +9,6 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal sealed class Staging(WorkFolder work)
 {
-    /// <summary>
-    /// Files that describe an earlier result of the same name, and would be wrong beside the new one.
-    /// </summary>
-    private static readonly string[] Companions = [".aux.xml", ".ovr", "-wal", "-shm", "-journal"];
-
     private readonly ConcurrentDictionary<string, string?> stagedByPath = [];
 
     /// <summary>Where a finished file is for now; null if it was left out.</summary>
@@ -69,60 +64,24 @@ internal sealed class Staging(WorkFolder work)
         }
     }
 
-    public void Publish(string path)
+    /// <summary>Gives all the files their names and removes the outdated ones, or changes nothing.</summary>
+    public void Publish(IEnumerable<string> paths, IEnumerable<string> outdated)
     {
-        string staged = stagedByPath[path]!;
-        string folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
-        foreach (string entry in Directory.GetFileSystemEntries(Path.GetDirectoryName(staged)!)
-            .OrderBy(entry => entry == staged))
+        using var publication = new Publication();
+        foreach (string path in paths)
         {
-            Move(entry, Path.Join(folder, Path.GetFileName(entry)));
+            publication.Add(stagedByPath[path]!, path);
         }
 
-        IEnumerable<string> outdated = Companions.Select(suffix => path + suffix);
-        bool holdsPoints = Path.GetExtension(path).ToUpperInvariant() is ".LAS" or ".LAZ";
-        foreach (string companion in holdsPoints ? [Path.ChangeExtension(path, ".lax")] : outdated)
+        foreach (string path in outdated)
         {
-            // An index beside x.las and x.laz may belong to the other.
-            if (!holdsPoints || !File.Exists(Path.ChangeExtension(path, path.EndsWith('s') ? ".laz" : ".las")))
-            {
-                File.Delete(companion);
-            }
+            publication.Remove(path);
         }
+
+        publication.Commit();
     }
 
     private static string ReceiptOf(string staged) => Path.GetDirectoryName(staged) + ".done";
-
-    private static void Move(string source, string target)
-    {
-        if (Directory.Exists(source))
-        {
-            if (Directory.Exists(target))
-            {
-                Directory.Delete(target, recursive: true);
-            }
-
-            Directory.CreateDirectory(target);
-            Array.ForEach(Directory.GetFiles(source), file =>
-                File.Move(file, Path.Join(target, Path.GetFileName(file))));
-            return;
-        }
-
-        // From another disk a move is a copy, so it goes by way of a name that nobody takes for the result.
-        string near = Path.Join(Path.GetDirectoryName(target), $".{Path.GetRandomFileName()}.partial");
-        try
-        {
-            File.Move(source, near);
-            File.Move(near, target, overwrite: true);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            File.Delete(near);
-            throw new JobException(
-                $"{target} cannot be replaced ({error.Message.TrimEnd('.')}); close it in other programs and run "
-                + "again.", error);
-        }
-    }
 
     /// <summary>
     /// Each file has a folder to itself, because some formats put further files beside the one named.

@@ -51,9 +51,6 @@ internal sealed class TileWork : IWorkList
     private static bool IsTiled(Product product, OutputFile[] files) =>
         product.Gather is null && (files.Length > 1 || product.Name is { Parameter: "" });
 
-    /// <summary>The file that it replaces counts too, since a GeoPackage keeps its other layers.</summary>
-    private static OutputFile Stamped(OutputFile file, string premises) => file with
-    {
-        Stamp = file.Stamp ?? (() => $"{premises} {File.GetLastWriteTimeUtc(file.Path).Ticks}"),
-    };
+    private static OutputFile Stamped(OutputFile file, string premises) =>
+        file with { Stamp = file.Stamp ?? (() => premises) };
 }

@@ -133,6 +133,13 @@ internal static partial class Datasets
     [LibraryImport("gdal", EntryPoint = "GDALDatasetCreateLayer", StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint CreateLayer(nint dataset, string name, nint system, int geometryType, string?[] options);
 
+    /// <summary>Returns the rows as a layer, or 0 for a statement that gives none.</summary>
+    [LibraryImport("gdal", EntryPoint = "GDALDatasetExecuteSQL", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint ExecuteSql(nint dataset, string statement, nint spatialFilter, string? dialect);
+
+    [LibraryImport("gdal", EntryPoint = "GDALDatasetReleaseResultSet")]
+    public static partial void ReleaseResultSet(nint dataset, nint rows);
+
     [LibraryImport("gdal", EntryPoint = "GDALDatasetStartTransaction")]
     public static partial int StartTransaction(nint dataset, int force);
 

@@ -20,6 +20,18 @@ internal static partial class Ogr
     [LibraryImport("gdal", EntryPoint = "OGR_L_GetSpatialRef")]
     public static partial nint GetSpatialRef(nint layer);
 
+    [LibraryImport("gdal", EntryPoint = "OGR_L_GetGeomType")]
+    public static partial int GetGeometryType(nint layer);
+
+    [LibraryImport("gdal", EntryPoint = "OGR_L_GetFIDColumn")]
+    public static partial nint GetIdColumn(nint layer);
+
+    [LibraryImport("gdal", EntryPoint = "OGR_L_GetGeometryColumn")]
+    public static partial nint GetGeometryColumn(nint layer);
+
+    [LibraryImport("gdal", EntryPoint = "OGR_L_SyncToDisk")]
+    public static partial int SyncToDisk(nint layer);
+
     [LibraryImport("gdal", EntryPoint = "OGR_L_ResetReading")]
     public static partial void ResetReading(nint layer);
 
@@ -55,6 +67,9 @@ internal static partial class Ogr
 
     [LibraryImport("gdal", EntryPoint = "OGR_F_Destroy")]
     public static partial void DestroyFeature(nint feature);
+
+    [LibraryImport("gdal", EntryPoint = "OGR_F_SetFrom")]
+    public static partial int CopyFeature(nint feature, nint source, int isForgiving);
 
     [LibraryImport("gdal", EntryPoint = "OGR_F_SetFID")]
     public static partial int SetFeatureId(nint feature, long id);

@@ -52,25 +52,6 @@ internal sealed class VectorWriter : IDisposable
 
     public static bool Supports(string extension) => DriverFor(extension) != 0;
 
-    /// <summary>Whether the file is a GeoPackage with something in it that replacing it whole would lose.</summary>
-    public static bool HoldsMoreThan(string path, string layerName)
-    {
-        GdalLibrary.RequireDrivers();
-        nint existing = Datasets.Open(path, Datasets.OpenVector | Datasets.OpenRaster, ["GPKG", null], null, null);
-        if (existing == 0 && IsDatabase(path))
-        {
-            throw new GdalException(
-                $"{path} is locked or damaged, so its other layers cannot be kept; close it in other programs, or "
-                + "choose another output.");
-        }
-
-        bool holdsMore = existing != 0 && (Datasets.GetBandCount(existing) > 0
-            || Datasets.GetLayerCount(existing) > (Datasets.GetLayerByName(existing, layerName) == 0 ? 0 : 1));
-        Datasets.Close(existing);
-        Cpl.ErrorReset();
-        return holdsMore;
-    }
-
     public void Add(ReadOnlySpan<byte> wkb, IReadOnlyList<object?> values)
     {
         nint geometry = 0;
@@ -85,15 +66,6 @@ internal sealed class VectorWriter : IDisposable
     public void Complete() => filler.Complete();
 
     public void Dispose() => filler.Dispose();
-
-    private static bool IsDatabase(string path)
-    {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-        Span<byte> start = stackalloc byte[16];
-        return file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) > 0
-            && start.StartsWith("SQLite format 3"u8)
-            && path.EndsWith(".gpkg", StringComparison.OrdinalIgnoreCase);
-    }
 
     private static string UnusedName(string name, IReadOnlyList<Field> fields) =>
         fields.Any(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
