@@ -47,7 +47,7 @@ internal sealed class WithPopulated : PointwiseStage
         Awaits(ranges = new AttributeRanges(points, attribute));
     }
 
-    public override void Prepare(Job job) => PopulatedFields.Require(ranges, attribute, purpose);
+    public override void Prepare(IStageContext context) => PopulatedFields.Require(ranges, attribute, purpose);
 
-    protected override PointSet Apply(Chunk chunk, PointSet points) => points.Share();
+    protected override PointSet Apply(Chunk chunk, PointSet points) => points.View();
 }

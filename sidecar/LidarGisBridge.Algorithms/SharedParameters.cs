@@ -1,4 +1,3 @@
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Algorithms;
@@ -25,7 +24,7 @@ internal static class SharedParameters
     };
 
     /// <summary>The grid of the template if there is one, and otherwise that of the cell size.</summary>
-    public static PointGrid GridOf(
+    public static RasterGrid GridOf(
         Step step, NumberParameter cellSize, bool withHull = false, Point2 origin = default) =>
         step.Has(Template)
             ? step.GridLike(Template, step.Points, withHull)

@@ -71,7 +71,7 @@ internal static class BufferPool
             MakeRoom(LengthOf(size));
         }
 
-        return Garbage.Allocate(LengthOf(size));
+        return Heap.Current.Allocate(LengthOf(size));
     }
 
     public static void Return(byte[] buffer)
@@ -88,7 +88,7 @@ internal static class BufferPool
     {
         lock (Gate)
         {
-            Garbage.Add(idleBytes);
+            Heap.Current.NoteReleased(idleBytes);
             Array.Clear(Idle);
             (ownedBytes, idleBytes) = (0, 0);
         }
@@ -164,7 +164,7 @@ internal static class BufferPool
                 Idle.MinBy(list => list is [var first, ..] ? first.Time : long.MaxValue)!;
             ownedBytes -= oldest[0].Buffer.Length;
             idleBytes -= oldest[0].Buffer.Length;
-            Garbage.Add(oldest[0].Buffer.Length);
+            Heap.Current.NoteReleased(oldest[0].Buffer.Length);
             oldest.RemoveAt(0);
         }
     }

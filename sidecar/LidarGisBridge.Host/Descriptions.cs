@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Google.Protobuf;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
+using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Host;
 

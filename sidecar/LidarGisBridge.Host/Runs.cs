@@ -1,5 +1,8 @@
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Host.Slurm;
 
 namespace LidarGisBridge.Host;
@@ -16,5 +19,5 @@ internal static class Runs
         IRunListener listener,
         CancellationToken cancellation) => new Arguments(algorithm.Declaration, arguments).Get(Common.Slurm)
         ? new Submitter(algorithm, arguments, listener, cancellation).Run(session)
-        : session.Run(algorithm, arguments, listener, cancellation, new Role { HasEnded = SlurmClient.HasEnded });
+        : session.Run(algorithm, arguments, listener, cancellation, new Executor { HasEnded = SlurmClient.HasEnded });
 }

@@ -1,13 +1,18 @@
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge;
 
 /// <summary>Runs algorithms over surveys. Any number of runs may go on at once.</summary>
 public static class Lidar
 {
+    /// <summary>Runs at the same time divide the memory between them, and nothing is kept once all have ended.
+    /// </summary>
+    private static readonly Session Session = new();
+
     /// <summary>Runs an algorithm of the toolbox, such as <c>rasterize_terrain</c>.</summary>
     /// <param name="arguments">By parameter name, written as on the command line. Repeat a name to give a list.</param>
     /// <param name="progress">Hears the share that is done, from 0 to 1.</param>
@@ -41,10 +46,9 @@ public static class Lidar
             .GroupBy(argument => argument.Name, argument => argument.Value)
             .ToDictionary(values => values.Key, IReadOnlyList<string> (values) => [.. values]);
         var listener = new Listener(progress);
-        using var session = new Session();
         try
         {
-            return new LidarResult(session.Run(algorithm(), texts, listener, cancellation), listener.Warnings);
+            return new LidarResult(Session.Run(algorithm(), texts, listener, cancellation), listener.Warnings);
         }
         catch (JobException error)
         {

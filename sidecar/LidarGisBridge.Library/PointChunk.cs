@@ -1,5 +1,5 @@
 using LidarGisBridge.Buffers;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 
 namespace LidarGisBridge;

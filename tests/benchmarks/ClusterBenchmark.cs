@@ -1,6 +1,7 @@
 using System.Diagnostics;
+using LidarGisBridge.Engine.Cluster;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Execution.Sharing;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Benchmarks;
 
@@ -14,7 +15,7 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
     private const long MostBytes = 1 << 30;
 
     private readonly string output = bench.PathOf(fileName);
-    private Handover? handover;
+    private PendingWork? handover;
 
     private string Work => output + WorkFolder.Suffix;
 
@@ -28,16 +29,16 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
 
     private void RunRounds()
     {
-        Time("planning", new Lead(next => handover = next) { IsFirst = true, Folder = Work });
+        Time("planning", new ClusterCoordinator(next => handover = next) { IsFirst = true, Folder = Work });
         while (handover is { } round)
         {
             handover = null;
             List<string[]> shares = round.Split(TaskCount);
             Time(
                 $"one task of {TaskCount} for {round.Missing.Count:N0} {round.Label}",
-                new Share(shares[0].ToHashSet(), round.Stamp) { Folder = Work });
-            Play(new Share(shares.Skip(1).SelectMany(names => names).ToHashSet(), round.Stamp) { Folder = Work });
-            Time("merging", new Lead(next => handover = next) { Folder = Work });
+                new ClusterWorker(shares[0].ToHashSet(), round.InputKey) { Folder = Work });
+            Play(new ClusterWorker(shares.Skip(1).SelectMany(names => names).ToHashSet(), round.InputKey) { Folder = Work });
+            Time("merging", new ClusterCoordinator(next => handover = next) { Folder = Work });
         }
 
         var clock = Stopwatch.StartNew();
@@ -45,7 +46,7 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
         Console.WriteLine($"  removing the work folder: {clock.Elapsed.TotalSeconds:F1} s");
     }
 
-    private void Time(string name, Role role)
+    private void Time(string name, Executor role)
     {
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         var clock = Stopwatch.StartNew();
@@ -64,7 +65,7 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
         }
     }
 
-    private void Play(Role role)
+    private void Play(Executor role)
     {
         using var session = new Session();
         var arguments = new Dictionary<string, IReadOnlyList<string>>

@@ -1,7 +1,6 @@
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
@@ -81,10 +80,9 @@ internal sealed class GeneratedResults : Algorithm
         public override PointColumns Read(int block, PointFields fields) => throw new NotSupportedException();
     }
 
-    private sealed class Hills() : RasterStage(new Grid(CellSize), "height")
+    private sealed class Hills() : RasterStage(
+        new RasterGrid(new Grid(CellSize), new Grid(CellSize).OwnedBy(Land)), "height")
     {
-        public override CellWindow Extent => Grid.OwnedBy(Land);
-
         public override Raster Compute(Chunk chunk, CellWindow window)
         {
             var raster = new Raster(window);

@@ -84,7 +84,7 @@ internal sealed class RasterizeCanopy : Algorithm
     private static RasterStage FromPoints(Step step)
     {
         bool fills = step.Get(Fill) != "none";
-        PointGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: fills);
+        RasterGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: fills);
         var highest = new HighestPoint(step.Points, grid, step.Get(Subcircle));
         if (!fills)
         {
@@ -113,7 +113,7 @@ internal sealed class RasterizeCanopy : Algorithm
             DataWarnings.OfElevations(step, step.Points);
         }
 
-        PointGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);
+        RasterGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);
         double[] thresholds = isPitFree ? [.. step.Get(Thresholds).Distinct()] : [];
         var points = new CanopyPoints(
             step, grid.Grid, isPitFree ? step.Get(Subcircle) : 0, step.Get(Highest), thresholds);

@@ -1,7 +1,6 @@
 using LidarGisBridge.Algorithms.Metrics;
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Canopy;
@@ -35,7 +34,7 @@ internal sealed class RasterizeDensity : Algorithm
 
     public override void Build(Step step)
     {
-        PointGrid grid = SharedParameters.GridOf(step, Resolution);
+        RasterGrid grid = SharedParameters.GridOf(step, Resolution);
         double area = grid.Grid.CellSize * grid.Grid.CellSize;
         if (!step.Points.AttributeNames.Contains(PulseAttribute))
         {
@@ -46,11 +45,11 @@ internal sealed class RasterizeDensity : Algorithm
         string metrics = $"point_density=length(X) / {area}; "
             + $"pulse_density=length(unique({PulseAttribute}[!is.na({PulseAttribute})])) / {area}";
         var formula = new GroupFormula(
-            new ExpressionText("res", metrics), step.Points.AttributeNames, run: step.Job.Run);
+            new ExpressionText("res", metrics), step.Points.AttributeNames, run: step.Runtime);
         step.Outputs.Write(Output, new MetricRaster(step, step.Points, grid, formula) { Empty = 0 });
     }
 
-    private sealed class Counts(PointStage points, PointGrid grid, double perPoint)
+    private sealed class Counts(PointStage points, RasterGrid grid, double perPoint)
         : BinnedRaster(points, grid, "density", PointFields.XY)
     {
         private const int SliceLength = 1024;

@@ -81,7 +81,7 @@ internal sealed class SmoothHeight : Algorithm
             }
         }
 
-        public override int BytesPerPoint => 70;
+        public override Needs Needs => base.Needs with { BytesPerPoint = 70 };
 
         protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
         {

@@ -61,9 +61,9 @@ internal sealed class IsolatedPoints : BufferedStage
         }
     }
 
-    public override int BytesPerPoint => 50;
+    public override Needs Needs => base.Needs with { BytesPerPoint = 50 };
 
-    public override void Conclude(Tallies tallies) => Reclassified.Report(tallies, "noise");
+    public override void Conclude(Counters tallies) => Reclassified.Report(tallies, "noise");
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)

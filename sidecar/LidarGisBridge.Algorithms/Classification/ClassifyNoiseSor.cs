@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
@@ -59,7 +59,7 @@ internal sealed class ClassifyNoiseSor : Algorithm
         string limit = step.Get(Quantile)
             ? $"limit=quantile(`{Score}`, {m})"
             : $"limit=mean(`{Score}`) + {m} * sd(`{Score}`)";
-        var formula = new GroupFormula(new ExpressionText(Limit.Name, limit), [Score], run: step.Job.Run);
+        var formula = new GroupFormula(new ExpressionText(Limit.Name, limit), [Score], run: step.Runtime);
         var scores = new Scores(step.Points, (int)step.Get(Count));
         var all = new GroupedPoints(scores, Grouping.Whole, formula.Attributes) { IgnoresArea = true };
         step.Outputs.Write(Output, new Marked(step.Store(scores), all, formula));
@@ -105,14 +105,14 @@ internal sealed class ClassifyNoiseSor : Algorithm
             Awaits(scores);
         }
 
-        public override void Prepare(Job job) => limit = job.DeriveValue(this, () =>
+        public override void Prepare(IStageContext context) => limit = context.DeriveValue(() =>
             scores.Describe((_, all) => formula.Evaluate(all)[0]).Select(result => result.Value).SingleOrDefault());
 
-        public override void Conclude(Tallies tallies) => Reclassified.Report(tallies, "noise");
+        public override void Conclude(Counters tallies) => Reclassified.Report(tallies, "noise");
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet marked = points.Share();
+            PointSet marked = points.View();
             marked.Columns.Detach(PointFields.Classification);
             Span<byte> classes = marked.Columns.Classification;
             ReadOnlySpan<double> values = points.Attribute(Score);

@@ -78,7 +78,7 @@ internal sealed class ClassifyPoi : Algorithm
             isInside.Span.Clear();
             regions?.Find(points, (position, _) => isInside.Span[position] = true);
 
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.Columns.Detach(PointFields.Classification);
             Span<byte> classes = result.Columns.Classification;
             foreach (int position in positions.Span[..condition.Select(points, positions.Span)])

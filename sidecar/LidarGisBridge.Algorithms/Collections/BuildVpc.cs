@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Catalog;
 
 namespace LidarGisBridge.Algorithms.Collections;
 
@@ -38,6 +38,6 @@ internal sealed class BuildVpc : Algorithm
             finalPath,
             step.Files.Where(file => file.Header.PointCount > 0)
                 .Select(file => (file.Name, file.Header with { Bounds = file.Bounds })),
-            step.Job.Crs));
+            step.Crs.System));
     }
 }

@@ -1,4 +1,3 @@
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Collections;
@@ -34,9 +33,8 @@ internal sealed class CatalogChunks : Algorithm
     public override void Build(Step step) => step.Outputs.Write(Output, Schema, () =>
     {
         double buffer = Math.Max(
-            step.Arguments.Find(Common.ChunkBuffer) ?? 0, InventoryBufferMetres / step.UnitLength(Unit.Length));
-        var planner = new ChunkPlanner(step.Job.Run, step.Job.Area, new Workload(InventoryBytesPerPoint, buffer), 0);
-        return planner.Plan(step.Job.Cover(0, 0)).Select((chunk, index) => Feature.Of(
+            step.CommonArguments.Find(Common.ChunkBuffer) ?? 0, InventoryBufferMetres / step.UnitLength(Unit.Length));
+        return step.Reader.PlanChunks(InventoryBytesPerPoint, buffer).Select((chunk, index) => Feature.Of(
             Shapes.PolygonOf(chunk.Core.Corners).ToWkb(),
             index + 1L,
             chunk.PointCount,

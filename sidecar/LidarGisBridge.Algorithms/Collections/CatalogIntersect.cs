@@ -18,7 +18,7 @@ internal sealed class CatalogIntersect : Algorithm
 
     public override void Build(Step step)
     {
-        if (!step.Job.Run.IsRestricted)
+        if (!step.HasAreaOfInterest)
         {
             throw new UsageException("catalog_intersect needs area or extent; add one to the call.");
         }

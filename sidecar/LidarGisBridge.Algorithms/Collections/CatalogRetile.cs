@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Catalog;
 
 namespace LidarGisBridge.Algorithms.Collections;
 
@@ -35,7 +35,7 @@ internal sealed class CatalogRetile : Algorithm
 
     public override void Build(Step step)
     {
-        if (!step.Job.Run.Arguments.Has(Common.ChunkSize) && step.Get(Buffer) == 0)
+        if (!step.CommonArguments.Has(Common.ChunkSize) && step.Get(Buffer) == 0)
         {
             throw new UsageException("catalog_retile needs chunk_size, the side of the new tiles; add it to the call.");
         }

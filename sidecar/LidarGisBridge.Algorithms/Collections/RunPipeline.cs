@@ -1,3 +1,4 @@
+using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Pipelines;
 
 namespace LidarGisBridge.Algorithms.Collections;
@@ -28,8 +29,12 @@ internal sealed class RunPipeline : Algorithm
             """,
         Example = "--pipeline steps.json --input tiles --output results",
         Tags = ["chain", "catalog_apply", "catalog_map", "workflow"],
+        CannotBeStep = true,
         Parameters = [File, Output],
     };
 
-    public override void Build(Step step) => new Pipeline(step, step.Get(File), step.Get(Output), Toolbox.All).Build();
+    public override IEnumerable<PointInput> FurtherInputs(Arguments arguments) =>
+        new Pipeline(arguments.Get(File), arguments.Get(Output), Toolbox.All).FurtherInputs();
+
+    public override void Build(Step step) => new Pipeline(step.File(File), step.Get(Output), Toolbox.All).Build(step);
 }

@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using Shape = NetTopologySuite.Geometries.Geometry;

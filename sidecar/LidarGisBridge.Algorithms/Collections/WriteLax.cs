@@ -41,7 +41,7 @@ internal sealed class WriteLax : Algorithm
             step.Outputs.Write(Path.ChangeExtension(file.Name, ".lax"), stream =>
             {
                 var index = new LaxBuilder(file.Header, file.Bounds);
-                step.ReadInOrder(file, PointFields.XY, index.Add);
+                step.Reader.ReadInOrder(file, PointFields.XY, index.Add);
                 index.Write(stream);
             });
         }

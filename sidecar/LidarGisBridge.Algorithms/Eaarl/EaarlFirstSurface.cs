@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Eaarl.Flights;
 using LidarGisBridge.Algorithms.Eaarl.Surface;
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Eaarl;
 
@@ -48,17 +47,16 @@ internal sealed class EaarlFirstSurface : Algorithm
 
     public override void Build(Step step)
     {
-        Run run = step.Job.Run;
+        IRuntime run = step.Runtime;
         var rule = ConsensusRule.Of(step.Arguments);
         var reading = new FlightReading(step);
         var ops = new OpsFile(FlightReading.OpenInput(step, Ops));
         var optics = new Optics(ops);
         var pulseRules = new PulseRules(step.Arguments, RemoveFailed, ops.WholeNumber("tx_clean", ushort.MaxValue));
-        Track track = run.Share(typeof(Track), () => new Track(step, reading));
+        Track track = run.GetOrAdd(typeof(Track), () => new Track(step, reading));
 
-        // The area is transformed into the job's system, so that must be known first.
-        step.Job.Parts.AssignedCrs = track.Crs;
-        Area area = step.Job.Area;
+        step.UseCrs(track.Crs);
+        Area area = step.Area;
         if (area.IsRestricted)
         {
             KeepNear(area, rule?.CellSize ?? 0, reading, track, optics);

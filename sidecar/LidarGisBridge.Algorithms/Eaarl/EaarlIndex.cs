@@ -47,8 +47,8 @@ internal sealed class EaarlIndex : Algorithm
             throw new UsageException($"input has more than {EdbIndex.MostFiles:N0} files; index each flight apart.");
         }
 
-        step.Job.Run.Inputs.UnionWith(locations);
-        step.Outputs.Write(Output, (stream, _) => Index(step.Job.Run, locations).Write(stream));
+        step.Runtime.AddInputs(locations);
+        step.Outputs.Write(Output, (stream, _) => Index(step.Runtime, locations).Write(stream));
     }
 
     private static List<string> Resolve(string input)
@@ -65,7 +65,7 @@ internal sealed class EaarlIndex : Algorithm
         }
     }
 
-    private static EdbIndex Index(Run run, string[] locations)
+    private static EdbIndex Index(IRuntime run, string[] locations)
     {
         run.Progress.Plan(locations.Length);
         run.Progress.Begin("Indexing");
@@ -84,9 +84,9 @@ internal sealed class EaarlIndex : Algorithm
         return new EdbIndex(entries, [.. locations.Select(TldFiles.NameOf)]);
     }
 
-    private static TldIndexer IndexFile(Run run, string location, short number)
+    private static TldIndexer IndexFile(IRuntime run, string location, short number)
     {
-        IByteSource source = new TldFiles(run.Work.NewScratchFile, run.Cancellation).Open(location);
+        IByteSource source = new TldFiles(run.NewScratchFile, run.Cancellation).Open(location);
         using var unpacked = source as IDisposable;
         var indexer = new TldIndexer(source, number, run.Cancellation);
         run.Progress.Advance(1);

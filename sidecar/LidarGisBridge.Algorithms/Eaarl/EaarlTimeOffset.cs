@@ -52,7 +52,7 @@ internal sealed class EaarlTimeOffset : Algorithm
         var reading = new FlightReading(step);
         if (step.Get(Mode) == "report")
         {
-            step.Outputs.WriteTable(Output, Schema, () => Report(reading, step.Job.Run));
+            step.Outputs.WriteTable(Output, Schema, () => Report(reading, step.Runtime));
         }
         else
         {
@@ -88,7 +88,7 @@ internal sealed class EaarlTimeOffset : Algorithm
         return offsets;
     }
 
-    private static IEnumerable<Feature> Report(FlightReading reading, Run run)
+    private static IEnumerable<Feature> Report(FlightReading reading, IRuntime run)
     {
         long? last = null;
         int changes = 0;

@@ -99,7 +99,7 @@ internal sealed class AddAttribute : Algorithm
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             Span<double> values = result.AddAttribute(attribute.Name);
             formula.Evaluate(points, values);
 
@@ -135,7 +135,7 @@ internal sealed class AddAttribute : Algorithm
         {
             using var buffer = new PooledArray<double>(points.Count);
             formula.Evaluate(points, buffer.Span);
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.Columns.Detach(attribute.Field);
             Axis axis = points.Lattice.AxisOf(attribute.Field);
             ReadOnlySpan<double> values = buffer.Span;

@@ -29,7 +29,9 @@ internal sealed class AssignCrs : Algorithm
     public override void Build(Step step)
     {
         CoordinateSystem system = CrsText.Parse(Crs, step.Get(Crs));
-        step.Job.Parts.AssignedCrs = system;
-        step.Outputs.Write(Output, new HeaderEdit(step.Points, header => SurveyCrs.Assign(header, system)));
+        step.Outputs.Write(Output, new HeaderEdit(step.Points, header => SurveyCrs.Assign(header, system))
+        {
+            AssignedCrs = DataCrs.Of(system),
+        });
     }
 }

@@ -1,4 +1,3 @@
-using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -36,9 +35,7 @@ internal sealed class ExportPoints : Algorithm
         var schema = new FeatureSchema(
             GeometryKind.PointZ,
             [.. names.Select(name => new Field(name, IsWhole(name) ? FieldType.Integer : FieldType.Real))]);
-        FinishedPoints finished = step.Outputs.Finish(step.Points);
-        step.Outputs.Write(
-            Output, schema, () => finished.ReadAll(names).SelectMany(points => Rows(points, schema)), finished);
+        step.Outputs.Write(Output, schema, step.Points, points => Rows(points, schema));
     }
 
     private static string[] ChooseAttributes(Step step)

@@ -1,6 +1,6 @@
 using LidarGisBridge.Algorithms.Files.Checks;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds;
@@ -50,7 +50,7 @@ internal sealed class LasCheck : Algorithm
     public override void Build(Step step)
     {
         bool hasOutlines = step.Has(Output) && !CsvLayer.IsOne(step.Get(Output));
-        step.Job.Parts.AssignedCrs = hasOutlines || step.Job.Run.IsRestricted ? SystemOf(step) : null;
+        step.UseCrs(hasOutlines || step.HasAreaOfInterest ? SystemOf(step) : null);
         InspectedFile[] files = FilesOf(step);
         Feature Describe(Finding finding, InspectedFile? file) => Feature.Of(
             hasOutlines ? OutlineOf(file is null ? finding.Files ?? files : [file]) : [],
@@ -61,30 +61,30 @@ internal sealed class LasCheck : Algorithm
             finding.Message);
         IEnumerable<Feature> Rows() => InOrder(files.Length > 1 ? new CollectionTests(files).Run() : [])
             .Select(finding => Describe(finding, null))
-            .Concat(step.Inspect(files, file => Check(step, file, isDeep: files.Length == 1 || step.Get(Deep)))
+            .Concat(step.Reader.Inspect(files, file => Check(step, file, isDeep: files.Length == 1 || step.Get(Deep)))
                 .SelectMany((findings, index) => InOrder(findings).Select(finding => Describe(finding, files[index]))));
         step.Outputs.WriteTable(
             Output, new FeatureSchema(hasOutlines ? GeometryKind.MultiPolygon : GeometryKind.None, Fields), Rows);
     }
 
     private static CoordinateSystem? SystemOf(Step step) =>
-        step.Job.Run.Catalog.Inspected.Select(file => file.Content?.Crs)
+        step.InspectedFiles.Select(file => file.Content?.Crs)
             .OfType<DeclaredCrs>()
             .Select(crs => SurveyCrs.Interpret(crs).System)
             .FirstOrDefault(system => system is not null)
-        ?? (step.Job.Run.Arguments.Find(Common.InputCrs) is { } text ? CrsText.Parse(Common.InputCrs, text) : null);
+        ?? (step.CommonArguments.Find(Common.InputCrs) is { } text ? CrsText.Parse(Common.InputCrs, text) : null);
 
     /// <summary>Those that touch the area of interest, or whose place is not known.</summary>
     private static InspectedFile[] FilesOf(Step step)
     {
-        if (step.Job.Run.Arguments.Has(Common.Filter))
+        if (step.CommonArguments.Has(Common.Filter))
         {
             throw new UsageException("las_check tests files as they are stored; leave filter out.");
         }
 
         InspectedFile[] files =
-            [.. step.Job.Run.Catalog.Inspected.Where(file => file.Box.IsEmpty || step.Job.Area.Intersects(file.Box))];
-        return files.Length > 0 ? files : throw step.Job.NoPoints();
+            [.. step.InspectedFiles.Where(file => file.Box.IsEmpty || step.Area.Intersects(file.Box))];
+        return files.Length > 0 ? files : throw step.NoPoints();
     }
 
     private static IEnumerable<Finding> InOrder(Finding?[] results) =>
@@ -118,18 +118,18 @@ internal sealed class LasCheck : Algorithm
     private static Finding?[] CheckPoints(Step step, InspectedFile file, LasHeader header)
     {
         const PointFields Unused = PointFields.ExtraBytes | PointFields.WavePacket | PointFields.Intensity;
-        long room = step.Job.Run.Memory.ForChunks / step.Job.Run.Threads;
+        long room = step.Runtime.Memory.ForChunks / step.Runtime.Threads;
         int partCount = (int)(header.PointCount * RepeatTests.BytesPerPoint / Math.Min(room, 1 << 30)) + 1;
         var counting = new PointTests(header);
         var repeats = new RepeatTests(partCount);
         for (int part = 0; part < partCount; part++)
         {
-            step.ReadInOrder(file, PointFields.Stored & ~Unused, block =>
+            step.Reader.ReadInOrder(file, PointFields.Stored & ~Unused, block =>
             {
                 repeats.Add(block, part);
                 if (part == 0)
                 {
-                    using var points = new PointSet(block.Share(block.Fields), Lattice.Of(header));
+                    using var points = new PointSet(block.View(block.Fields), Lattice.Of(header));
                     counting.Add(points);
                 }
             });

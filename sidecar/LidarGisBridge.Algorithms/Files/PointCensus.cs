@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 
 namespace LidarGisBridge.Algorithms.Files;
 

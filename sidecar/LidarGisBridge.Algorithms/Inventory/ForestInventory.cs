@@ -9,7 +9,7 @@ using LidarGisBridge.Algorithms.Trees;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Inventory;
@@ -131,7 +131,7 @@ internal sealed class ForestInventory : Algorithm
     {
         double metre = 1 / step.UnitLength(Unit.Length);
         var source = new InventoryGround(step);
-        PointGrid grid = step.GridOver(source.Points, step.Get(Resolution), withHull: true);
+        RasterGrid grid = step.GridOver(source.Points, step.Get(Resolution), withHull: true);
         var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
         {
             Radius = Interpolation.UsualReach * metre,
@@ -181,8 +181,8 @@ internal sealed class ForestInventory : Algorithm
         string metrics = "zmean=mean(Z); zsd=sd(Z); zq25=quantile(Z, 0.25); zq50=median(Z); zq95=quantile(Z, 0.95); "
             + $"zmax=max(Z); cover=mean(Z[ReturnNumber <= 1] >= {step.Get(LowestHeight)})";
         var formula = new GroupFormula(
-            new ExpressionText(MetricsOutput.Name, metrics), heights.AttributeNames, run: step.Job.Run);
-        PointGrid grid = step.GridOver(points, step.Get(MetricsResolution), withHull: true);
+            new ExpressionText(MetricsOutput.Name, metrics), heights.AttributeNames, run: step.Runtime);
+        RasterGrid grid = step.GridOver(points, step.Get(MetricsResolution), withHull: true);
         double hectares = Math.Pow(grid.Grid.CellSize * step.UnitLength(Unit.Length) / 100, 2);
         return new StemDensity(step.Store(new MetricRaster(step, heights, grid, formula)), tops, 1 / hectares);
     }
@@ -190,7 +190,7 @@ internal sealed class ForestInventory : Algorithm
     /// <summary>Independent files are many clouds, which one page cannot show.</summary>
     private static void WriteReport(Step step, InventoryResults results)
     {
-        if (step.Job.Run.Arguments.Get(Common.IndependentFiles))
+        if (step.HasIndependentFiles)
         {
             return;
         }
@@ -204,7 +204,7 @@ internal sealed class ForestInventory : Algorithm
             ("Lowest tree", $"{step.Get(LowestHeight):0.##}"),
             ("Cell size of terrain and canopy", $"{step.Get(Resolution):0.##}"),
             ("Cell size of metrics", $"{step.Get(MetricsResolution):0.##}"),
-            ("Filter", step.Job.Run.Arguments.Find(Common.Filter) ?? "None"),
+            ("Filter", step.CommonArguments.Find(Common.Filter) ?? "None"),
         ];
         step.Outputs.Write(
             ReportOutput,

@@ -30,13 +30,12 @@ internal sealed class InventoryGround
     {
         Clean = step.Points.Where(PointFilter.Parse("-drop_class 7 18 -drop_withheld"));
         SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
-        SurveyFile[] unclassified = step.Get(Parameter) switch
+        HashSet<int> chosen = step.Get(Parameter) switch
         {
-            "auto" => FindGroundless(step, Array.FindAll(files, file => IsNearArea(step, file))),
-            "classify" => files,
+            "auto" => step.Sampled(new FileNumbers([]), () => FindGroundless(step, files)).Numbers,
+            "classify" => [.. files.Select(file => file.Number)],
             _ => [],
         };
-        HashSet<int> chosen = [.. unclassified.Select(file => file.Number)];
 
         Points = chosen.Count == 0 ? Clean : step.Store(Classify(step, chosen.Count == files.Length ? null : chosen));
         Description = chosen.Count == 0
@@ -52,20 +51,21 @@ internal sealed class InventoryGround
     public string Description { get; }
 
     private static bool IsNearArea(Step step, SurveyFile file) =>
-        step.Job.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
+        step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
 
-    private SurveyFile[] FindGroundless(Step step, SurveyFile[] files)
+    private FileNumbers FindGroundless(Step step, SurveyFile[] all)
     {
+        SurveyFile[] files = Array.FindAll(all, file => IsNearArea(step, file));
         bool[] hasGround = new bool[files.Length];
-        step.Job.Run.Workers.For(files.Length, index => hasGround[index] = HasGround(step, files[index]));
-        return [.. files.Where((_, index) => !hasGround[index])];
+        step.Runtime.Workers.For(files.Length, index => hasGround[index] = HasGround(step, files[index]));
+        return new FileNumbers([.. files.Where((_, index) => !hasGround[index]).Select(file => file.Number)]);
     }
 
     /// <summary>One block nearly always shows ground. A file is taken to have none only after many.</summary>
     private bool HasGround(Step step, SurveyFile file) => Clean.Changes.Fields.HasFlag(PointFields.Classification)
         || ((int[])[1, 16]).Any(blockCount =>
         {
-            using PointSet sample = step.Sample(Clean, [file], Box.Everything, PointFields.Classification, blockCount);
+            using PointSet sample = step.Reader.Sample(Clean, [file], Box.Everything, PointFields.Classification, blockCount);
             return sample.Count == 0 || sample.Columns.Classification.ContainsAny(
                 PointClasses.Ground, PointClasses.Water);
         });
@@ -77,5 +77,15 @@ internal sealed class InventoryGround
         var marked = new IsolatedPoints(
             Clean, NoiseVoxelMetres / step.UnitLength(Unit.Length), MostAroundNoise, extremes: null);
         return new ClassifiedGround(step, marked.Where(PointFilter.Parse("-drop_class 18")), filter, files);
+    }
+
+    /// <summary>Some files of the survey, equal to any other set of the same files.</summary>
+    private sealed record FileNumbers(HashSet<int> Numbers)
+    {
+        public bool Equals(FileNumbers? other) => other is not null && Numbers.SetEquals(other.Numbers);
+
+        public override int GetHashCode() => Numbers.Count;
+
+        public override string ToString() => string.Join(' ', Numbers.Order());
     }
 }

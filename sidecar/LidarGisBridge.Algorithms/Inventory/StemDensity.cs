@@ -10,14 +10,12 @@ internal sealed class StemDensity : RasterStage
     private readonly double perTree;
 
     public StemDensity(RasterStage metrics, FeatureStage tops, double perTree)
-        : base(metrics.Grid, [.. metrics.Bands, "trees_per_ha"])
+        : base(metrics.Layout, [.. metrics.Bands, "trees_per_ha"])
     {
         (this.metrics, this.tops, this.perTree) = (metrics, tops, perTree);
         Reads(metrics);
         Reads(tops);
     }
-
-    public override CellWindow Extent => metrics.Extent;
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {

@@ -18,7 +18,7 @@ internal sealed class CellFeatures : FeatureStage
     }
 
     /// <summary>Small cells make nearly every point a feature.</summary>
-    public override int BytesPerPoint => 100;
+    public override Needs Needs => base.Needs with { BytesPerPoint = 100 };
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
     {

@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Sources;
 
@@ -28,7 +28,7 @@ internal sealed class CloudMetrics : Algorithm
     {
         GroupFormula formula = MetricParameters.FormulaOf(step);
         var cloud = new GroupedPoints(step.Store(MetricParameters.PointsOf(step)), Grouping.Whole, formula.Attributes);
-        string[] file = step.Job.Run.Arguments.Get(Common.IndependentFiles)
+        string[] file = step.HasIndependentFiles
             ? [Locations.FileNameOf(step.Survey.Files[0].Name)]
             : [];
         FeatureSchema schema = MetricParameters.SchemaOf(

@@ -32,7 +32,7 @@ internal sealed class HexagonMetrics : Algorithm
     {
         var hexagons = new Hexagons(step.ExtremesOf(step.Points), Math.Sqrt(2 * step.Get(CellArea) / Math.Sqrt(3)));
         var metrics = new CellMetrics(
-            step, MetricParameters.PointsOf(step), hexagons, MetricParameters.FormulaOf(step));
+            MetricParameters.PointsOf(step), hexagons, MetricParameters.FormulaOf(step), step.Store);
         step.Outputs.Write(Output, new CellFeatures(
             metrics,
             MetricParameters.SchemaOf(GeometryKind.Polygon, [], metrics.Names),
@@ -49,7 +49,7 @@ internal sealed class HexagonMetrics : Algorithm
 
         public override double Reach => width / Math.Sqrt(3);
 
-        public override Extremes Extremes => extremes;
+        public override Collector Used => extremes;
 
         public override Point2 CenterOf(SortKey cell) => At(cell, 0, 0);
 

@@ -1,5 +1,5 @@
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Metrics;
@@ -50,7 +50,7 @@ internal static class MetricParameters
         ExpressionText? where = appliesWhere && step.Has(SharedParameters.Where)
             ? TextOf(SharedParameters.Where)
             : null;
-        return new GroupFormula(TextOf(metrics ?? Metrics), step.Points.AttributeNames, echoes, where, step.Job.Run);
+        return new GroupFormula(TextOf(metrics ?? Metrics), step.Points.AttributeNames, echoes, where, step.Runtime);
     }
 
     /// <summary>Some fields, then one for each metric.</summary>

@@ -1,6 +1,5 @@
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 
@@ -43,7 +42,7 @@ internal sealed class PixelMetrics : Algorithm
     {
         // With a condition, the hull's few points spare the cache those that fail it.
         var origin = new Point2(step.Get(Start)[0], step.Get(Start)[1]);
-        PointGrid grid = SharedParameters.GridOf(step, Resolution, step.Has(SharedParameters.Where), origin);
+        RasterGrid grid = SharedParameters.GridOf(step, Resolution, step.Has(SharedParameters.Where), origin);
         DataWarnings.OfFineCells(step, grid.Grid.CellSize, "choose a larger res");
         step.Outputs.Write(
             Output, new MetricRaster(step, MetricParameters.PointsOf(step), grid, MetricParameters.FormulaOf(step)));
@@ -53,23 +52,17 @@ internal sealed class PixelMetrics : Algorithm
 /// <summary>A band for each metric of the points in a cell.</summary>
 internal sealed class MetricRaster : RasterStage
 {
-    private readonly PointGrid grid;
     private readonly CellMetrics metrics;
 
-    public MetricRaster(Step step, PointStage points, PointGrid grid, GroupFormula formula)
-        : base(grid.Grid, formula.Names)
+    public MetricRaster(Step step, PointStage points, RasterGrid grid, GroupFormula formula)
+        : base(grid, formula.Names)
     {
-        this.grid = grid;
-
-        // The metrics reach out from the centres of the cells, which lie within the window.
-        Reads(metrics = new CellMetrics(step, points, new Pixels(Grid), formula), -Grid.CellSize / 2);
-        Implies(grid.Footprint);
+        metrics = new CellMetrics(points, new Pixels(Grid), formula, step.Store);
+        Reads(new StageInput(metrics, 0, ColumnSet.None) { IsFromCellCentres = true });
     }
 
     /// <summary>The value of a cell without points.</summary>
     public double Empty { get; init; } = double.NaN;
-
-    public override CellWindow Extent => grid.Extent;
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {

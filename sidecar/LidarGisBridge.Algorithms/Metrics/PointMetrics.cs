@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Las;

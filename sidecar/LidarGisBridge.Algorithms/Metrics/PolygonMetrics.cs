@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 
 namespace LidarGisBridge.Algorithms.Metrics;
 
@@ -37,7 +37,7 @@ internal sealed class PolygonMetrics : Algorithm
         IEnumerable<Feature> Rows()
         {
             Dictionary<SortKey, double[]> found = groups.Describe((_, group) => formula.Evaluate(group)).ToDictionary();
-            bool isOneOfMany = step.Job.Run.Arguments.Get(Common.IndependentFiles);
+            bool isOneOfMany = step.HasIndependentFiles;
             if (found.Count < regions.Rows.Count && !isOneOfMany)
             {
                 step.Warn($"{regions.Rows.Count - found.Count:N0} features hold no point, and have missing metrics.");

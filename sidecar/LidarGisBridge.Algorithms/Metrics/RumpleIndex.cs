@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -37,7 +36,7 @@ internal sealed class RumpleIndex : Algorithm
     public override void Build(Step step)
     {
         Totals areas = step.InputRaster() is { } raster
-            ? new RasterAreas(raster is FileRaster ? raster : step.Store(raster))
+            ? new RasterAreas(raster.IsStored ? raster : step.Store(raster))
             : new TriangleAreas(step.Points);
         double Rumple() => areas[2] < 4 && areas is TriangleAreas ? double.NaN : (double)areas[0] / (double)areas[1];
         step.Outputs.WriteTable(Output, Schema, () => [Feature.Of([], Rumple())], areas);
@@ -113,17 +112,17 @@ internal sealed class RumpleIndex : Algorithm
             Reads(points, FirstBuffer, PointFields.XYZ);
         }
 
-        public override int BytesPerPoint => 120;
+        public override Needs Needs => base.Needs with { BytesPerPoint = 120 };
 
         private double FirstBuffer => 25 * points.Spacing;
 
         protected override void Add(Chunk chunk, Span<Int128> sums)
         {
             using var sources = new Sources(chunk, points, chunk.Core.Expand(FirstBuffer), keepsHighest: true);
-            using PointSet delivered = chunk.Delivered(chunk.Read(points, chunk.Core), PointFields.XY);
+            using PointSet delivered = chunk.OwnedInArea(chunk.Read(points, chunk.Core), PointFields.XY);
             Delaunay mesh = sources.Triangulation;
             bool[] isOwned =
-                [.. mesh.Vertices.ToArray().Select(vertex => chunk.Delivers(points.Lattice.ToMap(vertex)))];
+                [.. mesh.Vertices.ToArray().Select(vertex => chunk.OwnsInArea(points.Lattice.ToMap(vertex)))];
             bool IsOwned(int vertex) => vertex >= 0 && vertex < isOwned.Length && isOwned[vertex];
             while (isOwned.Contains(true) && !IsFinal(sources, points.Lattice.ToSteps(chunk.Core), IsOwned))
             {

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Columns;
 

@@ -43,7 +43,8 @@ internal sealed class VoxelMetrics : Algorithm
     public override void Build(Step step)
     {
         var voxels = new Voxels(step.Get(Resolution)[0], step.Get(Resolution)[^1]);
-        var metrics = new CellMetrics(step, MetricParameters.PointsOf(step), voxels, MetricParameters.FormulaOf(step));
+        var metrics = new CellMetrics(
+            MetricParameters.PointsOf(step), voxels, MetricParameters.FormulaOf(step), step.Store);
         Feature Describe(SortKey voxel, double[] values) =>
             new(
                 voxels.CenterOf(voxel),
@@ -61,7 +62,7 @@ internal sealed class VoxelMetrics : Algorithm
 
         var stored = new StoredFeatures(occupied);
         double[] missing = [.. metrics.Names.Select(_ => double.NaN)];
-        bool IsInside(Feature voxel) => step.Job.Area.Contains(voxel.Anchor);
+        bool IsInside(Feature voxel) => step.Area.Contains(voxel.Anchor);
         step.Outputs.Write(
             Output,
             occupied.Schema,

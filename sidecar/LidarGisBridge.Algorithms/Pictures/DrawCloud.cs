@@ -80,11 +80,11 @@ internal sealed class DrawCloud : Algorithm
     {
         double? side = step.Arguments.Find(VoxelSize);
         IReadOnlyList<Dot> dots = side is null
-            ? sample.DotsOf(step.Job)
-            : ToVoxels(sample.DotsOf(step.Job), side.Value);
+            ? sample.DotsOf(step)
+            : ToVoxels(sample.DotsOf(step), side.Value);
         Box plan = Box.Around([.. dots.Select(dot => dot.Place.Plan)]);
-        Point3[] tops = [.. allTops.Where(top => plan.Contains(top.X, top.Y) && step.Job.Area.Contains(top.Plan))];
-        TerrainSheet? ground = terrain is null ? null : new TerrainSheet(terrain, plan, step.Job.Area);
+        Point3[] tops = [.. allTops.Where(top => plan.Contains(top.X, top.Y) && step.Area.Contains(top.Plan))];
+        TerrainSheet? ground = terrain is null ? null : new TerrainSheet(terrain, plan, step.Area);
 
         double heightScale = step.UnitLength(Unit.Height) / step.UnitLength(Unit.Length);
         var view = new CloudView(

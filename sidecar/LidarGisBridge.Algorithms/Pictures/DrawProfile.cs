@@ -51,7 +51,7 @@ internal sealed class DrawProfile : Algorithm
 
     private static Panel DrawBars(Step step, Histogram histogram)
     {
-        histogram.Census.RequirePoints(step.Job);
+        histogram.Census.RequirePoints(step);
         if (!histogram.Bars.Any())
         {
             throw new JobException($"No point has a value of {step.Get(Attribute)}; choose another attribute.");
@@ -69,7 +69,7 @@ internal sealed class DrawProfile : Algorithm
 
     private static Panel[] DrawFoliage(Step step, Histogram histogram, HeightLayers layers)
     {
-        if (histogram.Census.Totals.Least > step.Get(VerticalProfile.Bottom))
+        if (histogram.Census.Value.Least > step.Get(VerticalProfile.Bottom))
         {
             step.Warn(
                 "No point lies at or under z0, so gap fraction and leaf area density are left out; if Z holds "

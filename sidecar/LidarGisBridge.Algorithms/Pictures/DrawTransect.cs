@@ -83,7 +83,7 @@ internal sealed class DrawTransect : Algorithm
 
     private static Panel Draw(Step step, Strip strip, DotSample sample)
     {
-        IReadOnlyList<Dot> dots = sample.DotsOf(step.Job);
+        IReadOnlyList<Dot> dots = sample.DotsOf(step);
         (double low, double high) = (dots.Min(dot => dot.Place.Z), dots.Max(dot => dot.Place.Z));
         double margin = Math.Max(0.06 * (high - low), 1);
         var view = new Box(0, low - margin, strip.Length, high + margin);

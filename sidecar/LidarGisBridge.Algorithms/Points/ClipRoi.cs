@@ -42,7 +42,7 @@ internal sealed class ClipRoi : Algorithm
     public override void Build(Step step)
     {
         Regions regions = step.Has(Roi) ? step.Regions(Roi, step.Has(Radius) ? step.Get(Radius) : null)
-            : step.Job.Area.IsRestricted ? new Regions(step.Job.Area.Bounds.Corners)
+            : step.Area.IsRestricted ? new Regions(step.Area.Bounds.Corners)
             : throw new UsageException("clip_roi needs roi or extent; add one of them to the call.");
         regions.RequireAny();
         step.Outputs.Write(Output, new ClippedPoints(step.Points, regions), regions);

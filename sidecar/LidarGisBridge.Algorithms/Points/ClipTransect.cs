@@ -1,4 +1,5 @@
 using LidarGisBridge.Algorithms.Points.Stages;
+using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Geometry.Planar;
@@ -56,7 +57,7 @@ internal sealed class ClipTransect : Algorithm
             : throw End.Refuse($"{end.X},{end.Y}", "another place than p1");
         Point2 Beside(Point2 point, int side) => new(point.X - side * share * north, point.Y + side * share * east);
         var strip = new Regions([Beside(start, -1), Beside(end, -1), Beside(end, 1), Beside(start, 1)]);
-        step.Job.RequireOverlap("The transect from p1 to p2", strip.Bounds);
+        step.RequireOverlap("The transect from p1 to p2", strip.Bounds);
 
         PointStage points = new ClippedPoints(step.Points, strip);
         double angle = east == 0 ? Math.PI / 2 : Math.Atan(north / east);
@@ -70,7 +71,7 @@ internal sealed class ClipTransect : Algorithm
         private readonly double angle;
 
         public Turned(Step step, PointStage points, double angle)
-            : base(step, points, PointFields.XY)
+            : base(step.Store(points), PointFields.XY)
         {
             this.angle = angle;
             Awaits(ranges = new AttributeRanges(Source!, "X", "Y") { IgnoresArea = false });

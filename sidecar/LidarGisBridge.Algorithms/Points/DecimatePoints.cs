@@ -78,7 +78,7 @@ internal sealed class DecimatePoints : Algorithm
         step.Outputs.Write(Output, method switch
         {
             "random" => new FileSample(
-                PointsOf(step), RankingOf(step, Ranking.OfPlaces(seed)), DensityOf(step), step.Job.Crs),
+                PointsOf(step), RankingOf(step, Ranking.OfPlaces(seed)), DensityOf(step), step.Crs.System),
             "homogenize" => new CellSample(
                 PointsOf(step), pixels, RankingOf(step, Ranking.OfPoints(seed)), QuotaOf(step, sizes[0])),
             "highest" or "lowest" =>

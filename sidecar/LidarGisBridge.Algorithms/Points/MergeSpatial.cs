@@ -112,7 +112,7 @@ internal sealed class MergeSpatial : Algorithm
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.AddAttribute(name).Fill(outside);
             PooledArray<double> column = result.AttributeArray(name);
             regions.Find(points, (position, number) => column.Span[position] = values[number]);

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
@@ -41,10 +41,10 @@ internal sealed class Reproject : Algorithm
 
     public override void Build(Step step)
     {
-        CoordinateSystem source = step.Job.Crs ?? throw new JobException(
+        CoordinateSystem source = step.Crs.System ?? throw new JobException(
             "The input states no coordinate system to start from; name it with input_crs.");
         CoordinateSystem target = CrsText.Parse(Crs, step.Get(Crs));
-        Projector projector = step.Job.Run.Share(
+        Projector projector = step.Runtime.GetOrAdd(
             (typeof(Projector), source.Wkt, target.Wkt), () => new Projector(source, target));
         LasHeader header = step.Survey.Header;
         double PlanScale(Axis axis) => step.Has(Scale) ? step.Get(Scale)
@@ -84,7 +84,7 @@ internal sealed class Reproject : Algorithm
         private readonly LeastCoordinates least;
 
         public Reprojected(Step step, Projector projector, Point3 scales)
-            : base(step, step.Points, PointFields.XYZ)
+            : base(step.Store(step.Points), PointFields.XYZ)
         {
             (this.projector, this.scales) = (projector, scales);
             Awaits(least = new LeastCoordinates(Source!, projector));
@@ -103,7 +103,7 @@ internal sealed class Reproject : Algorithm
     }
 
     /// <summary>Transforming is the costly part, so of each block only the outline and the lowest point are.</summary>
-    private sealed class LeastCoordinates : Collector
+    private sealed class LeastCoordinates : Collector<Point3>
     {
         private readonly PointStage points;
         private readonly Projector projector;
@@ -114,11 +114,9 @@ internal sealed class Reproject : Algorithm
             Reads(points, 0, PointFields.XYZ);
         }
 
-        public Point3 Value { get; private set; }
-
         public override Streaming Streaming => Streaming.Required;
 
-        public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+        public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
         {
             PointSet all = chunk.Read(points, chunk.Core);
             if (all.Count > 0)
@@ -133,7 +131,7 @@ internal sealed class Reproject : Algorithm
             }
         });
 
-        public override void Merge(IReadOnlyList<Piece> pieces, Job job) => Value = pieces
+        protected override Point3 Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) => pieces
             .Select(piece => piece.Read(reader => reader.ReadValue<Point3>()))
             .DefaultIfEmpty()
             .Aggregate((all, next) => new(Math.Min(all.X, next.X), Math.Min(all.Y, next.Y), Math.Min(all.Z, next.Z)));

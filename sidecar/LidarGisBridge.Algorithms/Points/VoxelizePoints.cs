@@ -72,7 +72,7 @@ internal sealed class VoxelizePoints : Algorithm
     }
 
     private sealed class Centered(Step step, PointStage points, double width, double height)
-        : MovedPoints(step, points, PointFields.XYZ)
+        : MovedPoints(step.Store(points), PointFields.XYZ)
     {
         private readonly Voxels voxels = new(width, height);
 

@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;
@@ -62,10 +61,10 @@ internal sealed class InterpretWaveform : Algorithm
             var seen = new HashSet<long>();
             foreach (PointColumns batch in batches)
             {
-                reader ??= step.WaveformsOf(file);
+                reader ??= step.Reader.WaveformsOf(file);
                 for (int index = 0; index < batch.Count; index++)
                 {
-                    step.Job.Run.Cancellation.ThrowIfCancellationRequested();
+                    step.Runtime.Cancellation.ThrowIfCancellationRequested();
                     var packet = WavePacket.Of(batch, index);
                     if (packet.Descriptor > 0 && seen.Add(packet.Offset))
                     {

@@ -10,12 +10,14 @@ internal sealed class MergeMultispectral : Algorithm
     private static readonly PointCloudsParameter Channel2 = new("input2", "Point clouds of channel 2")
     {
         Help = "As input, which is channel 1.",
+        JoinsInput = true,
         IsRequired = true,
     };
 
     private static readonly PointCloudsParameter Channel3 = new("input3", "Point clouds of channel 3")
     {
         Help = "As input, which is channel 1.",
+        JoinsInput = true,
     };
 
     private static readonly OutputParameter Output = SharedParameters.PointsOutput("Merged points");
@@ -33,20 +35,17 @@ internal sealed class MergeMultispectral : Algorithm
         Parameters = [Channel2, Channel3, Output],
     };
 
-    public override void Build(Step step) =>
-        step.Outputs.Write(Output, new Channelled(step.Points, step.Job.Run.Catalog.InputOf));
+    public override void Build(Step step) => step.Outputs.Write(Output, new Channelled(step.Points));
 
     private sealed class Channelled : PointwiseStage
     {
         private const string Channel = "ScannerChannel";
 
-        private readonly Func<int, int> inputOfFile;
         private readonly AttributeRanges? existing;
 
-        public Channelled(PointStage points, Func<int, int> inputOfFile)
+        public Channelled(PointStage points)
             : base(points, PointFields.Flags | PointFields.Id)
         {
-            this.inputOfFile = inputOfFile;
             Sets(PointFields.Flags);
             if (points.Header.Layout.IsExtended)
             {
@@ -54,11 +53,11 @@ internal sealed class MergeMultispectral : Algorithm
             }
         }
 
-        public override void Prepare(Job job)
+        public override void Prepare(IStageContext context)
         {
             if (existing?[Channel] is { Min: 0, Max: > 0 })
             {
-                job.Run.Warn($"The inputs have a {Channel} already, which is kept, but it is 0 for some points.");
+                context.Runtime.Warn($"The inputs have a {Channel} already, which is kept, but it is 0 for some points.");
             }
         }
 
@@ -66,13 +65,13 @@ internal sealed class MergeMultispectral : Algorithm
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.Columns.Detach(PointFields.Flags);
             foreach ((BlockAddress block, int first, int count) in existing?[Channel].Max > 0
                 ? []
                 : Survey.RunsOf(points))
             {
-                byte channel = (byte)((inputOfFile(block.File.Number) + 1) << PointFlags.ChannelShift);
+                byte channel = (byte)((block.File.InputNumber + 1) << PointFlags.ChannelShift);
                 foreach (ref byte flags in result.Columns.Flags.Slice(first, count))
                 {
                     flags |= channel;

@@ -1,6 +1,6 @@
 using LidarGisBridge.Algorithms.Sensor.Stages;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
@@ -116,7 +116,7 @@ internal sealed class NormalizeIntensity : Algorithm
             Awaits(ranges = new AttributeRanges(points, "gpstime") { IgnoresArea = false });
         }
 
-        public override void Prepare(Job job)
+        public override void Prepare(IStageContext context)
         {
             (ValueRange cloud, ValueRange flown) = (ranges["gpstime"], track.Times);
             if (cloud.Min < flown.Min - Overrun || cloud.Max > flown.Max + Overrun)
@@ -128,13 +128,13 @@ internal sealed class NormalizeIntensity : Algorithm
             }
         }
 
-        public override void Conclude(Tallies tallies) =>
+        public override void Conclude(Counters tallies) =>
             tallies.WarnOf(ClampedCount, count => $"{count} intensities were held to 65535; a larger rs avoids that.");
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
             using PooledArray<double> x = points.Read("X"), y = points.Read("Y"), z = points.Read("Z");
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.Columns.Detach(PointFields.Intensity);
             points.Read("Intensity", 0, result.AddAttribute(RawName));
             Span<ushort> intensities = result.Columns.Intensity;
@@ -145,7 +145,7 @@ internal sealed class NormalizeIntensity : Algorithm
                 var point = new Point3(x.Span[index], y.Span[index], z.Span[index]);
                 double corrected = Math.Floor(
                     intensities[index] * Math.Pow((track.At(times[index]) - point).Length / reference, exponent));
-                clamped += corrected > ushort.MaxValue && chunk.Delivers(point.Plan) ? 1 : 0;
+                clamped += corrected > ushort.MaxValue && chunk.OwnsInArea(point.Plan) ? 1 : 0;
                 intensities[index] = (ushort)Math.Min(corrected, ushort.MaxValue);
             }
 

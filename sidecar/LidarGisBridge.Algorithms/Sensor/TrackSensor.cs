@@ -1,5 +1,6 @@
 using LidarGisBridge.Algorithms.Sensor.Stages;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

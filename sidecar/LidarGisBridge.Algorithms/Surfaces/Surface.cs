@@ -37,7 +37,7 @@ internal sealed class Surface : Stage
     public double Radius => Math.Min(Interpolation.Radius, Interpolation.Gap);
 
     /// <summary>About 100 bytes for each source, and half of the points may be sources.</summary>
-    public override int BytesPerPoint => 50;
+    public override Needs Needs => base.Needs with { BytesPerPoint = 50 };
 
     /// <summary>
     /// Sets the heights, with NaN where there is none. Returns the queries that could not be interpolated; they get the
@@ -66,7 +66,7 @@ internal sealed class Surface : Stage
         return open;
     }
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         if (tallies[SourceCount] == 0 && WhenEmpty is { } refusal)
         {

@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
-using LidarGisBridge.Engine.Collectors;
 
 namespace LidarGisBridge.Algorithms.Terrain;
 
@@ -43,7 +42,7 @@ internal sealed class RasterizeTerrain : Algorithm
     public override void Build(Step step)
     {
         // Even a box is taken from the hull, since its few points spare the cache all those that are not ground.
-        PointGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);
+        RasterGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);
         Surface ground = Ground.SurfaceOf(
             step, step.Points, step.Get(Ground.Classes), Interpolation.Of(step, step.Get(Method)));
         CloudRim? rim = step.Get(Shape) == "concave" ? new CloudRim(step.Points) : null;

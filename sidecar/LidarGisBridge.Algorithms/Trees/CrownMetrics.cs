@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms.Metrics;
 using LidarGisBridge.Algorithms.Trees.Stages;
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
@@ -88,7 +88,7 @@ internal sealed class CrownMetrics : Algorithm
     private static IEnumerable<Feature> WithShapes(Step step, IEnumerable<Feature> trees)
     {
         long leftOut = 0;
-        foreach (Feature tree in trees.Where(tree => step.Job.Area.Contains(tree.Anchor)))
+        foreach (Feature tree in trees.Where(tree => step.Area.Contains(tree.Anchor)))
         {
             leftOut += tree.Wkb.Length == 0 ? 1 : 0;
             if (tree.Wkb.Length > 0)

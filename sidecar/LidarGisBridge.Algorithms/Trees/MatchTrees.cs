@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;

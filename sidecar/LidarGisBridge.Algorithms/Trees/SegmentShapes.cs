@@ -33,7 +33,7 @@ internal sealed class SegmentShapes : Algorithm
         IsAdvanced = true,
     };
 
-    private static readonly NumberParameter Third = new("th3", "Threshold 3", NumberRange.Share)
+    private static readonly NumberParameter Third = new("th3", "Threshold 3", NumberRange.Fraction)
     {
         Help = "The least Z component of the plane's normal.",
         Default = 0.98,

@@ -37,7 +37,7 @@ internal sealed class SegmentSnags : Algorithm
     };
 
     private static readonly NumbersParameter Thresholds = new(
-        "bbpr_thrsh_mat", "Shares of bare wood", NumberRange.Share, 12)
+        "bbpr_thrsh_mat", "Shares of bare wood", NumberRange.Fraction, 12)
     {
         Help = "The least share in the sphere, the small and the large cylinder, for each class in turn. lidR's "
             + "example is 0.8,0.8,0.7,0.85,0.85,0.6,0.8,0.8,0.6,0.9,0.9,0.55.",
@@ -129,7 +129,7 @@ internal sealed class SegmentSnags : Algorithm
             Adds(ExtraAttribute.Create(name, AttributeType.Int32, "Snag class"));
         }
 
-        public override int BytesPerPoint => 150;
+        public override Needs Needs => base.Needs with { BytesPerPoint = 150 };
 
         protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
         {

@@ -5,14 +5,14 @@ namespace LidarGisBridge.Algorithms.Trees;
 
 internal sealed class SegmentTreesDalponte2016 : Algorithm
 {
-    public static readonly NumberParameter ShareOfTop = new("th_seed", "Share of the top's height", NumberRange.Share)
+    public static readonly NumberParameter ShareOfTop = new("th_seed", "Share of the top's height", NumberRange.Fraction)
     {
         Help = "A crown's cell must be higher than this share of its top's cell. Lower it for wider crowns.",
         Default = 0.45,
         IsAdvanced = true,
     };
 
-    public static readonly NumberParameter ShareOfMean = new("th_cr", "Share of the mean height", NumberRange.Share)
+    public static readonly NumberParameter ShareOfMean = new("th_cr", "Share of the mean height", NumberRange.Fraction)
     {
         Help = "A crown's cell must be higher than this share of the crown's mean height.",
         Default = 0.55,

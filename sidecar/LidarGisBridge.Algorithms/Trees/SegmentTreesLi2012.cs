@@ -4,6 +4,7 @@ using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees;
 
@@ -110,7 +111,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
             Reads((Stage?)maxima ?? points, 3 * rules.Radius);
         }
 
-        public override int BytesPerPoint => 120;
+        public override Needs Needs => base.Needs with { BytesPerPoint = 120 };
 
         public static Point2 Follow(Point2 point, double way)
         {

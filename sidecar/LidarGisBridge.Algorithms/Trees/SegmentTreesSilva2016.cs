@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
 using static LidarGisBridge.Algorithms.Trees.CanopySegmentation;
@@ -49,7 +48,7 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
         FeatureStage given = step.Features(Tops);
         TreeIds ids = TreeIds.In(given, step.Get(IdField));
         var tops = new VoronoiTops(
-            canopy, given is FileFeatures or StoredFeatures ? given : new StoredFeatures(given), ids);
+            canopy, given.IsStored ? given : new StoredFeatures(given), ids);
         double width = step.Get(Width);
         var labels = new Labels(canopy, tops, width, step.Get(Exclusion), ids.CellType);
         Write(step, new Segmentation(step.Store(labels), canopy, tops, ids with { Field = VoronoiTops.IdField }, top =>
@@ -64,7 +63,7 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
         private readonly double exclusion;
 
         public Labels(RasterStage canopy, VoronoiTops tops, double width, double exclusion, CellType type)
-            : base(canopy.Grid, "treeID")
+            : base(canopy.Layout, "treeID")
         {
             (this.canopy, this.tops, this.width, this.exclusion, Type) = (canopy, tops, width, exclusion, type);
             Reads(canopy);
@@ -72,8 +71,6 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
         }
 
         public override CellType Type { get; }
-
-        public override CellWindow Extent => canopy.Extent;
 
         public override Raster Compute(Chunk chunk, CellWindow window)
         {

@@ -138,7 +138,7 @@ internal sealed class SegmentTreesWatershed : Algorithm
         private readonly FeatureStage peaks;
 
         public Numbered(RasterStage flooded, FeatureStage peaks, int buffer)
-            : base(flooded.Grid, "treeID")
+            : base(flooded.Layout, "treeID")
         {
             (this.flooded, this.peaks) = (flooded, peaks);
             Reads(flooded);
@@ -146,8 +146,6 @@ internal sealed class SegmentTreesWatershed : Algorithm
         }
 
         public override CellType Type => CellType.Int32;
-
-        public override CellWindow Extent => flooded.Extent;
 
         public override Raster Compute(Chunk chunk, CellWindow window)
         {

@@ -57,7 +57,7 @@ internal sealed class SnapTrees : Algorithm
         var snapped = new StoredFeatures(new Snapped(step.Points, tops, step.Get(Radius), IdOf));
         step.Outputs.Write(Output, Schema, () => Numbered(snapped.InOrder(Box.Everything)).Where(IsInside), snapped);
 
-        bool IsInside(Feature top) => step.Job.Area.Contains(top.Anchor);
+        bool IsInside(Feature top) => step.Area.Contains(top.Anchor);
     }
 
     private static IEnumerable<Feature> Numbered(IEnumerable<Feature> tops)
@@ -86,9 +86,7 @@ internal sealed class SnapTrees : Algorithm
         }
 
         /// <summary>A top that was put down beside the data is kept too.</summary>
-        public override double Overhang => 100 * radius;
-
-        public override int BytesPerPoint => 50;
+        public override Needs Needs => base.Needs with { Overhang = 100 * radius, BytesPerPoint = 50 };
 
         public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
         {
@@ -108,11 +106,11 @@ internal sealed class SnapTrees : Algorithm
 
             List<Feature> snapped = [.. chunk.Read(tops, region.Expand(radius)).Select(Snap)
                 .GroupBy(top => top.Anchor, (_, met) => met.MinBy(top => double.IsNaN(top.Number(0)))!)];
-            chunk.Count(this, LostCount, snapped.Count(top => top.Values[1] is null && chunk.Delivers(top.Anchor)));
+            chunk.Count(this, LostCount, snapped.Count(top => top.Values[1] is null && chunk.OwnsInArea(top.Anchor)));
             return snapped;
         }
 
-        public override void Conclude(Tallies tallies) =>
+        public override void Conclude(Counters tallies) =>
             tallies.WarnOf(LostCount, count => $"{count} tops have no point within radius, and stay where they are.");
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Sources;
@@ -136,7 +137,7 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
         // tile.
         IEnumerable<string> subfolders = entries.Where(entry => recursive
             && new DirectoryInfo(entry) is { Exists: true, LinkTarget: null }
-            && !Execution.WorkFolder.IsOne(entry)
+            && !WorkFolder.IsOne(entry)
             && !(Path.GetFileName(entry).StartsWith("ept_", StringComparison.Ordinal)
                 && File.Exists(Path.Join(entry, EptName))));
         return [.. files, .. subfolders.SelectMany(InFolder)];

@@ -42,9 +42,6 @@ internal sealed class Survey
     /// <summary>Holds all points strictly inside.</summary>
     public Box Box { get; }
 
-    /// <summary>Set when an output will copy layers from its files.</summary>
-    public BlockDigests? Digests { get; set; }
-
     /// <summary>The mean distance between points, as the headers suggest it.</summary>
     public double Spacing => Math.Sqrt(Files.Sum(file => file.Box.Area) / Math.Max(1, Header.PointCount));
 

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
@@ -8,7 +8,7 @@ namespace LidarGisBridge.Engine.Catalog;
 /// <summary>What the headers of a survey show to be wrong, before any point is read.</summary>
 internal static class SurveyChecks
 {
-    public static void Check(Survey survey, Run run, bool independent)
+    public static void Check(Survey survey, RunContext run)
     {
         if (survey.Header.PointCount == 0 && !run.Declaration.AcceptsEmpty)
         {
@@ -27,7 +27,7 @@ internal static class SurveyChecks
         }
 
         WarnOfFiles(survey, run);
-        if (!independent)
+        if (!run.HasIndependentFiles)
         {
             WarnOfMixing(survey, run);
         }
@@ -36,7 +36,7 @@ internal static class SurveyChecks
     private static string Names(IEnumerable<SurveyFile> files) =>
         Spelling.List([.. files.Select(file => Locations.FileNameOf(file.Name))]);
 
-    private static void WarnOfFiles(Survey survey, Run run)
+    private static void WarnOfFiles(Survey survey, RunContext run)
     {
         IEnumerable<Fault> faults = survey.Files.SelectMany(file => file.Content.Dataset.Warnings.Select(warning =>
             new Fault(warning.Replace(file.Name, "", StringComparison.Ordinal), warning)));
@@ -52,9 +52,10 @@ internal static class SurveyChecks
             $"The header of {names} states the wrong bounds; the true ones are used, and convert writes them.");
     }
 
-    private static void WarnOfMixing(Survey survey, Run run)
+    private static void WarnOfMixing(Survey survey, RunContext run)
     {
-        if (!run.Declaration.FurtherInputs.Any() && survey.FindOverlapping() is { Count: > 0 } overlapping)
+        bool isJoined = survey.Files.Any(file => file.InputNumber != survey.Files[0].InputNumber);
+        if (!isJoined && survey.FindOverlapping() is { Count: > 0 } overlapping)
         {
             run.Warn($"The boxes of {Names(overlapping)} overlap. If that is a buffer, its points count twice; "
                 + "catalog_retile with a negative buffer removes it.");
@@ -76,7 +77,7 @@ internal static class SurveyChecks
         && !(file.Box.Contains(file.Header.Bounds.ToBox())
             && file.Header.Bounds.ToBox().Expand(CatalogFile.SlackOf(file.Header)).Contains(file.Bounds.ToBox()));
 
-    private static void Warn(Survey survey, Run run, Func<SurveyFile, bool> applies, Func<string, string> message)
+    private static void Warn(Survey survey, RunContext run, Func<SurveyFile, bool> applies, Func<string, string> message)
     {
         if (survey.Files.Any(applies))
         {

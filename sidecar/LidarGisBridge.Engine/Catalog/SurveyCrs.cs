@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds.Crs;
 using LidarGisBridge.PointClouds.Las;
@@ -7,7 +8,7 @@ using LidarGisBridge.PointClouds.Sources;
 namespace LidarGisBridge.Engine.Catalog;
 
 /// <summary>The coordinate system of a survey. GDAL is asked only when an answer is needed.</summary>
-internal sealed class SurveyCrs
+internal sealed class SurveyCrs : DataCrs
 {
     private static readonly ConcurrentDictionary<string, Interpreted> BySpelling = [];
 
@@ -34,8 +35,7 @@ internal sealed class SurveyCrs
 
     public CoordinateSystem? Assumed { get; }
 
-    /// <summary>Null when no file states one that can be interpreted.</summary>
-    public CoordinateSystem? System => chosen.Value.System;
+    public override CoordinateSystem? System => chosen.Value.System;
 
     /// <summary>The horizontal code as declared; a definition is never matched against the database.</summary>
     public int? Epsg => chosen.Value.Epsg;
@@ -45,13 +45,11 @@ internal sealed class SurveyCrs
         ? (root.HorizontalEpsg, root.MetricName, "metre")
         : (Epsg, System?.Name, System?.UnitName);
 
-    /// <summary>Metres per horizontal unit; 1 when unknown.</summary>
-    public double UnitLength => plainMetric is not null ? 1
+    public override double UnitLength => plainMetric is not null ? 1
         : System is { IsProjected: true } system ? system.UnitLength
         : Keys?.UnitLength ?? 1;
 
-    /// <summary>Metres per unit of Z, which is the horizontal unit unless the files say otherwise.</summary>
-    public double VerticalUnitLength =>
+    public override double VerticalUnitLength =>
         (plainMetric is null ? System?.VerticalUnitLength : null) ?? Keys?.VerticalUnitLength ?? UnitLength;
 
     private GeoKeys? Keys => spellings[0].Content.Crs.Keys;

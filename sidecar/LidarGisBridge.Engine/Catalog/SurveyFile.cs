@@ -19,6 +19,9 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
     /// <summary>Changes when the file does, or what is known about it.</summary>
     public string Stamp { get; } = $"{Content.Dataset.Name} {Content.Dataset.Stamp} {Content.IsMeasured}";
 
+    /// <summary>0 for a file of the call's <c>input</c>, then 1, 2 for those of its further point inputs.</summary>
+    public int InputNumber { get; init; }
+
     public string Name => Content.Dataset.Name;
 
     public string Stem => Locations.StemOf(Name);
@@ -36,6 +39,9 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
     /// </summary>
     public long FirstIdOf(int block) => ((long)Number << IndexBits) + Blocks[block].FirstPoint;
 }
+
+/// <summary>One block of a file: a LAZ chunk, or a node of an octree.</summary>
+internal readonly record struct BlockAddress(SurveyFile File, int Index);
 
 /// <summary>A file or a chunk that a run went on without.</summary>
 /// <param name="Box">Empty when not even the header could be read.</param>

@@ -1,5 +1,5 @@
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -7,16 +7,14 @@ using LidarGisBridge.Geometry.Planar;
 namespace LidarGisBridge.Engine.Collectors;
 
 /// <summary>The least and greatest value of some attributes over a whole cloud; NaN where there is none.</summary>
-internal sealed class AttributeRanges : Collector
+internal sealed class AttributeRanges : Collector<ValueRange[]>
 {
     private readonly PointStage points;
     private readonly string[] attributes;
-    private ValueRange[] ranges;
 
     public AttributeRanges(PointStage points, params string[] attributes)
     {
         (this.points, this.attributes) = (points, attributes);
-        ranges = [.. attributes.Select(_ => ValueRange.Empty)];
         Reads(points, 0, PointFormula.ColumnsFor(attributes));
     }
 
@@ -27,25 +25,22 @@ internal sealed class AttributeRanges : Collector
 
     public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
 
-    public ValueRange this[string attribute] => ranges[Array.IndexOf(attributes, attribute)];
+    public ValueRange this[string attribute] => Value[Array.IndexOf(attributes, attribute)];
 
     public override bool Wants(Box box) => points.MayHold(box);
 
-    public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
     {
         // Points of the buffer will do no harm: a range does not mind repeats.
         PointSet read = chunk.Read(points, chunk.Core);
-        using PointSet counted = IgnoresArea ? read.Share() : chunk.Area.Select(read);
+        using PointSet counted = IgnoresArea ? read.View() : chunk.Area.Select(read);
         ValueRange[] seen = [.. attributes.Select(name => ValueRange.Of(counted, name))];
         pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<ValueRange>(seen));
     });
 
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job)
-    {
-        foreach (Piece piece in pieces)
-        {
-            ranges =
-                [.. ranges.Zip(piece.Read(reader => reader.ReadList<ValueRange>()), (all, next) => all.Union(next))];
-        }
-    }
+    protected override ValueRange[] Merge(IReadOnlyList<PartialResult> results, IStageContext context) => results
+        .Select(result => result.Read(reader => reader.ReadList<ValueRange>()))
+        .Aggregate(
+            Array.ConvertAll(attributes, _ => ValueRange.Empty),
+            (all, next) => [.. all.Zip(next, (first, second) => first.Union(second))]);
 }

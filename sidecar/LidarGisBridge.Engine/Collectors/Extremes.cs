@@ -1,6 +1,6 @@
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Stages;
-using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
@@ -11,20 +11,20 @@ namespace LidarGisBridge.Engine.Collectors;
 /// The exact bounds of a cloud, for a grid that starts at its corner. Unfiltered, the headers' are taken and checked
 /// along the way; any other cloud needs a pass of its own first. See <see cref="Stage.Uses"/>.
 /// </summary>
-internal sealed class Extremes : Collector
+internal sealed class Extremes : Collector<Bounds>
 {
     private readonly PointStage points;
     private readonly Guess<Bounds>? guess;
-    private Bounds? measured;
 
-    public Extremes(PointStage points, JobParts parts)
+    /// <param name="guessAt">Makes a guess that starts at a value.</param>
+    public Extremes(PointStage points, Func<Bounds, Guess<Bounds>> guessAt)
     {
         this.points = points;
-        if (points is CatalogPoints { Selection: { Filter: null, Narrowing: [] } })
+        if (points.IsWholeSurvey)
         {
             Bounds stated = points.Survey.Header.Bounds;
             Lattice lattice = points.Lattice;
-            guess = parts.Guess(lattice.BoundsOf(
+            guess = guessAt(lattice.BoundsOf(
                 InSteps(lattice.X, stated.MinX, stated.MaxX),
                 InSteps(lattice.Y, stated.MinY, stated.MaxY),
                 InSteps(lattice.Z, stated.MinZ, stated.MaxZ)));
@@ -33,15 +33,15 @@ internal sealed class Extremes : Collector
         Reads(points, 0, PointFields.XYZ);
     }
 
-    public bool IsGuessed => guess is not null;
+    public override bool IsGuessed => guess is not null;
 
-    public Bounds Bounds => guess?.Value ?? measured!.Value;
+    public Bounds Bounds => guess?.Value ?? Value;
 
     public override bool SpansSurvey => !IsGuessed;
 
     public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
 
-    public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
     {
         // Points of the buffer will do no harm: bounds do not mind repeats.
         PointColumns read = chunk.Read(points, chunk.Core).Columns;
@@ -53,15 +53,13 @@ internal sealed class Extremes : Collector
         }
     });
 
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job)
+    protected override Bounds Merge(IReadOnlyList<PartialResult> results, IStageContext context)
     {
-        measured = pieces.Select(piece => piece.Read(reader => reader.ReadValue<Bounds>()))
+        Bounds measured = results.Select(result => result.Read(reader => reader.ReadValue<Bounds>()))
             .DefaultIfEmpty()
             .Aggregate((all, next) => all.Union(next));
-        if (guess is not null && !job.Scope.IsRestricted && measured != guess.Value)
-        {
-            throw guess.Correct(measured.Value);
-        }
+        bool isWrong = guess is not null && context.Region == Box.Everything && measured != guess.Value;
+        return isWrong ? throw guess!.Correct(measured) : measured;
     }
 
     private static ColumnRange InSteps(Axis axis, double min, double max) =>

@@ -1,6 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -19,14 +18,13 @@ internal interface ISummary
 }
 
 /// <summary>Streams the points inside the area of interest into one summary for each file.</summary>
-internal sealed class FileSummary<T> : Collector
+internal sealed class FileSummary<T> : Collector<ILookup<long, PartialResult>>
     where T : ISummary
 {
     private readonly PointStage points;
     private readonly Func<SurveyFile, T> create;
-    private ILookup<long, Piece>? piecesByFile;
 
-    /// <param name="points">It must stream; see <see cref="Step.Store(PointStage)"/>.</param>
+    /// <param name="points">It must stream; see <c>Step.Store</c>.</param>
     public FileSummary(PointStage points, ColumnSet columns, Func<SurveyFile, T> create)
     {
         this.points = points;
@@ -41,16 +39,13 @@ internal sealed class FileSummary<T> : Collector
 
     public override Streaming Streaming => Streaming.Required;
 
-    public override ICollecting Begin() => new Collecting(this);
-
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-        piecesByFile = pieces.ToLookup(piece => piece.Key);
+    public override ITaskCollector Begin() => new Collecting(this);
 
     /// <summary>One summary of some files. It is made for the first of them.</summary>
     public T Of(params IReadOnlyList<SurveyFile> files)
     {
         T summary = create(files[0]);
-        foreach (Piece piece in files.SelectMany(file => piecesByFile![file.Number]))
+        foreach (PartialResult piece in files.SelectMany(file => Value[file.Number]))
         {
             piece.Read(reader =>
             {
@@ -62,22 +57,25 @@ internal sealed class FileSummary<T> : Collector
         return summary;
     }
 
+    protected override ILookup<long, PartialResult> Merge(
+        IReadOnlyList<PartialResult> results, IStageContext context) => results.ToLookup(result => result.Key);
+
     /// <summary>A streaming task stays within one file.</summary>
-    private sealed class Collecting(FileSummary<T> collector) : ICollecting
+    private sealed class Collecting(FileSummary<T> collector) : ITaskCollector
     {
         private SurveyFile? file;
         private T? summary;
 
-        public void Add(Chunk chunk, PieceWriter pieces)
+        public void Add(Chunk chunk, PartialResultWriter pieces)
         {
             file = chunk.Block!.Value.File;
             summary ??= collector.create(file);
             PointSet read = chunk.Read(collector.points, Box.Everything);
-            using PointSet inside = collector.IgnoresArea ? read.Share() : chunk.Area.Select(read);
+            using PointSet inside = collector.IgnoresArea ? read.View() : chunk.Area.Select(read);
             summary.Add(inside);
         }
 
-        public void Finish(PieceWriter pieces)
+        public void Finish(PartialResultWriter pieces)
         {
             if (summary is not null)
             {

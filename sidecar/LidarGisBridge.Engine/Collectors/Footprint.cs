@@ -1,5 +1,6 @@
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
@@ -8,27 +9,20 @@ using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Collectors;
 
-/// <summary>The grid of a raster made from points. Its extent follows from all of them, so is a merged value.</summary>
-internal sealed record PointGrid(Grid Grid, Footprint Footprint)
-{
-    /// <summary>Set when a template raster gives the extent instead.</summary>
-    public CellWindow? FixedExtent { get; init; }
-
-    public CellWindow Extent => FixedExtent ?? Grid.Covering(Footprint.Hull.Bounds);
-}
-
-/// <summary>Where a cloud's points really are, whatever the headers say: their box, or their convex hull.</summary>
+/// <summary>
+/// Where a cloud's points really are, whatever the headers say: their box, or their convex hull if that is asked for.
+/// The value is in map units, and is exact within the area of interest.
+/// </summary>
 /// <remarks>
 /// A grid needs one such fact beforehand: whether the southernmost point lies on a cell border, and so joins the row
 /// north of it. The headers nearly always tell.
 /// </remarks>
-internal sealed class Footprint : Collector
+internal sealed class Footprint : Collector<ConvexHull>
 {
     private readonly PointStage points;
     private readonly bool withHull;
     private readonly Guess<double> southmost;
     private readonly List<Grid> grids = [];
-    private ConvexHull? hull;
 
     public Footprint(PointStage points, bool withHull, Guess<double> southmost)
     {
@@ -38,37 +32,29 @@ internal sealed class Footprint : Collector
         Reads(this.points, 0, PointFields.XY);
     }
 
-    /// <summary>
-    /// In map units; a rectangle unless the hull was asked for. It is exact within the area of interest.
-    /// </summary>
-    public ConvexHull Hull => hull ?? throw new InvalidOperationException("The footprint is not known yet.");
-
     public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
 
-    public PointGrid GridOf(Grid grid)
+    public RasterGrid GridOf(Grid grid)
     {
         grids.Add(grid.EndingAt(southmost.Value));
-        return new PointGrid(grids[^1], this);
+        return new RasterGrid(grids[^1], this);
     }
 
-    public override ICollecting Begin() => new Collecting(this);
+    public override ITaskCollector Begin() => new Collecting(this);
 
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job)
+    protected override ConvexHull Merge(IReadOnlyList<PartialResult> pieces, IStageContext context)
     {
         ConvexHull steps = Enclose(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<Point2>())));
-        if (job.Region != Box.Everything && steps.Corners.Count > 0)
+        if (context.Region != Box.Everything && steps.Corners.Count > 0)
         {
-            steps = CompleteWithin(points.Lattice.ToSteps(job.Region), steps, job);
+            steps = CompleteWithin(points.Lattice.ToSteps(context.Region), steps, context);
         }
 
-        hull = ConvexHull.Of(steps.Corners.Select(points.Lattice.ToMap));
+        var hull = ConvexHull.Of(steps.Corners.Select(points.Lattice.ToMap));
         double minY = hull.Bounds.MinY;
         bool IsWrong(Grid grid) => grid.EndingAt(minY).SouthEdge is var actual && !actual.Equals(grid.SouthEdge)
-            && (actual >= job.Region.MinY || grid.SouthEdge >= Math.Max(minY, job.Region.MinY));
-        if (grids.Any(IsWrong))
-        {
-            throw southmost.Correct(minY);
-        }
+            && (actual >= context.Region.MinY || grid.SouthEdge >= Math.Max(minY, context.Region.MinY));
+        return grids.Any(IsWrong) ? throw southmost.Correct(minY) : hull;
     }
 
     private ConvexHull Enclose(IEnumerable<Point2> corners) =>
@@ -83,10 +69,10 @@ internal sealed class Footprint : Collector
     /// A run on an area has not read the rest of the survey, whose points can still widen the footprint inside the
     /// area. While the boxes not yet read could do so, the one that reaches furthest in that direction is read.
     /// </summary>
-    private ConvexHull CompleteWithin(Box region, ConvexHull known, Job job)
+    private ConvexHull CompleteWithin(Box region, ConvexHull known, IStageContext context)
     {
-        List<(Box Box, Catalog.SurveyFile? Whole)> unread = [];
-        void Note(Box box, Catalog.SurveyFile? whole) =>
+        List<(Box Box, SurveyFile? Whole)> unread = [];
+        void Note(Box box, SurveyFile? whole) =>
             unread.Add((points.Lattice.ToSteps(box.Intersect(points.Bounds)), whole));
         points.Survey.FilesIn(points.Bounds).ForEach(file => Note(file.Box, file));
         while (FindOpenDirection(region, known, unread.Select(item => item.Box)) is { } direction)
@@ -104,7 +90,7 @@ internal sealed class Footprint : Collector
                 continue;
             }
 
-            using Chunk detour = job.DetourFor(this);
+            using Chunk detour = context.NewScratchChunk();
             known = Enclose([.. known.Corners, .. CornersOf(detour.Read(points, points.Lattice.ToMap(furthest.Box)))]);
         }
 
@@ -120,15 +106,15 @@ internal sealed class Footprint : Collector
             .FirstOrDefault(offset => offset!.Value.SquaredDistanceTo(default) > 1e-6);
     }
 
-    private sealed class Collecting(Footprint footprint) : ICollecting
+    private sealed class Collecting(Footprint footprint) : ITaskCollector
     {
         private ConvexHull seen = ConvexHull.Empty;
 
-        public void Add(Chunk chunk, PieceWriter pieces) =>
+        public void Add(Chunk chunk, PartialResultWriter pieces) =>
             seen =
                 footprint.Enclose([.. seen.Corners, .. footprint.CornersOf(chunk.Read(footprint.points, chunk.Core))]);
 
-        public void Finish(PieceWriter pieces) =>
+        public void Finish(PartialResultWriter pieces) =>
             pieces.Write(Box.Empty, 0, seen.Corners.Count, writer => writer.WriteList<Point2>([.. seen.Corners]));
 
         public void Dispose()

@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
@@ -13,10 +12,9 @@ namespace LidarGisBridge.Engine.Collectors;
 /// Saves the columns that spatial stages changed, by point number, so that files can be written in their own order with
 /// every other byte as it was. A point that no chunk saved has been dropped.
 /// </summary>
-internal sealed class PointChanges : Collector
+internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
 {
     private readonly PointStage points;
-    private ILookup<long, Piece>? piecesByBlock;
 
     public PointChanges(PointStage points)
     {
@@ -24,26 +22,23 @@ internal sealed class PointChanges : Collector
         Reads(points, 0, points.Changes | PointFields.XY | PointFields.Id);
     }
 
-    public override int BytesPerPoint => points.Changes.BytesPerPoint + sizeof(long);
+    public override Needs Needs => base.Needs with { BytesPerPoint = points.Changes.BytesPerPoint + sizeof(long) };
 
     private bool ChangesZ => points.Changes.Fields.HasFlag(PointFields.Z);
 
     private PointFields OtherFields => points.Changes.Fields & ~PointFields.Z;
 
-    public override ICollecting Begin() => new AtOnce(Save);
-
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-        piecesByBlock = pieces.ToLookup(piece => piece.Key);
+    public override ITaskCollector Begin() => EachChunk(Save);
 
     /// <summary>The changed columns of a block's remaining points, and their ascending places in it.</summary>
     public PointSet Load(BlockAddress block, Span<int> places)
     {
-        Piece[] pieces = [.. piecesByBlock![block.File.FirstIdOf(block.Index)]];
+        PartialResult[] pieces = [.. Value[block.File.FirstIdOf(block.Index)]];
         var whole = new PointSet(pieces.Sum(piece => piece.Count), points.Changes, points.Lattice);
         using var rowOfPlace = new PooledArray<int>(block.File.Blocks[block.Index].PointCount);
         rowOfPlace.Span.Fill(-1);
         int first = 0;
-        foreach (Piece piece in pieces)
+        foreach (PartialResult piece in pieces)
         {
             first += piece.Read(reader => LoadPiece(reader, piece.Count, whole, first, rowOfPlace.Span));
         }
@@ -55,6 +50,9 @@ internal sealed class PointChanges : Collector
             return whole.Permute(rows.Span[..whole.Count]);
         }
     }
+
+    protected override ILookup<long, PartialResult> Merge(
+        IReadOnlyList<PartialResult> results, IStageContext context) => results.ToLookup(result => result.Key);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SortByPlace(ReadOnlySpan<int> rowOfPlace, Span<int> rows, Span<int> places)
@@ -92,7 +90,7 @@ internal sealed class PointChanges : Collector
         return count;
     }
 
-    private void Save(Chunk chunk, PieceWriter pieces)
+    private void Save(Chunk chunk, PartialResultWriter pieces)
     {
         using PointSet owned = chunk.Read(points, chunk.Core).Within(chunk.Core, points.Changes | PointFields.Id);
         foreach ((BlockAddress block, int first, int count) in points.Survey.RunsOf(owned))

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -20,11 +19,11 @@ internal sealed class StoredPoints : PointStage
     private readonly PointChanges saved;
 
     public StoredPoints(PointStage computed)
-        : base(computed.Root)
+        : base(computed.Origin!)
     {
         this.computed = computed;
         Sets(computed.Changes);
-        Reads(computed.Root, 0, PointFields.Id);
+        Reads(computed.Origin!, 0, PointFields.Id);
         Awaits(saved = new PointChanges(computed));
     }
 
@@ -34,7 +33,9 @@ internal sealed class StoredPoints : PointStage
 
     public override bool IsStreamable => true;
 
-    public override int BytesPerPoint => 16 + 3 * Writes.BytesPerPoint;
+    public override DataCrs Crs => computed.Crs;
+
+    public override Needs Needs => base.Needs with { BytesPerPoint = 16 + 3 * Writes.BytesPerPoint };
 
     public override PointSet Compute(Chunk chunk, Box region)
     {

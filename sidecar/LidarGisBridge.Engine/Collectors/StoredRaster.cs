@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using LidarGisBridge.Buffers;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Rasters;
@@ -18,30 +17,35 @@ internal sealed class StoredRaster : RasterStage
 {
     private readonly RasterStage source;
     private readonly CellMerge merge;
-    private BoxIndex<Piece>? tiles;
+    private readonly TileCollector tiles;
 
     public StoredRaster(RasterStage source)
-        : base(source.Grid, source.Bands)
+        : base(source.Layout, source.Bands)
     {
         this.source = source;
-        merge = (source as BinnedRaster)?.Merge ?? CellMerge.Highest;
-        Awaits(new TileCollector(this));
+        merge = source.Binning?.Merge ?? CellMerge.Highest;
+        Awaits(tiles = new TileCollector(this));
     }
 
     public override CellType Type => source.Type;
 
-    public override CellWindow Extent => source.Extent;
+    public override DataCrs Crs => source.Crs;
+
+    public override bool IsStored => true;
 
     /// <summary>Whether tiles are saved as floats. Parts of sums must stay exact.</summary>
     private bool IsNarrow => Type == CellType.Float32 && !merge.Adds;
+
+    /// <summary>Returns the raster itself if it is stored in this way already.</summary>
+    public static StoredRaster Of(RasterStage raster) => raster as StoredRaster ?? new(raster);
 
     public override Raster Compute(Chunk chunk, CellWindow window) => Read(window);
 
     public bool HasValuesIn(CellWindow window) =>
         !window.Intersect(Extent).IsEmpty && (!double.IsNaN(merge.Empty) || TilesIn(window).Count > 0);
 
-    /// <summary>The boxes of the tiles with values.</summary>
-    public IEnumerable<Box> PatchesIn(Box region) => tiles!.Query(region).Select(piece => piece.Bounds);
+    public override IEnumerable<Box> DataBoxesIn(Box region) =>
+        tiles.Value.Query(region).Select(piece => piece.Bounds);
 
     public Raster Read(CellWindow window) => Read(window, 0, Bands.Count);
 
@@ -49,8 +53,8 @@ internal sealed class StoredRaster : RasterStage
     {
         var inside = new Raster(window.Intersect(Extent), bandCount);
         inside.Cells.Fill(merge.Empty);
-        bool IsWanted(Piece piece) => piece.Key >= firstBand && piece.Key < firstBand + bandCount;
-        foreach (Piece piece in TilesIn(inside.Window).Where(IsWanted))
+        bool IsWanted(PartialResult piece) => piece.Key >= firstBand && piece.Key < firstBand + bandCount;
+        foreach (PartialResult piece in TilesIn(inside.Window).Where(IsWanted))
         {
             using Raster tile = piece.Read(Load);
             merge.Apply(tile, inside, (int)piece.Key - firstBand);
@@ -78,7 +82,7 @@ internal sealed class StoredRaster : RasterStage
         }
     }
 
-    private List<Piece> TilesIn(CellWindow window) => tiles!.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
+    private List<PartialResult> TilesIn(CellWindow window) => tiles.Value.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
 
     private Raster Load(BinaryReader reader)
     {
@@ -96,7 +100,7 @@ internal sealed class StoredRaster : RasterStage
     }
 
     /// <summary>Saves each band in tiles, and leaves out those that hold nothing.</summary>
-    private void Save(Raster raster, PieceWriter pieces)
+    private void Save(Raster raster, PartialResultWriter pieces)
     {
         foreach (CellWindow window in raster.Window.Split(CellAccumulator.TileSize, CellAccumulator.TileSize))
         {
@@ -117,35 +121,32 @@ internal sealed class StoredRaster : RasterStage
         }
     }
 
-    private sealed class TileCollector : Collector
+    private sealed class TileCollector : Collector<BoxIndex<PartialResult>>
     {
         private readonly StoredRaster stored;
 
         public TileCollector(StoredRaster stored)
         {
             this.stored = stored;
-            Reads(stored.source);
+            Reads(new StageInput(stored.source, 0, ColumnSet.None) { IsOwnedCellsOnly = true });
         }
 
         public override Streaming Streaming =>
-            stored.source is BinnedRaster { Points.IsStreamable: true } ? Streaming.Possible : Streaming.Never;
+            stored.source.Binning is { Points.IsStreamable: true } ? Streaming.Possible : Streaming.Never;
 
-        public override bool ReadsOwnedCells => true;
+        public override ITaskCollector Begin() => new Collecting(stored);
 
-        public override ICollecting Begin() => new Collecting(stored);
-
-        public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-            stored.tiles = new BoxIndex<Piece>(pieces, piece => piece.Bounds);
+        protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) =>
+            new(pieces, piece => piece.Bounds);
     }
 
-    private sealed class Collecting(StoredRaster stored) : ICollecting
+    private sealed class Collecting(StoredRaster stored) : ITaskCollector
     {
         private const int MostTilesInMemory = 128;
 
-        private readonly CellAccumulator cells = new(
-            (stored.source as BinnedRaster)?.Bins ?? stored.Grid, stored.merge);
+        private readonly CellAccumulator cells = new(stored.source.Binning?.Bins ?? stored.Grid, stored.merge);
 
-        public void Add(Chunk chunk, PieceWriter pieces)
+        public void Add(Chunk chunk, PartialResultWriter pieces)
         {
             if (chunk.Block is null)
             {
@@ -153,7 +154,7 @@ internal sealed class StoredRaster : RasterStage
                 return;
             }
 
-            var binned = (BinnedRaster)stored.source;
+            IBinning binned = stored.source.Binning!;
             foreach (PointSet part in InCompactParts(chunk.Read(binned.Points, Box.Everything)))
             {
                 binned.Bin(part, cells);
@@ -164,7 +165,7 @@ internal sealed class StoredRaster : RasterStage
             }
         }
 
-        public void Finish(PieceWriter pieces)
+        public void Finish(PartialResultWriter pieces)
         {
             foreach (Raster tile in cells.Tiles())
             {

@@ -1,30 +1,31 @@
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Collectors;
 
 /// <summary>Sums over all chunks. They are of whole numbers, so that they do not depend on the chunks.</summary>
-internal abstract class Totals(int count) : Collector
+internal abstract class Totals(int count) : Collector<Int128[]>
 {
-    private readonly Int128[] totals = new Int128[count];
+    public Int128 this[int index] => Value[index];
 
-    public Int128 this[int index] => totals[index];
-
-    public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
     {
-        var sums = new Int128[totals.Length];
+        var sums = new Int128[count];
         Add(chunk, sums);
         pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<Int128>(sums));
     });
 
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job)
+    protected override Int128[] Merge(IReadOnlyList<PartialResult> pieces, IStageContext context)
     {
+        var totals = new Int128[count];
         foreach ((int index, Int128 part) in pieces.SelectMany(
             piece => piece.Read(reader => reader.ReadList<Int128>()).Index()))
         {
             totals[index] += part;
         }
+
+        return totals;
     }
 
     /// <summary>Adds what the chunk delivers.</summary>

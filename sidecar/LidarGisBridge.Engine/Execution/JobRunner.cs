@@ -1,19 +1,22 @@
-using LidarGisBridge.Engine.Jobs;
-using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Blocks;
+using LidarGisBridge.Engine.Memory;
 using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Execution;
 
 /// <summary>Runs the passes of a job in turn.</summary>
-internal sealed class JobRunner(Job job)
+internal sealed class JobRunner(Job job, Executor executor)
 {
     public const int AllPasses = int.MaxValue;
 
     /// <summary>The progress that a pass stands for when it reads no points, beside 1 for one that does.</summary>
     private const double LightPass = 0.15;
 
-    private readonly Run run = job.Run;
-    private List<PlannedChunk>? chunks;
+    private readonly RunContext run = job.Run;
+    private readonly Memo plans = new();
 
     public double Weight => job.Passes.Sum(WeightOf);
 
@@ -36,7 +39,7 @@ internal sealed class JobRunner(Job job)
             string count = job.Passes.Count > 1 ? $" (pass {merged + 1} of {job.Passes.Count})" : "";
             run.Progress.Begin((pass.ReadsPoints ? "Reading points" : "Processing") + count);
             PassRunner runner = Prepare(pass, merged + 1);
-            if (!runner.Complete() || merged == mostMerged)
+            if (!runner.Complete(executor) || merged == mostMerged)
             {
                 return merged;
             }
@@ -44,7 +47,6 @@ internal sealed class JobRunner(Job job)
             runner.Merge();
         }
 
-        job.Graph.Stages.OfType<FinishedPoints>().ToList().ForEach(finished => finished.Prepare());
         return mostMerged;
     }
 
@@ -52,44 +54,47 @@ internal sealed class JobRunner(Job job)
 
     private PassRunner Prepare(Pass pass, int number)
     {
+        MemoryLease memory = job.Inputs.Memory;
         if (!pass.ReadsPoints)
         {
-            run.ReleasePoints();
+            memory.BeforeCellsAndFeatures(run.Workers);
         }
 
-        job.Prepare(pass);
-        List<PassTask> tasks = pass.Streams
-            ? PassTask.ForBlocks(pass, job.Region.Intersect(job.Points!.Bounds))
-            : PassTask.ForChunks(pass, chunks ??= SavedPlan.LoadOrMake(Path.Join(job.Folder, "plan"), job));
-        run.AllowBlocks(pass.Streams ? 0 : pass.ViewCount, job.Survey);
-        return new PassRunner(pass, number, tasks, WeightOf(pass))
+        job.State.Prepare(pass);
+        if (pass.Plan.StreamedSurvey is not null)
         {
-            MostAtOnce = pass.Streams ? int.MaxValue : ChunksAtOnce(pass),
-            Agenda = AgendaOf(pass),
+            Box region = pass.Scope.Bounds.Expand(job.Margin).Intersect(pass.Bounds);
+            List<PassTask> tasks = PassTask.ForBlocks(pass, region);
+            memory.BeforeReadingPoints(0);
+            return new PassRunner(job, pass, number, tasks, WeightOf(pass)) { MostAtOnce = int.MaxValue };
+        }
+
+        List<PlannedChunk> chunks = plans.GetOrAdd(pass.Plan.SpansSurvey, () => SavedPlan.LoadOrMake(job, pass));
+        long largest = chunks.Select(chunk => chunk.PointCount).DefaultIfEmpty().Max() * pass.BytesPerPoint;
+        memory.BeforeReadingPoints(pass.PointsWorthCaching);
+        return new PassRunner(job, pass, number, PassTask.ForChunks(job, pass, chunks), WeightOf(pass))
+        {
+            MostAtOnce = run.Memory.CountThatFits(largest, run.Threads),
+            Schedule = ScheduleOf(pass, chunks),
         };
     }
 
     /// <summary>
-    /// None where all blocks are worth keeping, for a later pass or run, or where other processes have some chunks.
+    /// A pass has no schedule if all blocks are worth keeping for a later pass or run, or if other processes have some
+    /// of its chunks.
     /// </summary>
-    private Agenda? AgendaOf(Pass pass)
+    private ReadSchedule? ScheduleOf(Pass pass, List<PlannedChunk> chunks)
     {
-        if (pass.Streams || !pass.ReadsPoints || run.Session.IsWarm || run.Role.IsShared)
+        if (!pass.ReadsPoints || job.Inputs.Memory.KeepsBlocksAfterRun || run.IsOnCluster)
         {
             return null;
         }
 
-        long cached = job.Survey!.PointsWorthCaching;
+        long cached = pass.Surveys.Sum(survey => survey.PointsWorthCaching);
         bool servesLaterPass = pass != job.Passes.Last(each => each.ReadsPoints)
-            && chunks!.Sum(chunk => chunk.PointCount) <= cached;
+            && chunks.Sum(chunk => chunk.PointCount) <= cached;
 
         // Twice the margin leaves room for buffers to grow.
-        return servesLaterPass ? null : new Agenda(chunks!, 2 * pass.Margin, horizon: cached / 2);
-    }
-
-    private int ChunksAtOnce(Pass pass)
-    {
-        long largest = chunks!.Select(chunk => chunk.PointCount).DefaultIfEmpty().Max() * pass.BytesPerPoint;
-        return (int)Math.Clamp(run.Memory.ForChunks / Math.Max(largest, 1), 1, run.Threads);
+        return servesLaterPass ? null : new ReadSchedule(chunks, 2 * pass.Margin, horizon: cached / 2);
     }
 }

@@ -1,23 +1,24 @@
-using LidarGisBridge.Buffers;
+using LidarGisBridge.Engine.Blocks;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution.Sharing;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Memory;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Gdal;
 
 namespace LidarGisBridge.Engine.Execution;
 
 /// <summary>Computes or reloads the tasks of one pass, then has its collectors merge their pieces.</summary>
 /// <param name="number">From 1.</param>
-/// <param name="weight">The pass's share of the run's progress.</param>
-internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, double weight) : IWorkList
+/// <param name="weight">The pass's fraction of the run's progress.</param>
+internal sealed class PassRunner(Job job, Pass pass, int number, List<PassTask> tasks, double weight) : IWorkList
 {
-    private readonly Job job = pass.Job;
-    private readonly Run run = pass.Job.Run;
-    private readonly string folder = pass.Job.Folder;
+    private readonly RunContext run = job.Run;
+    private readonly string folder = job.State.Folder;
     private readonly double weightPerSize = weight / tasks.Sum(task => task.Size);
     private readonly SavedTask?[] results = new SavedTask?[tasks.Count];
-    private readonly PassRecord? record = pass.Job.Run.Role.IsShared ? new PassRecord(pass.Job, number) : null;
+    private readonly PassRecord? record = job.Run.IsOnCluster ? new PassRecord(job, number) : null;
 
     public string Label => $"chunks of pass {number}";
 
@@ -25,14 +26,14 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     public required int MostAtOnce { get; init; }
 
-    public Agenda? Agenda { get; init; }
+    public ReadSchedule? Schedule { get; init; }
 
-    public string NameOf(int index) => $"{job.Identity}/{FileNameOf(index)}";
+    public string NameOf(int index) => $"{job.State.CallKey}/{FileNameOf(index)}";
 
     public double WeightOf(int index) => tasks[index].Size * weightPerSize;
 
     /// <summary>Returns whether every task has its result, or is known to have failed.</summary>
-    public bool Complete()
+    public bool Complete(Executor executor)
     {
         if (record?.TryLoad(results, PathOf) == true)
         {
@@ -45,7 +46,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             return true;
         }
 
-        if (!run.Role.Complete(run, this))
+        if (!executor.Complete(run, this))
         {
             return false;
         }
@@ -56,7 +57,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
     public bool TryReuse(int index)
     {
-        if (SavedTask.TryLoad(PathOf(index)) is { } saved && saved.Stamp == StampOf(index, saved.Log))
+        if (SavedTask.TryLoad(PathOf(index)) is { } saved && saved.Key == KeyOf(index, saved.Log))
         {
             results[index] = saved;
         }
@@ -69,7 +70,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             return false;
         }
 
-        TickOff(index);
+        MarkDone(index);
         run.Progress.Advance(WeightOf(index));
         return true;
     }
@@ -79,7 +80,7 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
         try
         {
             results[index] = SavedTask.Compute(
-                PathOf(index), (pieces, log) => Collect(index, pieces, log), log => StampOf(index, log));
+                PathOf(index), (pieces, log) => Collect(index, pieces, log), log => KeyOf(index, log));
             run.Work.HasResults = true;
         }
         catch (Exception error) when (run.ContinuesOnError
@@ -89,51 +90,41 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
             Fail(index, error.Message);
         }
 
-        TickOff(index);
-        Garbage.CollectIfPiledUp();
+        MarkDone(index);
+        MemoryLease.AfterTask();
     }
 
     public void Merge()
     {
-        var total = new TaskLog();
-        SavedTask[] done = [.. results.OfType<SavedTask>()];
-        Array.ForEach(done, task => total.Add(task.Log));
-        if (done.Length == 0 && job.Failures.Count > 0)
+        if (results.All(task => task is null) && job.Inputs.Failures is [var first, ..])
         {
-            throw new JobException(job.Failures[0].Message);
+            throw new JobException(first.Message);
         }
 
-        job.Record(string.Join(' ', results.Select(task => task?.Stamp ?? "failed")));
-        ILookup<int, Piece> pieces = done.SelectMany(task => task.Pieces).ToLookup(piece => piece.Owner);
-        foreach ((int owner, Collector collector) in pass.Roots.Cast<Collector>().Index())
-        {
-            collector.Merge([.. pieces[owner]], job);
-        }
-
-        job.Conclude(pass, total);
+        job.State.Merge(pass, results);
     }
 
     private string FileNameOf(int index) => $"pass-{number}-{tasks[index].Name}";
 
     private string PathOf(int index) => Path.Join(folder, FileNameOf(index));
 
-    private string StampOf(int index, TaskLog log) =>
-        WorkFolder.Hash($"{job.History} {tasks[index].DescribeInputs(log)}");
+    private ResumeKey KeyOf(int index, TaskLog log) => job.State.PassesKey.With(tasks[index].DescribeInputs(log));
 
-    private void TickOff(int index)
+    private void MarkDone(int index)
     {
-        if (Agenda is { } agenda)
+        if (Schedule is { } schedule)
         {
-            pass.Reader.PutAway(agenda.TickOff(index), box => agenda.NextUseOf(box, index));
+            pass.PutAway(schedule.MarkDone(index), box => schedule.NextUseOf(box, index));
         }
     }
 
-    private void Fail(int index, string message) => job.AddFailure(new Failure(null, tasks[index].Box, message));
+    private void Fail(int index, string message) =>
+        job.Inputs.AddFailure(new Failure(null, tasks[index].Box, message));
 
-    private void Collect(int index, PieceWriter pieces, TaskLog log)
+    private void Collect(int index, PartialResultWriter pieces, TaskLog log)
     {
-        ICollecting[] collecting = [.. pass.Roots.Cast<Collector>().Select(collector => collector.Begin())];
-        void ForEach(Action<ICollecting> action)
+        ITaskCollector[] collecting = [.. pass.Plan.Collectors.Select(collector => collector.Begin())];
+        void ForEach(Action<ITaskCollector> action)
         {
             for (pieces.Owner = 0; pieces.Owner < collecting.Length; pieces.Owner++)
             {
@@ -143,14 +134,14 @@ internal sealed class PassRunner(Pass pass, int number, List<PassTask> tasks, do
 
         try
         {
-            foreach ((Chunk chunk, double share) in tasks[index].Open(log))
+            foreach ((Chunk chunk, double fraction) in tasks[index].Open(log))
             {
                 using (chunk)
                 {
                     ForEach(each => each.Add(chunk, pieces));
                 }
 
-                run.Progress.Advance(WeightOf(index) * share);
+                run.Progress.Advance(WeightOf(index) * fraction);
             }
 
             ForEach(each => each.Finish(pieces));

@@ -1,6 +1,8 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Execution;
@@ -18,19 +20,19 @@ internal sealed record PassTask(
     Func<TaskLog, IEnumerable<(Chunk Chunk, double Share)>> Open,
     Func<TaskLog, string> DescribeInputs)
 {
-    public static List<PassTask> ForChunks(Pass pass, IReadOnlyList<PlannedChunk> chunks) =>
+    public static List<PassTask> ForChunks(Job job, Pass pass, IReadOnlyList<PlannedChunk> chunks) =>
         [.. chunks.Select((chunk, index) => new PassTask(
             $"chunk-{index}",
             chunk.Core,
             chunk.PointCount + 1000,
             log => [(new Chunk(pass, chunk.Core, log), 1)],
-            log => $"{chunk.Core} {pass.Job.Survey?.StampOf(log.Consulted)}"))];
+            log => $"{chunk.Core} {job.Inputs.StampOf(log.RegionRead)}"))];
 
     public static List<PassTask> ForBlocks(Pass pass, Box region)
     {
-        Collector[] collectors = [.. pass.Roots.Cast<Collector>()];
+        Collector[] collectors = [.. pass.Plan.Collectors];
         bool IsWanted(Box box) => box.Intersects(region) && collectors.Any(collector => collector.Wants(box));
-        List<SurveyFile> files = pass.Job.Survey!.FilesIn(region).FindAll(file => IsWanted(file.Box));
+        List<SurveyFile> files = pass.Plan.StreamedSurvey!.FilesIn(region).FindAll(file => IsWanted(file.Box));
 
         // Asking for a block's box loads its file's index, which a pass over everything has no use for.
         bool takesAll = collectors.Any(collector => collector.Wants(Box.Empty));

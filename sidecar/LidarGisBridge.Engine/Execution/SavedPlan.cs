@@ -1,6 +1,6 @@
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 
@@ -9,9 +9,10 @@ namespace LidarGisBridge.Engine.Execution;
 /// <summary>Keeps a job's chunks in its work folder, so that it resumes with the same ones on any machine.</summary>
 internal static class SavedPlan
 {
-    public static List<PlannedChunk> LoadOrMake(string path, Job job)
+    public static List<PlannedChunk> LoadOrMake(Job job, Pass pass)
     {
-        Box[] data = [.. job.Coverage.Patches.Select(patch => patch.Box)];
+        string path = Path.Join(job.State.Folder, pass.Plan.SpansSurvey ? "plan-of-survey" : "plan");
+        Box[] data = [.. job.Coverage.Boxes.Select(each => each.Box)];
         if (File.Exists(path))
         {
             using var reader = new BinaryReader(File.OpenRead(path));
@@ -22,8 +23,8 @@ internal static class SavedPlan
             }
         }
 
-        List<PlannedChunk> chunks = job.PlanChunks();
-        WholeFile.Write(path, writer =>
+        List<PlannedChunk> chunks = job.PlanChunks(pass);
+        AtomicFile.Write(path, writer =>
         {
             writer.WriteList<Box>(data);
             writer.WriteList<PlannedChunk>([.. chunks]);

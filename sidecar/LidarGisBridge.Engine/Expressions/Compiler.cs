@@ -1,5 +1,3 @@
-using LidarGisBridge.Engine.Expressions.Groups;
-
 namespace LidarGisBridge.Engine.Expressions;
 
 /// <summary>

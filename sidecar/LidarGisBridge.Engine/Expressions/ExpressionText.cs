@@ -10,6 +10,6 @@ internal sealed record ExpressionText(string Parameter, string Text)
         string rest = Text[Math.Min(position, Text.Length)..].Trim().ReplaceLineEndings(" ");
         string shown = rest.Length > ShownLength ? $"{rest[..ShownLength]}..." : rest;
         string place = rest.Length == 0 ? "at its end" : $"at character {position + 1} ('{shown}')";
-        return new UsageException($"In {Parameter}, {place}, {problem}");
+        return new UsageException($"In {Parameter}, {place}, {problem}") { Parameter = Parameter };
     }
 }

@@ -1,5 +1,3 @@
-using LidarGisBridge.Engine.Expressions.Groups;
-
 namespace LidarGisBridge.Engine.Expressions;
 
 /// <summary>How many values an expression has. Two vectors can be combined only if their shapes are equal.</summary>

@@ -15,7 +15,7 @@ internal sealed class Register
     public int Length { get; private set; }
 
     /// <summary>For the result of a reduction: what computes it.</summary>
-    public Groups.Accumulator? Accumulator { get; init; }
+    public Accumulator? Accumulator { get; init; }
 
     public Span<double> Values => values.AsSpan(0, Length);
 

@@ -1,5 +1,3 @@
-using LidarGisBridge.Engine.Expressions.Groups;
-
 using static LidarGisBridge.Engine.Expressions.Operations;
 
 namespace LidarGisBridge.Engine.Expressions;

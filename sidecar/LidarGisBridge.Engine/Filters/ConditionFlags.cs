@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Filters;

@@ -6,7 +6,7 @@ using LidarGisBridge.Geometry.Planar;
 namespace LidarGisBridge.Engine.Filters;
 
 /// <summary>Narrows a list of positions to the points that pass, and returns their number.</summary>
-internal delegate int Sieve(PointSet points, Span<int> positions);
+internal delegate int PointSelector(PointSet points, Span<int> positions);
 
 /// <summary>A flag that chooses points, with its numbers; or several of those joined.</summary>
 internal abstract record Criterion
@@ -23,10 +23,10 @@ internal abstract record Criterion
     public abstract Syntax ConditionFor(FileRules file);
 
     /// <summary>For the points of one file, which must come in order if it is sequential.</summary>
-    public Sieve Start(FileRules file) =>
+    public PointSelector Start(FileRules file) =>
         IsSequential ? StartSequence(file) : file.Compile(ConditionFor(file)).Narrow;
 
-    protected abstract Sieve StartSequence(FileRules file);
+    protected abstract PointSelector StartSequence(FileRules file);
 }
 
 internal sealed record OneFlag(Flag Flag, FlagValues Values) : Criterion
@@ -37,7 +37,7 @@ internal sealed record OneFlag(Flag Flag, FlagValues Values) : Criterion
 
     public override Syntax ConditionFor(FileRules file) => ((ConditionFlag)Flag).Keeps(file.Bind(Values));
 
-    protected override Sieve StartSequence(FileRules file)
+    protected override PointSelector StartSequence(FileRules file)
     {
         var flag = (SequenceFlag)Flag;
         file.Require(flag.Reads, Values.Name);
@@ -80,9 +80,9 @@ internal sealed record Both(Criterion First, Criterion Second) : Criterion
 
     public override Syntax ConditionFor(FileRules file) => First.ConditionFor(file) & Second.ConditionFor(file);
 
-    protected override Sieve StartSequence(FileRules file)
+    protected override PointSelector StartSequence(FileRules file)
     {
-        (Sieve first, Sieve second) = (First.Start(file), Second.Start(file));
+        (PointSelector first, PointSelector second) = (First.Start(file), Second.Start(file));
         return (points, positions) => second(points, positions[..first(points, positions)]);
     }
 }
@@ -96,9 +96,9 @@ internal sealed record Either(Criterion First, Criterion Second) : Criterion
 
     public override Syntax ConditionFor(FileRules file) => First.ConditionFor(file) | Second.ConditionFor(file);
 
-    protected override Sieve StartSequence(FileRules file)
+    protected override PointSelector StartSequence(FileRules file)
     {
-        (Sieve first, Sieve second) = (First.Start(file), Second.Start(file));
+        (PointSelector first, PointSelector second) = (First.Start(file), Second.Start(file));
         return (points, positions) =>
         {
             int[] all = [.. positions];

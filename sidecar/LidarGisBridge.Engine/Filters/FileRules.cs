@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;

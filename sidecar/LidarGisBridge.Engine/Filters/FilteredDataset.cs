@@ -17,7 +17,7 @@ internal sealed class FilteredDataset : PointDataset
     private readonly PassMasks masks;
     private readonly ExtraAttributes attributes;
     private readonly FileRules rules;
-    private readonly Sieve? sieve;
+    private readonly PointSelector? sieve;
     private readonly Transform[] transforms;
     private readonly Lazy<Bounds[]?> blockBounds;
 
@@ -78,7 +78,7 @@ internal sealed class FilteredDataset : PointDataset
     private IEnumerable<int[]> SiftInOrder()
     {
         var needs = new FileRules(Name, Header);
-        Sieve fresh = filter.Criterion!.Start(needs);
+        PointSelector fresh = filter.Criterion!.Start(needs);
         for (int block = 0; block < Blocks.Count; block++)
         {
             using PointSet points = Load(block, PointFields.XY, needs.Columns);

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Filters;
@@ -51,9 +51,9 @@ internal sealed class ReadFilter
 
     private bool MovesInPlan => transforms.Any(each => each.Flag.Attributes.Any(name => name is "X" or "Y"));
 
-    private static UsageException Refuse(string fault) => new($"In filter, {fault}.");
+    private static UsageException Refuse(string fault) => Common.Filter.Error($"In filter, {fault}.");
 
-    private static Flag Find(string name) => FlagTable.ByName.GetValueOrDefault(name) ?? throw new UsageException(
+    private static Flag Find(string name) => FlagTable.ByName.GetValueOrDefault(name) ?? throw Common.Filter.Error(
         $"filter has no flag {name}; " + Spelling.Suggest(
             name, [.. FlagTable.ByName.Keys, EitherWord, BothWord, ChoiceWord], "the manual lists them"));
 

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Values;
 
 namespace LidarGisBridge.Engine.Filters;
@@ -20,7 +20,7 @@ internal static class SequenceFlags
         Add("-thin_points_with_time", NumberRange.Positive, Time, FirstInCell);
         Add("-thin_pulses_with_time -thin_with_time", NumberRange.Positive, Time, FirstPulseInSlot);
         table.Add(
-            "-keep_random_fraction", new SequenceFlag(1, [], AtRandom) { Optional = 1, Range = NumberRange.Share });
+            "-keep_random_fraction", new SequenceFlag(1, [], AtRandom) { Optional = 1, Range = NumberRange.Fraction });
     }
 
     private static SequenceTest EveryNth(int period, bool keeps)
@@ -49,7 +49,7 @@ internal static class SequenceFlags
 
     private static SequenceTest AtRandom(FlagValues values)
     {
-        var dice = new Dice((long)values.All.ElementAtOrDefault(1));
+        var dice = new SplitMix64((long)values.All.ElementAtOrDefault(1));
         return _ => dice.Chance(values[0]);
     }
 }

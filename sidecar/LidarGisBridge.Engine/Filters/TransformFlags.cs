@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Engine.Filters;
 

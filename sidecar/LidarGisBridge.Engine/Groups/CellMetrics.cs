@@ -1,6 +1,4 @@
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Expressions.Groups;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -18,22 +16,23 @@ internal sealed class CellMetrics : Stage
     private readonly PointStage points;
     private readonly CellGrouping cells;
     private readonly GroupFormula formula;
-    private readonly GroupedPoints? spilled;
+    private readonly GroupedPoints? onDisk;
     private (SortKey Key, double[] Values)[] largeCells = [];
 
-    public CellMetrics(Step step, PointStage points, CellGrouping cells, GroupFormula formula)
+    /// <param name="store">Gives a cloud in a form that streams, as <c>Step.Store</c> does.</param>
+    public CellMetrics(PointStage points, CellGrouping cells, GroupFormula formula, Func<PointStage, PointStage> store)
     {
         (this.points, this.cells, this.formula) = (points, cells, formula);
         if (Math.Min(Math.Pow(2 * cells.Reach / points.Spacing, 2), points.Survey.Header.PointCount) > MostPointsInCell)
         {
-            Awaits(spilled = new GroupedPoints(step.Store(points), cells, formula.Attributes, cells.Reach));
+            Awaits(onDisk = new GroupedPoints(store(points), cells, formula.Attributes, cells.Reach));
             return;
         }
 
         Reads(points, Reach, formula.Columns | cells.Columns);
-        if (cells.Extremes is { } extremes)
+        if (cells.Used is { } collector)
         {
-            Uses(extremes);
+            Uses(collector);
         }
     }
 
@@ -41,20 +40,22 @@ internal sealed class CellMetrics : Stage
 
     public IReadOnlyList<string> Names => formula.Names;
 
-    public override double Overhang => Reach;
-
-    public override int BytesPerPoint => spilled is null ? 12 + sizeof(double) * formula.Attributes.Length : 0;
+    public override Needs Needs => base.Needs with
+    {
+        Overhang = Reach,
+        BytesPerPoint = onDisk is null ? 12 + sizeof(double) * formula.Attributes.Length : 0,
+    };
 
     private double Reach => cells.Reach + points.Lattice.X.Scale;
 
-    public override void Prepare(Job job) =>
-        largeCells = [.. spilled?.Describe((_, group) => formula.Evaluate(group)) ?? []];
+    public override void Prepare(IStageContext context) =>
+        largeCells = [.. onDisk?.Describe((_, group) => formula.Evaluate(group)) ?? []];
 
     /// <summary>Reports the cells with points whose centre lies in the region.</summary>
     public void Evaluate(Chunk chunk, Box region, Receiver receive)
     {
         bool IsWanted(SortKey cell) => cells.CenterOf(cell) is var center && region.Contains(center.X, center.Y);
-        if (spilled is not null)
+        if (onDisk is not null)
         {
             Array.ForEach(
                 Array.FindAll(largeCells, cell => IsWanted(cell.Key)), cell => receive(cell.Key, cell.Values));

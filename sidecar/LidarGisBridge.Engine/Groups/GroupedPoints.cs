@@ -1,24 +1,22 @@
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Metrics;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
-using Microsoft.Win32.SafeHandles;
 
 namespace LidarGisBridge.Engine.Groups;
 
 /// <summary>Some consecutive points of a saved piece.</summary>
-internal readonly record struct Stretch(Piece Piece, int First, int Count);
+internal readonly record struct SavedRange(PartialResult Result, int First, int Count);
 
 /// <summary>
 /// Whole groups, wherever their points lie: a merge sort on disk. Each block is saved sorted by group, with only the
 /// columns wanted, and groups are then read back in batches. One of any size is read a window at a time.
 /// </summary>
-internal sealed class GroupedPoints : Collector
+internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Saved, IRuntime Runtime)>
 {
     private const int PointsInBatch = 400_000;
 
@@ -26,9 +24,6 @@ internal sealed class GroupedPoints : Collector
     private readonly Grouping grouping;
     private readonly string[] attributes;
     private readonly ColumnSet columns;
-    private IReadOnlyList<Piece> saved = [];
-    private Workers? workers;
-    private int threads;
 
     /// <param name="points">If it streams, groups are in input order; if not, in the order of the chunks.</param>
     /// <param name="attributes">What the groups give, in this order.</param>
@@ -39,14 +34,9 @@ internal sealed class GroupedPoints : Collector
         columns = PointFormula.ColumnsFor(attributes);
         IsCutToArea = reach == 0;
         Reads(points, reach, columns | grouping.Columns);
-        if (grouping.Awaited is { } collector)
+        if (grouping.Used is { } collector)
         {
-            Awaits(collector);
-        }
-
-        if (grouping is CellGrouping { Extremes: { } extremes })
-        {
-            Uses(extremes);
+            Uses(collector);
         }
     }
 
@@ -61,21 +51,21 @@ internal sealed class GroupedPoints : Collector
 
     public override bool Wants(Box box) => grouping.Wants(box);
 
-    public override ICollecting Begin() => new AtOnce(Save);
-
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-        (saved, workers, threads) = (pieces, job.Run.Workers, job.Run.Threads);
+    public override ITaskCollector Begin() => EachChunk(Save);
 
     /// <summary>Describes the groups that have points, on all threads, and lists them by rising key.</summary>
-    public IEnumerable<(SortKey Key, T Value)> Describe<T>(Func<SortKey, IGroup, T> describe) => workers!
-        .SelectAhead(InBatches(), batch => Describe(batch, describe), 2 * threads)
-        .SelectMany(results => results);
+    public IEnumerable<(SortKey Key, T Value)> Describe<T>(Func<SortKey, IGroup, T> describe) =>
+        Value.Runtime.Workers.SelectAhead(InBatches(), batch => Describe(batch, describe), 2 * Value.Runtime.Threads)
+            .SelectMany(results => results);
 
-    private void Save(Chunk chunk, PieceWriter pieces)
+    protected override (IReadOnlyList<PartialResult>, IRuntime) Merge(
+        IReadOnlyList<PartialResult> results, IStageContext context) => (results, context.Runtime);
+
+    private void Save(Chunk chunk, PartialResultWriter pieces)
     {
         PointSet read = chunk.Read(points, chunk.Core);
-        using PointSet owned = chunk.Block is null ? read.Within(chunk.Core) : read.Share();
-        using PointSet inside = IsCutToArea && !IgnoresArea ? chunk.Area.Select(owned) : owned.Share();
+        using PointSet owned = chunk.Block is null ? read.Within(chunk.Core) : read.View();
+        using PointSet inside = IsCutToArea && !IgnoresArea ? chunk.Area.Select(owned) : owned.View();
         using var members = new Membership(inside.Count);
         grouping.Assign(inside, members);
         (SortKey Key, int Count)[] groups = members.Finish();
@@ -93,9 +83,9 @@ internal sealed class GroupedPoints : Collector
     /// <summary>
     /// Merges the pieces' lists of groups. A list is loaded only when the order reaches its first key.
     /// </summary>
-    private IEnumerable<(SortKey Key, Stretch Stretch)> InOrder()
+    private IEnumerable<(SortKey Key, SavedRange Stretch)> InOrder()
     {
-        var waiting = new Queue<(int Index, Piece Item)>(saved.Index().OrderBy(piece => piece.Item.Key));
+        var waiting = new Queue<(int Index, PartialResult Item)>(Value.Saved.Index().OrderBy(piece => piece.Item.Key));
         var open =
             new PriorityQueue<((SortKey Key, int Count)[] Groups, int Row, int First), (SortKey Key, int Piece)>();
         while (waiting.Count > 0 || open.Count > 0)
@@ -103,7 +93,7 @@ internal sealed class GroupedPoints : Collector
             if (waiting.TryPeek(out var next)
                 && (!open.TryPeek(out _, out var least) || next.Item.Key <= least.Key.Major))
             {
-                Piece piece = waiting.Dequeue().Item;
+                PartialResult piece = waiting.Dequeue().Item;
                 int skipped = piece.Count * columns.BytesPerPoint;
                 var groups = (piece with { Offset = piece.Offset + skipped, Length = piece.Length - skipped })
                     .Read(reader => reader.ReadList<(SortKey Key, int Count)>());
@@ -112,7 +102,7 @@ internal sealed class GroupedPoints : Collector
             else if (open.TryDequeue(out var run, out var place))
             {
                 int count = run.Groups[run.Row].Count;
-                yield return (place.Key, new Stretch(saved[place.Piece], run.First, count));
+                yield return (place.Key, new SavedRange(Value.Saved[place.Piece], run.First, count));
                 if (run.Row + 1 < run.Groups.Length)
                 {
                     open.Enqueue(
@@ -125,7 +115,7 @@ internal sealed class GroupedPoints : Collector
     private IEnumerable<Group> WholeGroups()
     {
         Group? group = null;
-        foreach ((SortKey key, Stretch stretch) in InOrder())
+        foreach ((SortKey key, SavedRange stretch) in InOrder())
         {
             if (group is not null && group.Key != key)
             {
@@ -167,19 +157,19 @@ internal sealed class GroupedPoints : Collector
     {
         if (batch is [{ Count: > PointsInBatch } large])
         {
-            using var windows = new WindowedGroup(large.Stretches, Load);
+            using var windows = new WindowedGroup(large.Ranges, Load);
             return [(large.Key, describe(large.Key, windows))];
         }
 
         // A batch has consecutive keys, so it takes one stretch of each piece.
-        Stretch[] joined = [.. batch.SelectMany(group => group.Stretches)
-            .GroupBy(stretch => stretch.Piece, (IEqualityComparer<Piece>)ReferenceEqualityComparer.Instance)
+        SavedRange[] joined = [.. batch.SelectMany(group => group.Ranges)
+            .GroupBy(stretch => stretch.Result, (IEqualityComparer<PartialResult>)ReferenceEqualityComparer.Instance)
             .Select(same => same.First() with { Count = same.Sum(stretch => stretch.Count) })];
-        var shifts = new Dictionary<Piece, int>(ReferenceEqualityComparer.Instance);
+        var shifts = new Dictionary<PartialResult, int>(ReferenceEqualityComparer.Instance);
         int loaded = 0;
-        foreach (Stretch stretch in joined)
+        foreach (SavedRange stretch in joined)
         {
-            shifts[stretch.Piece] = loaded - stretch.First;
+            shifts[stretch.Result] = loaded - stretch.First;
             loaded += stretch.Count;
         }
 
@@ -187,18 +177,19 @@ internal sealed class GroupedPoints : Collector
         return [.. batch.Select(group => (group.Key, describe(group.Key, group.ChooseIn(table, shifts))))];
     }
 
-    private PointTable Load(IReadOnlyList<Stretch> stretches)
+    private PointTable Load(IReadOnlyList<SavedRange> stretches)
     {
         using var set = new PointSet(stretches.Sum(stretch => stretch.Count), columns, points.Lattice);
         int at = 0;
-        foreach ((Piece piece, int first, int count) in stretches)
+        foreach ((PartialResult piece, int first, int count) in stretches)
         {
-            using SafeFileHandle file = File.OpenHandle(piece.File);
+            using FileStream file = new(piece.File, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
             long columnStart = piece.Offset;
             set.ForEachColumn(columns, at, count, target =>
             {
                 long width = target.Length / count;
-                RandomAccess.Read(file, target, columnStart + first * width);
+                file.Position = columnStart + first * width;
+                file.ReadExactly(target);
                 columnStart += piece.Count * width;
             });
             at += count;
@@ -209,20 +200,20 @@ internal sealed class GroupedPoints : Collector
 
     private sealed record Group(SortKey Key)
     {
-        public List<Stretch> Stretches { get; } = [];
+        public List<SavedRange> Ranges { get; } = [];
 
         public long Count { get; private set; }
 
-        public void Add(Stretch stretch)
+        public void Add(SavedRange stretch)
         {
-            Stretches.Add(stretch);
+            Ranges.Add(stretch);
             Count += stretch.Count;
         }
 
-        public PointTable ChooseIn(PointTable table, Dictionary<Piece, int> shifts)
+        public PointTable ChooseIn(PointTable table, Dictionary<PartialResult, int> shifts)
         {
             Span<int> rows = table.Choose((int)Count);
-            foreach ((Piece piece, int first, int count) in Stretches)
+            foreach ((PartialResult piece, int first, int count) in Ranges)
             {
                 Rows.FillSequence(rows[..count], shifts[piece] + first);
                 rows = rows[count..];

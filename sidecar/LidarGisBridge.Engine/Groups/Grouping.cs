@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -16,8 +16,8 @@ internal abstract class Grouping
     /// <summary>What it reads beside X and Y.</summary>
     public virtual ColumnSet Columns => ColumnSet.None;
 
-    /// <summary>Set when the rule needs a value of the whole survey.</summary>
-    public virtual Collector? Awaited => null;
+    /// <summary>The collector whose value the rule needs, such as the corner that a pattern starts from.</summary>
+    public virtual Collector? Used => null;
 
     /// <summary>Whether a point in the box can be in a group.</summary>
     public virtual bool Wants(Box box) => true;
@@ -44,9 +44,6 @@ internal abstract class CellGrouping : Grouping
 
     /// <summary>Along X and along Y, no point of a cell is further than this from its centre.</summary>
     public abstract double Reach { get; }
-
-    /// <summary>Set when the pattern starts from the cloud's corner.</summary>
-    public virtual Extremes? Extremes => null;
 
     public abstract Point2 CenterOf(SortKey cell);
 

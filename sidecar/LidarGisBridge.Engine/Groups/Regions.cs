@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 
 namespace LidarGisBridge.Engine.Groups;
 
@@ -7,13 +7,13 @@ internal sealed class WindowedGroup : IGroup, IDisposable
 {
     private const int WindowLength = 1 << 17;
 
-    private readonly IReadOnlyList<Stretch> stretches;
-    private readonly Func<IReadOnlyList<Stretch>, PointTable> load;
+    private readonly IReadOnlyList<SavedRange> stretches;
+    private readonly Func<IReadOnlyList<SavedRange>, PointTable> load;
     private readonly long[] starts;
     private PointTable? window;
     private (long First, long End) held;
 
-    public WindowedGroup(IReadOnlyList<Stretch> stretches, Func<IReadOnlyList<Stretch>, PointTable> load)
+    public WindowedGroup(IReadOnlyList<SavedRange> stretches, Func<IReadOnlyList<SavedRange>, PointTable> load)
     {
         (this.stretches, this.load) = (stretches, load);
         starts = [.. stretches.Select(stretch => (Count += stretch.Count) - stretch.Count)];
@@ -35,7 +35,7 @@ internal sealed class WindowedGroup : IGroup, IDisposable
 
     public void Dispose() => window?.Dispose();
 
-    private IEnumerable<Stretch> StretchesHeld()
+    private IEnumerable<SavedRange> StretchesHeld()
     {
         int found = Array.BinarySearch(starts, held.First);
         for (int index = found < 0 ? ~found - 1 : found; index < starts.Length && starts[index] < held.End; index++)

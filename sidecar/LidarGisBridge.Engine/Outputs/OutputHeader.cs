@@ -1,5 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
@@ -12,7 +12,7 @@ internal static class OutputHeader
     /// <param name="header">As the stages and the output's format have left it.</param>
     /// <param name="isCopy">Whether the points are exactly those of one file.</param>
     public static LasHeader Complete(
-        LasHeader header, PointStage points, IReadOnlyList<SurveyFile> files, Run run, bool isCopy = false)
+        LasHeader header, PointStage points, IReadOnlyList<SurveyFile> files, RunContext run, bool isCopy = false)
     {
         if (points.IsGeoreferenced)
         {

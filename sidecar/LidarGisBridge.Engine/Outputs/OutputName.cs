@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.PointClouds.Sources;
 
@@ -117,7 +117,10 @@ internal sealed partial class OutputName
     });
 
     public UsageException Refuse(string expected) =>
-        new($"{Parameter} must be {expected}, not '{Path.GetFileName(Path.TrimEndingDirectorySeparator(FullPath))}'.");
+        new($"{Parameter} must be {expected}, not '{Path.GetFileName(Path.TrimEndingDirectorySeparator(FullPath))}'.")
+        {
+            Parameter = Parameter,
+        };
 
     [GeneratedRegex(@"\{[^\W\d][\w .]*\}")]
     private static partial Regex Marks();

@@ -1,7 +1,8 @@
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Datasets;
@@ -15,22 +16,22 @@ namespace LidarGisBridge.Engine.Outputs;
 /// and the others are copied. It gives the bytes that coding all layers of the same blocks would.
 /// </summary>
 internal sealed class PatchedFile(
-    Job job, FinishedPoints finished, SurveyFile file, LasHeader header, LayerPatcher patcher)
+    Job job, RecordReader reader, SurveyFile file, LasHeader header, LayerPatcher patcher)
 {
     private readonly PointConverter converter = new(file.Name, file.Header, header);
     private readonly TaskLog log = new();
 
     /// <summary>Null when the points cannot be written in this way.</summary>
-    public static PatchedFile? TryCreate(Job job, FinishedPoints finished, SurveyFile file, LasHeader header)
+    public static PatchedFile? TryCreate(Job job, RecordReader reader, SurveyFile file, LasHeader header)
     {
-        ColumnSet changes = finished.Points.Changes;
+        ColumnSet changes = reader.Points.Changes;
 
         // The blocks of a COPC are kept to save work; but a call that changes no column is after an ordinary file.
         bool keepsAnyBlocks = changes.Fields != PointFields.None || changes.Attributes.Count > 0;
         LayerPatcher? patcher = !job.Area.IsRestricted && file.Content.Dataset is LasDataset dataset
             ? LayerPatcher.TryCreate(dataset.Reader, header, changes.Fields, changes.Attributes, keepsAnyBlocks)
             : null;
-        return patcher is null ? null : new PatchedFile(job, finished, file, header, patcher);
+        return patcher is null ? null : new PatchedFile(job, reader, file, header, patcher);
     }
 
     /// <summary>
@@ -60,21 +61,21 @@ internal sealed class PatchedFile(
     private PatchedBlock? Patch(BlockAddress block)
     {
         int count = file.Blocks[block.Index].PointCount;
-        PointFields fields = finished.Points.Changes.Fields & header.Layout.Fields;
+        PointFields fields = reader.Points.Changes.Fields & header.Layout.Fields;
         using var columns = new PointColumns(count, fields, header.Layout.ExtraByteCount);
-        BlockDigest? known = finished.Streams
+        BlockDigest? known = reader.Streams
             ? null
-            : finished.Points.Survey.Digests?.TryRestore(block, columns, needsZ: !fields.HasFlag(PointFields.Z));
+            : job.Inputs.Blocks.TryRestoreDigest(block, columns, needsZ: !fields.HasFlag(PointFields.Z));
         using PointColumns? decoded = known is null ? Decode(block, columns) : null;
         using var places = new PooledArray<int>(count + 1);
-        using PointSet changes = finished.Change(block, decoded, places.Span, log);
+        using PointSet changes = reader.Change(block, decoded, places.Span, log);
         if (changes.Count < count)
         {
             return null;
         }
 
         columns.AddZeros(header.Layout.Fields & PointFields.ExtraBytes);
-        finished.Overlay(changes, columns, converter);
+        reader.Overlay(changes, columns, converter);
         BlockDigest digest = known ?? BlockDigest.Of(decoded!);
         digest = fields.HasFlag(PointFields.Z) ? digest with { Z = ColumnRange.Of(columns.Z) } : digest;
         return patcher.Patch(block.Index, columns) is { } bytes
@@ -85,7 +86,7 @@ internal sealed class PatchedFile(
     private PointColumns Decode(BlockAddress block, PointColumns columns)
     {
         const PointFields Shared = PointFields.Context | PointFields.Returns;
-        PointColumns decoded = BlockReader.Decode(job.Run, block, finished.FieldsRead | PointFields.Z | Shared);
+        PointColumns decoded = job.Inputs.Blocks.Decode(block, reader.FieldsRead | PointFields.Z | Shared);
         columns.Add(Shared);
         columns.Copy(decoded, 0, decoded.Count, 0, Shared);
         return decoded;

@@ -1,5 +1,5 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;
@@ -17,7 +17,7 @@ internal enum PointFormat
 }
 
 /// <summary>Writes batches of points in the format that a path names.</summary>
-internal sealed class PointFileWriter(Run run, PointFormat format, int blocksAtOnce)
+internal sealed class PointFileWriter(RunContext run, PointFormat format, int blocksAtOnce)
 {
     public PointFormat Format => format;
 

@@ -1,3 +1,4 @@
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Engine.Outputs;

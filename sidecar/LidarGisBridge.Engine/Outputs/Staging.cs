@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Results;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Engine.Outputs;
 
@@ -20,16 +21,16 @@ internal sealed class Staging(WorkFolder work)
     /// <summary>Takes the file as another process left it, if its receipt shows that it still holds.</summary>
     public bool TryReuse(OutputFile file)
     {
-        if (file.Stamp is null)
+        if (file.Key is null)
         {
             return false;
         }
 
         string staged = PlaceOf(file);
-        WholeFile.TryRead(ReceiptOf(staged), receipt =>
+        AtomicFile.TryRead(ReceiptOf(staged), receipt =>
         {
-            (string stamp, bool hasContent) = (receipt.ReadString(), receipt.ReadBoolean());
-            if (stamp == WorkFolder.Hash(file.Stamp()) && (!hasContent || File.Exists(staged)))
+            (string key, bool hasContent) = (receipt.ReadString(), receipt.ReadBoolean());
+            if (key == file.Key().Hash && (!hasContent || File.Exists(staged)))
             {
                 file.Logs.ToList().ForEach(log => log.Add(TaskLog.Read(receipt)));
                 stagedByPath[file.Path] = hasContent ? staged : null;
@@ -42,7 +43,7 @@ internal sealed class Staging(WorkFolder work)
     {
         string staged = PlaceOf(file);
         string folder = Path.GetDirectoryName(staged)!;
-        string? stamp = file.Stamp is null ? null : WorkFolder.Hash(file.Stamp());
+        string? key = file.Key is null ? null : file.Key().Hash;
         File.Delete(ReceiptOf(staged));
         if (Directory.Exists(folder))
         {
@@ -52,11 +53,11 @@ internal sealed class Staging(WorkFolder work)
         Directory.CreateDirectory(folder);
         bool hasContent = file.Write(staged);
         stagedByPath[file.Path] = hasContent ? staged : null;
-        if (stamp is not null)
+        if (key is not null)
         {
-            WholeFile.Write(ReceiptOf(staged), receipt =>
+            AtomicFile.Write(ReceiptOf(staged), receipt =>
             {
-                receipt.Write(stamp);
+                receipt.Write(key);
                 receipt.Write(hasContent);
                 file.Logs.ToList().ForEach(log => log.Write(receipt));
             });
@@ -87,5 +88,5 @@ internal sealed class Staging(WorkFolder work)
     /// Each file has a folder to itself, because some formats put further files beside the one named.
     /// </summary>
     private string PlaceOf(OutputFile file) =>
-        Path.Join(work.Subfolder("outputs"), WorkFolder.Hash(file.Path), Path.GetFileName(file.Path));
+        Path.Join(work.Subfolder("outputs"), ResumeKey.Of(file.Path).Hash, Path.GetFileName(file.Path));
 }

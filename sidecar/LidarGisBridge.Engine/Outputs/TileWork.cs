@@ -1,12 +1,12 @@
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Engine.Outputs;
 
 /// <summary>The files of the outputs that have one for each tile, as work that many processes can share.</summary>
 internal sealed class TileWork : IWorkList
 {
-    private readonly Run run;
+    private readonly RunContext run;
     private readonly Staging staging;
     private readonly List<(OutputFile File, double Weight)> tiles = [];
 
@@ -15,12 +15,12 @@ internal sealed class TileWork : IWorkList
     {
         run = jobs[0].Run;
         this.staging = staging;
-        string premises = WorkFolder.Hash(string.Join('\n', jobs.Select(job => $"{job.Identity} {job.Premises}")));
+        var key = ResumeKey.Of(jobs.Select(job => job.State.FullKey.Hash));
 
-        foreach ((Product[] parts, OutputFile[] files) in outputs.Where(each => IsTiled(each.Parts[0], each.Files)))
+        foreach ((OutputWriter[] parts, OutputFile[] files) in outputs.Where(IsTiled))
         {
             double weight = parts.Sum(part => part.Weight) / files.Length;
-            tiles.AddRange(files.Where(file => !file.IsIndex).Select(file => (Stamped(file, premises), weight)));
+            tiles.AddRange(files.Where(file => !file.IsIndex).Select(file => (WithKey(file, key), weight)));
         }
     }
 
@@ -30,7 +30,7 @@ internal sealed class TileWork : IWorkList
 
     public required int MostAtOnce { get; init; }
 
-    public string NameOf(int index) => WorkFolder.Hash(tiles[index].File.Path);
+    public string NameOf(int index) => ResumeKey.Of(tiles[index].File.Path).Hash;
 
     public double WeightOf(int index) => tiles[index].Weight;
 
@@ -48,9 +48,9 @@ internal sealed class TileWork : IWorkList
     }
 
     /// <summary>A name without a parameter is that of a file that an algorithm puts beside an input.</summary>
-    private static bool IsTiled(Product product, OutputFile[] files) =>
-        product.Gather is null && (files.Length > 1 || product.Name is { Parameter: "" });
+    private static bool IsTiled(PlannedOutput output) =>
+        output.Parts[0].Gather is null && (output.Files.Length > 1 || output.Parts[0].Name is { Parameter: "" });
 
-    private static OutputFile Stamped(OutputFile file, string premises) =>
-        file with { Stamp = file.Stamp ?? (() => premises) };
+    private static OutputFile WithKey(OutputFile file, ResumeKey key) =>
+        file with { Key = file.Key ?? (() => key) };
 }

@@ -1,6 +1,7 @@
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
+using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Filters;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.PointClouds.Sources;
 
@@ -10,49 +11,60 @@ namespace LidarGisBridge.Engine.Pipelines;
 /// Builds the steps of a pipeline file into one job. There is no second mechanism: each step's algorithm adds its
 /// stages to the same graph, reading those of the steps before.
 /// </summary>
-internal sealed class Pipeline(Step call, string path, string outputFolder, IReadOnlyList<Algorithm> algorithms)
+internal sealed class Pipeline(string path, string outputFolder, IReadOnlyList<Algorithm> algorithms)
 {
     private const string IdKey = "id";
     private const string AlgorithmKey = "algorithm";
 
-    private readonly Dictionary<string, Step> stepsById = [];
-    private PointStage points = call.Points;
+    /// <summary>Lists the point files that steps name beside the pipeline's input.</summary>
+    public IEnumerable<PointInput> FurtherInputs() => ReadSteps()
+        .SelectMany(step => step.Algorithm.FurtherInputs(step.Arguments))
+        .Where(input => !input.Sources.Any(NamedResults.IsReference));
 
-    public void Build()
+    public void Build(Step call)
     {
-        foreach (StepText text in PipelineFile.Read(path, call.Job.Parts.ReadText(path)))
+        var results = new NamedResults();
+        PointStage points = call.Points;
+        foreach (ParsedStep parsed in ReadSteps())
         {
-            try
-            {
-                Add(text);
-            }
-            catch (JobException error)
-            {
-                throw Locate(text, error.Message);
-            }
+            points = Within(parsed.Text, () => Add(parsed, call, points, results));
         }
 
-        if (call.Job.Parts.Products.Count == 0)
+        if (!call.Outputs.HasAnyInJob)
         {
             throw new UsageException(
                 $"In {path}, no step has an output, so nothing would be written; give one an \"output\".");
         }
     }
 
-    /// <summary>Messages name their parameter, or else quote its value.</summary>
-    private UsageException Locate(StepText text, string message)
+    private static UsageException Error(string key, string message) => new(message) { Parameter = key };
+
+    private List<ParsedStep> ReadSteps() =>
+        PipelineFile.Read(path, TextFiles.Read(new FileByteSource(path)))
+            .ConvertAll(text => Within(text, () => Parse(text)));
+
+    /// <summary>Does some work on a step, and adds to its errors where in the file the fault is.</summary>
+    private T Within<T>(StepText text, Func<T> work)
     {
-        string[] words = message.Split([' ', ',', ';', '\'', '(', ')']);
-        Setting? culprit = words
-            .Select(
-                word => text.Settings.FirstOrDefault(setting =>
-                    setting.Key == word || (setting.Key != AlgorithmKey && setting.Values.Contains(word))))
-            .FirstOrDefault(setting => setting is not null);
-        string place = culprit is null ? $"line {text.Line}" : $"key {culprit.Key}, line {culprit.Line}";
-        return new UsageException($"In {path}, step {text.Number}, {place}: {message}");
+        try
+        {
+            return work();
+        }
+        catch (JobException error)
+        {
+            throw Locate(text, error);
+        }
     }
 
-    private void Add(StepText text)
+    private UsageException Locate(StepText text, JobException error)
+    {
+        string place = text.Settings.FirstOrDefault(setting => setting.Key == error.Parameter) is { } culprit
+            ? $"key {culprit.Key}, line {culprit.Line}"
+            : $"line {text.Line}";
+        return new UsageException($"In {path}, step {text.Number}, {place}: {error.Message}");
+    }
+
+    private ParsedStep Parse(StepText text)
     {
         Algorithm algorithm = FindAlgorithm(text.Find(AlgorithmKey));
         Declaration declaration = algorithm.Declaration;
@@ -61,49 +73,46 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
             text.Settings.Where(setting => setting.Key is not (IdKey or AlgorithmKey))
                 .ToDictionary(setting => setting.Key, setting => Resolve(setting, declaration)),
             isOptional: parameter => parameter is OutputParameter || parameter == declaration.Input);
+        return new ParsedStep(text, algorithm, arguments);
+    }
 
-        var step = new Step(call.Job, declaration, arguments, InputOf(declaration, arguments), stepsById);
-        int earlierProducts = call.Job.Parts.Products.Count;
+    /// <summary>Builds a step, and returns the points that the next step sees.</summary>
+    private PointStage Add(ParsedStep parsed, Step call, PointStage points, NamedResults results)
+    {
+        (StepText text, Algorithm algorithm, Arguments arguments) = parsed;
+        PointStage input = InputOf(algorithm.Declaration, arguments, points, results);
+        Step step = call.NewStep(algorithm.Declaration, arguments, input, results, error => Locate(text, error));
         algorithm.Build(step);
-        foreach (Outputs.Product product in call.Job.Parts.Products.Skip(earlierProducts))
-        {
-            product.Explain = message => Locate(text, message);
-        }
-
-        points = step.Outputs.Results.OfType<PointStage>().FirstOrDefault() ?? points;
-        if (text.Find(IdKey) is { } id && !stepsById.TryAdd(id, step))
-        {
-            throw new UsageException($"id {id} is that of an earlier step; choose another.");
-        }
+        return text.Find(IdKey) is { } id && !results.TryAdd(id, step.Outputs)
+            ? throw Error(IdKey, $"id {id} is that of an earlier step; choose another.")
+            : step.Outputs.Results.Select(result => result.Stage).OfType<PointStage>().FirstOrDefault() ?? points;
     }
 
     private Algorithm FindAlgorithm(string? name)
     {
-        string id = name?.Replace('-', '_') ?? throw new UsageException("algorithm is missing; name one.");
-        Algorithm algorithm =
-            algorithms.FirstOrDefault(known => known.Declaration.Id == id) ?? throw new UsageException(
-                $"there is no algorithm {id}; "
-                + Spelling.Suggest(
-                    id, algorithms.Select(known => known.Declaration.Id), "lidarbridge list shows them"));
+        string id = name?.Replace('-', '_') ?? throw Error(AlgorithmKey, "algorithm is missing; name one.");
+        Algorithm algorithm = algorithms.FirstOrDefault(known => known.Declaration.Id == id) ?? throw Error(
+            AlgorithmKey,
+            $"there is no algorithm {id}; "
+            + Spelling.Suggest(id, algorithms.Select(known => known.Declaration.Id), "lidarbridge list shows them"));
         return algorithm.Declaration is { Reads: Reads.Nothing or Reads.Files } or { CannotBeStep: true }
-            || algorithm == call.Job.Run.Algorithm
-            ? throw new UsageException($"the algorithm {id} cannot be a step; run it by itself.")
+            ? throw Error(AlgorithmKey, $"the algorithm {id} cannot be a step; run it by itself.")
             : algorithm;
     }
 
-    private PointStage InputOf(Declaration declaration, Arguments arguments)
+    private static PointStage InputOf(
+        Declaration declaration, Arguments arguments, PointStage points, NamedResults results)
     {
         PointStage input = points;
         if (declaration.Input is { } parameter && arguments.Has(parameter))
         {
-            Step? named = arguments.Get(parameter) is [[Step.ReferenceMark, .. var id]]
-                ? stepsById.GetValueOrDefault(id)
+            PointStage? named = arguments.Get(parameter) is [var only] && NamedResults.IsReference(only)
+                ? parameter.Blame(() => results.Find<PointStage>(only))
                 : null;
-            input = named?.Outputs.Results.OfType<PointStage>().FirstOrDefault()
-                ?? (Step.RasterIn(declaration, arguments) is not null
-                    ? points
-                    : throw new UsageException(
-                        "input must be @ and the id of an earlier step that gives points; correct it."));
+            input = named ?? (Step.RasterIn(declaration, arguments) is not null
+                ? points
+                : throw parameter.Error(
+                    "input must be @ and the id of an earlier step that gives points; correct it."));
         }
 
         if (input.IsFinal && declaration.Input is not null)
@@ -117,7 +126,7 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
 
     private static PointStage Narrow(PointStage input, ReadFilter filter) => filter.IsCondition
         ? input.Where(PointFilter.Of(filter, input.Header))
-        : throw new UsageException(
+        : throw Common.Filter.Error(
             "filter counts, thins or transforms, which only reading does; give those flags to run_pipeline instead.");
 
     /// <summary>Outputs lie in the output folder, and other files are found from the pipeline's own.</summary>
@@ -125,7 +134,7 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
     {
         if (setting.Key != Common.Filter.Name && Common.For(Reads.Points).Any(common => common.Name == setting.Key))
         {
-            throw new UsageException($"{setting.Key} holds for the whole run; give it to run_pipeline instead.");
+            throw Error(setting.Key, $"{setting.Key} holds for the whole run; give it to run_pipeline instead.");
         }
 
         return declaration.AllParameters.FirstOrDefault(parameter => parameter.Name == setting.Key) switch
@@ -133,7 +142,7 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
             OutputParameter => [.. setting.Values.Select(value => InOutputFolder(setting.Key, value))],
             InputParameter or PointCloudsParameter =>
                 [.. setting.Values.Select(value =>
-                    value is "" or [Step.ReferenceMark, ..] ? value : Locations.Beside(path, value))],
+                    value.Length == 0 || NamedResults.IsReference(value) ? value : Locations.Beside(path, value))],
             _ => setting.Values,
         };
     }
@@ -145,10 +154,11 @@ internal sealed class Pipeline(Step call, string path, string outputFolder, IRea
         string relative = Path.GetRelativePath(folder, full);
         if (Path.IsPathRooted(relative) || relative.Split(Path.DirectorySeparatorChar)[0] == "..")
         {
-            throw new UsageException(
-                $"{key} must lie inside the output folder, but {value} does not; make it relative.");
+            throw Error(key, $"{key} must lie inside the output folder, but {value} does not; make it relative.");
         }
 
         return value.Length == 0 ? value : full;
     }
+
+    private sealed record ParsedStep(StepText Text, Algorithm Algorithm, Arguments Arguments);
 }

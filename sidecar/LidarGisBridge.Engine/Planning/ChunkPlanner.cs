@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
@@ -11,14 +11,11 @@ namespace LidarGisBridge.Engine.Planning;
 /// <param name="CellSize">That of the finest raster; infinite without one.</param>
 internal sealed record Workload(int BytesPerPoint, double Margin, double CellSize = double.PositiveInfinity);
 
-/// <param name="PointCount">Expected, buffer included.</param>
-internal readonly record struct PlannedChunk(Box Core, long PointCount);
-
 /// <summary>
 /// Cuts a job's coverage into chunks that fit the memory budget, in an order that keeps neighbours together.
 /// </summary>
 /// <param name="aroundArea">How far beyond the area of interest results are needed along the way.</param>
-internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double aroundArea)
+internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload, double aroundArea)
 {
     /// <summary>Larger chunks waste less on buffers, but fall out of the processor's cache.</summary>
     private const double UsualPoints = 1_000_000;
@@ -63,10 +60,10 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         // The user's chunks are cut further only where they would not fit in memory.
         (usualPoints, mostPoints, longestSide) = (affordable, affordable, MostCellsAlong * workload.CellSize);
         var patches =
-            new BoxIndex<Patch>(coverage.Patches, patch => patch.Box.Expand(coverage.Spill + workload.Margin));
+            new BoxIndex<DataBox>(coverage.Boxes, patch => patch.Box.Expand(coverage.OutputMargin + workload.Margin));
         foreach (Tile tile in AlongCurve(tiles))
         {
-            Coverage near = coverage with { Patches = patches.Query(tile.Box) };
+            Coverage near = coverage with { Boxes = patches.Query(tile.Box) };
             Split(near.Within(tile.Box), near);
         }
 
@@ -91,7 +88,7 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         foreach (bool atX in (bool[])[box.Width >= box.Height, box.Width < box.Height])
         {
             (double middle, double length) = atX ? (box.Center.X, box.Width) : (box.Center.Y, box.Height);
-            double edge = part.Patches
+            double edge = part.Boxes
                 .SelectMany(patch =>
                     atX ? (double[])[patch.Box.MinX, patch.Box.MaxX] : [patch.Box.MinY, patch.Box.MaxY])
                 .MinBy(position => Math.Abs(position - middle));
@@ -128,7 +125,7 @@ internal sealed class ChunkPlanner(Run run, Area area, Workload workload, double
         }
 
         Box buffered = box.Expand(workload.Margin);
-        around = around with { Patches = [.. around.Patches.Where(patch => patch.Box.Intersects(buffered))] };
+        around = around with { Boxes = [.. around.Boxes.Where(patch => patch.Box.Intersects(buffered))] };
         double side = Math.Max(box.Width, box.Height);
         double points = around.PointsIn(buffered);
         double limit = side > MarginsAlong * workload.Margin ? usualPoints : mostPoints;

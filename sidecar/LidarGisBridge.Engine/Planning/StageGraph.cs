@@ -1,12 +1,8 @@
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Stages;
 
 namespace LidarGisBridge.Engine.Planning;
 
-/// <summary>The collectors of one pass, and whether it streams blocks or works on chunks.</summary>
-internal sealed record PassPlan(IReadOnlyList<Collector> Collectors, bool Streams);
-
-/// <summary>The stages that a job's outputs depend on, and the passes in which their collectors can run.</summary>
+/// <summary>The stages that a job's outputs depend on.</summary>
 internal sealed class StageGraph
 {
     private readonly List<Stage> stages = [];
@@ -18,30 +14,46 @@ internal sealed class StageGraph
         {
             Visit(root);
         }
-
-        Passes =
-            [.. stages.OfType<Collector>().GroupBy(collector => places[collector].Level).OrderBy(level => level.Key)
-                .SelectMany(level => SplitByMode([.. level]))];
     }
 
-    /// <summary>Each after all that it depends on.</summary>
+    /// <summary>Each stage comes after all that it depends on.</summary>
     public IReadOnlyList<Stage> Stages => stages;
 
-    public IReadOnlyList<PassPlan> Passes { get; }
-
-    /// <summary>The same in every build of the same call, so that saved tasks can refer to it.</summary>
+    /// <summary>Returns a number that is the same in every build of a call, so that saved tasks can refer to it.
+    /// </summary>
     public int IndexOf(Stage stage) => places[stage].Index;
 
-    /// <summary>Whatever can shares the one pass over chunks, so that blocks are decoded once.</summary>
-    private static IEnumerable<PassPlan> SplitByMode(List<Collector> level)
+    /// <summary>Returns the number of merges that must be over before the stage can run.</summary>
+    public int LevelOf(Stage stage) => places[stage].Level;
+
+    /// <summary>Returns some stages together with all that they depend on, directly or not.</summary>
+    public HashSet<Stage> WithDependencies(IEnumerable<Stage> roots)
     {
-        bool readsChunks = level.Any(collector => collector.Streaming == Streaming.Never);
-        return level
-            .GroupBy(collector => !readsChunks || collector.Streaming == Streaming.Required)
-            .Select(group => new PassPlan([.. group], group.Key));
+        HashSet<Stage> found = [.. roots];
+        foreach (Stage stage in Stages.Reverse().Where(found.Contains))
+        {
+            found.UnionWith(stage.Needs.Dependencies);
+        }
+
+        return found;
     }
 
-    /// <summary>Returns the stage's level: the number of merges that must be over before it can run.</summary>
+    /// <summary>Returns the stages that are computed in one pass with the roots, and what is wanted of each.</summary>
+    public Dictionary<Stage, Demand> DemandsOf(IEnumerable<Stage> roots)
+    {
+        Dictionary<Stage, Demand> demands = roots.ToDictionary(root => root, _ => Demand.None);
+        foreach (Stage stage in Stages.Reverse().Where(demands.ContainsKey))
+        {
+            foreach (StageInput input in stage.Needs.Inputs)
+            {
+                Demand demand = stage.DemandOn(input, demands[stage]);
+                demands[input.Stage] = demands.GetValueOrDefault(input.Stage)?.Union(demand) ?? demand;
+            }
+        }
+
+        return demands;
+    }
+
     private int Visit(Stage stage)
     {
         if (places.TryGetValue(stage, out (int Index, int Level) known))
@@ -49,9 +61,10 @@ internal sealed class StageGraph
             return known.Level;
         }
 
-        int level = stage.Needs.Select(need => Visit(need.Stage))
-            .Concat(stage.Implied.Select(Visit))
-            .Concat(stage.Awaited.Select(collector => Visit(collector) + 1))
+        Needs needs = stage.Needs;
+        int level = needs.Inputs.Select(input => Visit(input.Stage))
+            .Concat(needs.Implied.Select(Visit))
+            .Concat(needs.Awaited.Select(collector => Visit(collector) + 1))
             .DefaultIfEmpty()
             .Max();
         places[stage] = (stages.Count, level);

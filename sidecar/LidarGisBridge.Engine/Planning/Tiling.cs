@@ -32,9 +32,9 @@ internal static class Tiling
 
         var squares = new HashSet<Cell>();
         var withData = new HashSet<Cell>();
-        foreach (Patch patch in coverage.Patches)
+        foreach (DataBox patch in coverage.Boxes)
         {
-            Box box = patch.Box.Expand(coverage.Spill).Intersect(coverage.Limit);
+            Box box = patch.Box.Expand(coverage.OutputMargin).Intersect(coverage.Limit);
             if (!box.IsEmpty && squares.Count + (box.Width / size + 1) * (box.Height / size + 1) > MostTiles)
             {
                 throw new UsageException(
@@ -59,15 +59,15 @@ internal static class Tiling
     /// </summary>
     public static List<Tile> ByFile(Coverage coverage)
     {
-        Patch[] files =
-            [.. coverage.Patches.Where(patch => patch.File is not null).DistinctBy(patch => patch.Box.Center)];
+        DataBox[] files =
+            [.. coverage.Boxes.Where(patch => patch.File is not null).DistinctBy(patch => patch.Box.Center)];
         var leaves = new List<(Box Box, SurveyFile? File)>();
         Divide(coverage.Within(Box.Everything), files, leaves);
         return [.. leaves.OrderBy(leaf => leaf.File?.Number)
             .Select((leaf, index) => new Tile(index + 1, leaf.Box, leaf.File))];
     }
 
-    private static void Divide(Coverage coverage, Patch[] files, List<(Box, SurveyFile?)> leaves)
+    private static void Divide(Coverage coverage, DataBox[] files, List<(Box, SurveyFile?)> leaves)
     {
         if (coverage.Limit.Area == 0)
         {
@@ -89,11 +89,11 @@ internal static class Tiling
     /// <summary>
     /// A cut is best where the files on its two sides overlap least, and among those near the middle.
     /// </summary>
-    private static IEnumerable<Cut> CutsAlong(Patch[] files, bool atX)
+    private static IEnumerable<Cut> CutsAlong(DataBox[] files, bool atX)
     {
-        (double Min, double Center, double Max) Range(Patch file) =>
+        (double Min, double Center, double Max) Range(DataBox file) =>
             atX ? (file.Box.MinX, file.Box.Center.X, file.Box.MaxX) : (file.Box.MinY, file.Box.Center.Y, file.Box.MaxY);
-        Patch[] sorted = [.. files.OrderBy(file => Range(file).Center)];
+        DataBox[] sorted = [.. files.OrderBy(file => Range(file).Center)];
         double[] startOfRest = [.. sorted.Select(file => Range(file).Min)];
         for (int index = sorted.Length - 2; index >= 0; index--)
         {
@@ -115,5 +115,5 @@ internal static class Tiling
         }
     }
 
-    private sealed record Cut(Patch[] Sorted, int Count, bool AtX, double Position, double Cost);
+    private sealed record Cut(DataBox[] Sorted, int Count, bool AtX, double Position, double Cost);
 }

@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Stages;
@@ -8,6 +8,9 @@ namespace LidarGisBridge.Engine.Stages;
 internal abstract class FeatureStage(FeatureSchema schema) : Stage
 {
     public FeatureSchema Schema => schema;
+
+    /// <summary>The user's layer that these features are, if they come straight from one.</summary>
+    public virtual LayerFile? Layer => null;
 
     /// <summary>
     /// The features whose anchor lies in <paramref name="region"/>, in any order. Others are ignored.

@@ -1,6 +1,4 @@
-using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -27,8 +25,17 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>The mean distance between points, roughly.</summary>
     public virtual double Spacing => source?.Spacing ?? Survey.Spacing;
 
-    /// <summary>The first stage that its points come through.</summary>
-    public PointStage Root => source?.Root ?? this;
+    /// <summary>The points of the files that these are some of; null for points that a stage has made.</summary>
+    public virtual CatalogPoints? Origin => source?.Origin;
+
+    /// <summary>Whether these are all points of the survey as they are stored, so that the headers describe them.
+    /// </summary>
+    public virtual bool IsWholeSurvey => false;
+
+    /// <summary>The attribute that holds a point's height most exactly.</summary>
+    public virtual string HeightAttribute => "Z";
+
+    public override DataCrs Crs => source?.Crs ?? base.Crs;
 
     /// <summary>Whether each point's result depends on that point alone, here and in every stage before.</summary>
     public virtual bool IsStreamable => false;
@@ -67,11 +74,22 @@ internal abstract class PointStage(PointStage? source) : Stage
     public LasHeader HeaderFor(LasHeader file) => Amend(source?.HeaderFor(file) ?? file);
 
     /// <summary>Boxes that hold all its points in a region, without the voids between distant files.</summary>
-    public virtual IEnumerable<Box> PatchesIn(Box region) =>
-        source?.PatchesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
+    public virtual IEnumerable<Box> DataBoxesIn(Box region) =>
+        source?.DataBoxesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
 
     /// <summary>False when none of its points can come from a file or block in this box.</summary>
     public virtual bool MayHold(Box box) => Bounds.Intersects(box) && (source?.MayHold(box) ?? true);
+
+    /// <summary>Whether a sample of <see cref="Origin"/> shows what these fields of its points are like.</summary>
+    public virtual bool IsLikeOrigin(PointFields fields) =>
+        (Writes.Fields & fields) == 0 && (source?.IsLikeOrigin(fields) ?? true);
+
+    /// <summary>The columns that it does not set are asked of its source.</summary>
+    public sealed override Demand DemandOn(StageInput input, Demand own)
+    {
+        Demand demand = base.DemandOn(input, own);
+        return input.Stage == source ? demand with { Columns = demand.Columns | own.Columns.Except(Writes) } : demand;
+    }
 
     public virtual PointStage Where(PointFilter condition) => new SelectedPoints(this, condition);
 
@@ -91,51 +109,4 @@ internal abstract class PointStage(PointStage? source) : Stage
         added.Add(attribute);
         Sets(new ColumnSet(PointFields.None, attribute.Name));
     }
-}
-
-/// <summary>A stage that needs no neighbours, so that it can run on blocks as they are decoded.</summary>
-internal abstract class PointwiseStage : PointStage
-{
-    protected PointwiseStage(PointStage source, ColumnSet reads)
-        : base(source)
-    {
-        Reads(source, 0, reads);
-    }
-
-    public sealed override bool IsStreamable => Source!.IsStreamable;
-
-    public sealed override PointSet Compute(Chunk chunk, Box region) => Apply(chunk, chunk.Read(Source!, region));
-
-    /// <summary>Returns a new set, which may share columns with <paramref name="points"/>.</summary>
-    protected abstract PointSet Apply(Chunk chunk, PointSet points);
-}
-
-internal sealed class SelectedPoints(PointStage source, PointFilter condition)
-    : PointwiseStage(source, condition.Formula.Columns)
-{
-    public override Box Bounds => base.Bounds.Intersect(condition.Region);
-
-    public override int BytesPerPoint => 16;
-
-    protected override PointSet Apply(Chunk chunk, PointSet points)
-    {
-        using var positions = new PooledArray<int>(points.Count);
-        return points.Select(positions.Span[..condition.Formula.Select(points, positions.Span)], chunk.ColumnsOf(this));
-    }
-}
-
-/// <summary>
-/// Changes only how points are stored. The writer converts them, so later stages see them as they were.
-/// </summary>
-internal sealed class HeaderEdit(PointStage source, Func<LasHeader, LasHeader> amend)
-    : PointwiseStage(source, ColumnSet.None)
-{
-    /// <summary>Whether that conversion changes values, so that no step may follow.</summary>
-    public bool IsLossy { get; init; }
-
-    public override bool IsFinal => IsLossy;
-
-    protected override LasHeader Amend(LasHeader header) => amend(header);
-
-    protected override PointSet Apply(Chunk chunk, PointSet points) => points.Share();
 }

@@ -1,70 +1,68 @@
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
 using LidarGisBridge.Engine.Values;
-using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Stages;
 
-/// <summary>What a stage reads of another, within the same chunk.</summary>
-/// <param name="Reach">How far beyond a place the input can influence the result there, at least at first.</param>
-internal sealed record Need(Stage Stage, double Reach, ColumnSet Columns);
-
 /// <summary>
-/// A node of a job: a pure function from a region to its points, cells or features, which must not depend on the region
-/// asked for. From what stages declare here, the engine works out columns, buffers, chunks and passes.
+/// A node of a job: a pure function from a region to its points, cells or features. The result at a place must not
+/// depend on the region that was asked for.
 /// </summary>
 /// <remarks>One stage object serves all chunks and threads at once, so it keeps no state of a chunk.</remarks>
 internal abstract class Stage
 {
-    private readonly List<Need> needs = [];
-    private readonly List<Collector> awaited = [];
-    private readonly List<Collector> implied = [];
+    private Needs declared = new();
 
-    public IReadOnlyList<Need> Needs => needs;
+    /// <summary>The constructor declares what it reads. An override adds what it costs, using <c>with</c>.</summary>
+    public virtual Needs Needs => declared;
 
-    public IReadOnlyList<Collector> Awaited => awaited;
+    /// <summary>The coordinate system and units of its results, which by default are those of its inputs.</summary>
+    public virtual DataCrs Crs => field ??= DataCrs.FirstKnown(declared.Dependencies.Select(stage => stage.Crs));
 
-    public IReadOnlyList<Collector> Implied => implied;
+    /// <summary>Whether its results lie in a file or the work folder, so that reading far is cheap.</summary>
+    public virtual bool IsStored => false;
 
-    /// <summary>How far beyond the data it can have results, as terrain does across a lake.</summary>
-    public virtual double Spill => 0;
-
-    /// <summary>How far beyond the box of all data its results can lie, as the centres of cells do.</summary>
-    public virtual double Overhang => 0;
-
-    /// <summary>Its working memory for each point of a chunk, roughly.</summary>
-    public virtual int BytesPerPoint => 0;
-
-    /// <summary>
-    /// The size of the cells that it holds for a chunk, which limits the chunk however few points it has.
-    /// </summary>
-    public virtual double FinestCell => double.PositiveInfinity;
-
-    /// <summary>For a stage that reads a raster or layer from a file: where that has data.</summary>
-    public virtual Box Domain => Box.Empty;
-
-    /// <summary>Called once, before the first pass that computes it.</summary>
-    public virtual void Prepare(Job job)
+    /// <summary>The engine calls this once, before the first pass that computes the stage.</summary>
+    public virtual void Prepare(IStageContext context)
     {
     }
 
-    /// <summary>Called once after that pass, to warn or refuse on the strength of what it counted.</summary>
-    public virtual void Conclude(Tallies tallies)
+    /// <summary>The engine calls this once after that pass, so that the stage can warn of what it counted.</summary>
+    public virtual void Conclude(Counters counters)
     {
     }
 
-    protected void Reads(Stage input, double reach = 0, ColumnSet? columns = null) =>
-        needs.Add(new Need(input, reach, columns ?? ColumnSet.None));
+    /// <summary>Returns what it wants of an input, given what its own readers want of it.</summary>
+    public virtual Demand DemandOn(StageInput input, Demand own) =>
+        new(own.Margin + input.Reach, input.Columns | PointFields.XY)
+        {
+            IsOwnedCellsOnly = input.IsOwnedCellsOnly,
+            CanGrow = own.CanGrow || input.CanGrow,
+        };
 
-    /// <summary>It needs a value merged over the whole survey, so runs in a later pass than the collector.</summary>
-    protected void Awaits(Collector collector) => awaited.Add(collector);
+    protected void Reads(Stage input, double reach = 0, ColumnSet? columns = null, bool canGrow = false) =>
+        Reads(new StageInput(input, reach, columns ?? ColumnSet.None) { CanGrow = canGrow });
 
-    /// <summary>
-    /// The collector must run too, but its value is needed only once this stage's results are merged.
+    protected void Reads(StageInput input) => declared = declared with { Inputs = [.. declared.Inputs, input] };
+
+    /// <summary>Adds to <see cref="Needs.Awaited"/>.</summary>
+    protected void Awaits(Collector collector) =>
+        declared = declared with { Awaited = [.. declared.Awaited, collector] };
+
+    /// <summary>Adds to <see cref="Needs.Implied"/>.</summary>
+    protected void Implies(Collector collector) =>
+        declared = declared with { Implied = [.. declared.Implied, collector] };
+
+    /// <summary>Uses a collector's value while it computes. That takes a pass first, unless the value is guessed.
     /// </summary>
-    protected void Implies(Collector collector) => implied.Add(collector);
-
-    /// <summary>It needs the exact bounds of a cloud while it computes.</summary>
-    protected void Uses(Extremes extremes) => (extremes.IsGuessed ? implied : awaited).Add(extremes);
+    protected void Uses(Collector collector)
+    {
+        if (collector.IsGuessed)
+        {
+            Implies(collector);
+        }
+        else
+        {
+            Awaits(collector);
+        }
+    }
 }

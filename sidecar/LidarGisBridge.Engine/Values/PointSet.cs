@@ -137,9 +137,9 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
     }
 
     /// <summary>The same points for a stage to add to: it shares every column, and must not outlive this set.</summary>
-    public PointSet Share(Lattice? newLattice = null)
+    public PointSet View(Lattice? newLattice = null)
     {
-        var view = new PointSet(columns.Share(columns.Fields), newLattice ?? lattice) { Region = Region };
+        var view = new PointSet(columns.View(columns.Fields), newLattice ?? lattice) { Region = Region };
         foreach ((string name, PooledArray<double> values) in attributes)
         {
             view.attributes[name] = values;

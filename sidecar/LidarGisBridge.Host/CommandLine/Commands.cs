@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Host.Service;
 using LidarGisBridge.Host.Slurm;
 

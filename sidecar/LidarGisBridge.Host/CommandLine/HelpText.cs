@@ -1,6 +1,6 @@
 using System.Text;
 using LidarGisBridge.Algorithms;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Host.CommandLine;
 

@@ -1,5 +1,5 @@
 using LidarGisBridge.Algorithms;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Host.CommandLine;
 

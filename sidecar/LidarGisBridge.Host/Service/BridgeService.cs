@@ -4,6 +4,8 @@ using Grpc.Core;
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Host.Contract;
 using Microsoft.Extensions.Hosting;
 

@@ -1,5 +1,5 @@
 using System.Globalization;
-using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 

@@ -1,6 +1,8 @@
 using LidarGisBridge.Engine;
+using LidarGisBridge.Engine.Cluster;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Execution.Sharing;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -17,7 +19,7 @@ internal static class ArrayTask
         int task = Allocation.TaskIndex
             ?? throw new UsageException(
                 $"{Command} is for Slurm to start; add --slurm to an algorithm's call instead.");
-        var share = new Share(round.NamesOf(task), round.Plan!.Stamp)
+        var share = new ClusterWorker(round.NamesOf(task), round.Plan!.Stamp)
         {
             Folder = round.Submission.Work,
             Threads = Allocation.Threads,

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 

@@ -1,6 +1,8 @@
 using LidarGisBridge.Engine;
+using LidarGisBridge.Engine.Cluster;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Execution.Sharing;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -46,7 +48,7 @@ internal sealed class MergeJob(Round round, IRunListener log, CancellationToken 
     {
         RequireTasksDone();
         submission.Enter(log);
-        var lead = new Lead(round.Next.Prepare)
+        var lead = new ClusterCoordinator(round.Next.Prepare)
         {
             Folder = submission.Work,
             Threads = Allocation.Threads,

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 

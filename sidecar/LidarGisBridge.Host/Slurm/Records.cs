@@ -2,6 +2,8 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -19,7 +21,7 @@ internal sealed record SavedCall(
     string? Log);
 
 /// <summary>An array, if there is work for one, and the merge job that follows it.</summary>
-/// <param name="Stamp">See <see cref="Engine.Execution.Sharing.Handover"/>, also for the run's progress.</param>
+/// <param name="Stamp">See <see cref="Engine.Cluster.PendingWork"/>, also for the run's progress.</param>
 /// <param name="Fingerprint">The same for rounds that do the same work.</param>
 internal sealed record RoundPlan(string Work, string Stamp, string Fingerprint, int TaskCount, double From, double To)
 {
@@ -66,14 +68,14 @@ internal sealed record Outcome(
 internal sealed partial class Records : JsonSerializerContext
 {
     public static void Write<T>(string path, T value) =>
-        WholeFile.Write(path, writer => JsonSerializer.Serialize(writer.BaseStream, value, InfoOf<T>()));
+        AtomicFile.Write(path, writer => JsonSerializer.Serialize(writer.BaseStream, value, InfoOf<T>()));
 
     /// <summary>Null when there is none yet.</summary>
     public static T? Read<T>(string path)
         where T : class
     {
         T? value = null;
-        WholeFile.TryRead(path, reader => value = JsonSerializer.Deserialize(reader.BaseStream, InfoOf<T>()));
+        AtomicFile.TryRead(path, reader => value = JsonSerializer.Deserialize(reader.BaseStream, InfoOf<T>()));
         return value;
     }
 

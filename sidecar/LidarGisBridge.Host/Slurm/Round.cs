@@ -1,7 +1,7 @@
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Execution.Sharing;
+using LidarGisBridge.Engine.Cluster;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -49,10 +49,9 @@ internal sealed class Round(Submission submission, int number)
 
     public HashSet<string> NamesOf(int task) => [.. File.ReadLines(PathOf($"task-{task}.work"))];
 
-    public void Prepare(Handover handover)
+    public void Prepare(PendingWork handover)
     {
-        string fingerprint =
-            WorkFolder.Hash(string.Join(' ', handover.Missing.Select(item => item.Name).Prepend(handover.Stamp)));
+        string fingerprint = ResumeKey.Of(handover.InputKey).With(handover.Missing.Select(item => item.Name)).Hash;
         RefuseToGoInCircles(fingerprint, handover);
         int wanted = (int?)submission.Arguments.Find(Common.SlurmTasks)
             ?? Math.Clamp(handover.Missing.Count / UsualItemsInTask, 1, UsualMostTasks);
@@ -64,7 +63,7 @@ internal sealed class Round(Submission submission, int number)
         }
 
         string work = $"{handover.Missing.Count:N0} of {handover.Total:N0} {handover.Label}";
-        Save(new RoundPlan(work, handover.Stamp, fingerprint, shares.Count, handover.From, handover.To));
+        Save(new RoundPlan(work, handover.InputKey, fingerprint, shares.Count, handover.From, handover.To));
     }
 
     /// <summary>
@@ -101,7 +100,7 @@ internal sealed class Round(Submission submission, int number)
     }
 
     /// <summary>Work can come up a second time, when a merge job was requeued while it moved the outputs.</summary>
-    private void RefuseToGoInCircles(string fingerprint, Handover handover)
+    private void RefuseToGoInCircles(string fingerprint, PendingWork handover)
     {
         if (Enumerable.Range(1, number - 1).Count(earlier =>
             new Round(submission, earlier).Plan?.Fingerprint == fingerprint) > 1)

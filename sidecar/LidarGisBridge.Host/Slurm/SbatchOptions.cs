@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Host.Slurm;
 

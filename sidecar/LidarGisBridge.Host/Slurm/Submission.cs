@@ -1,7 +1,9 @@
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Declarations;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -64,7 +66,7 @@ internal sealed class Submission(string work, SavedCall call)
     }
 
     /// <summary>Makes the call again, in a job.</summary>
-    public RunResult Join(Session session, Role role, IRunListener listener, CancellationToken cancellation) =>
+    public RunResult Join(Session session, Executor role, IRunListener listener, CancellationToken cancellation) =>
         session.Run(Toolbox.Find(call.Algorithm), call.Arguments, listener, cancellation, role);
 
     /// <summary>Opens the work folder to other runs, and removes it if nothing is left to resume.</summary>

@@ -1,8 +1,10 @@
 using System.Security.Cryptography;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
+using LidarGisBridge.Engine.Cluster;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Execution.Sharing;
 using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
@@ -23,12 +25,12 @@ internal sealed class Submitter(
     /// <summary>For a call without an output, the temporary folder would not be one that the nodes share.</summary>
     private string Anchor => algorithm.Declaration.Parameters.OfType<OutputParameter>().Any(arguments.Has)
         ? OutputName.AnchorOf(algorithm.Declaration, arguments)
-        : Path.GetFullPath($"{algorithm.Declaration.Id}-{WorkFolder.Hash(arguments.Fingerprint)[..8]}");
+        : Path.GetFullPath($"{algorithm.Declaration.Id}-{ResumeKey.Of(arguments.Significant).Hash[..8]}");
 
     public RunResult Run(Session session)
     {
         SavedCall call = Describe();
-        var lead = new Lead(handover => Submit(call, handover))
+        var lead = new ClusterCoordinator(handover => Submit(call, handover))
         {
             IsFirst = true,
             Folder = Anchor + WorkFolder.Suffix,
@@ -61,7 +63,7 @@ internal sealed class Submitter(
     }
 
     /// <summary>The work folder is still locked, so no other run can come between the lock and the claim.</summary>
-    private void Submit(SavedCall call, Handover handover)
+    private void Submit(SavedCall call, PendingWork handover)
     {
         submission = new Submission(handover.Folder, call);
         submission.Save();

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 

@@ -2,12 +2,11 @@ using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine;
-using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Declarations;
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Templates;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.PointClouds.Columns;
@@ -33,10 +32,10 @@ internal sealed class UserAlgorithm(ChunkAlgorithm user) : Algorithm
     public override void Build(Step step)
     {
         Check(step);
-        step.Job.Parts.AddFact($"{user.GetType().Module.ModuleVersionId} {user.Settings}");
+        step.DependsOn($"{user.GetType().Module.ModuleVersionId} {user.Settings}");
         if (user is RasterAlgorithm raster)
         {
-            PointGrid grid = step.GridOver(step.Points, raster.CellSize);
+            RasterGrid grid = step.GridOver(step.Points, raster.CellSize);
             step.Outputs.Write(RasterOutput, new UserRaster(raster, step.Points, grid, names));
         }
         else
@@ -69,22 +68,17 @@ internal sealed class UserAlgorithm(ChunkAlgorithm user) : Algorithm
     {
         private readonly RasterAlgorithm user;
         private readonly PointStage points;
-        private readonly PointGrid grid;
         private readonly string[] names;
 
-        public UserRaster(RasterAlgorithm user, PointStage points, PointGrid grid, string[] names)
-            : base(grid.Grid, user.Bands)
+        public UserRaster(RasterAlgorithm user, PointStage points, RasterGrid grid, string[] names)
+            : base(grid, user.Bands)
         {
-            (this.user, this.points, this.grid, this.names) = (user, points, grid, names);
+            (this.user, this.points, this.names) = (user, points, names);
             Reads(points, user.Reach, PointFormula.ColumnsFor(names));
-            Implies(grid.Footprint);
         }
 
-        public override CellWindow Extent => grid.Extent;
-
-        public override double Spill => user.Reach;
-
-        public override int BytesPerPoint => 2 * sizeof(double) * names.Length;
+        public override Needs Needs =>
+            base.Needs with { OutputMargin = user.Reach, BytesPerPoint = 2 * sizeof(double) * names.Length };
 
         public override Raster Compute(Chunk chunk, CellWindow window)
         {
@@ -107,7 +101,7 @@ internal sealed class UserAlgorithm(ChunkAlgorithm user) : Algorithm
             Adds(ExtraAttribute.Real(user.Name));
         }
 
-        public override int BytesPerPoint => 2 * sizeof(double) * names.Length;
+        public override Needs Needs => base.Needs with { BytesPerPoint = 2 * sizeof(double) * names.Length };
 
         protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
         {

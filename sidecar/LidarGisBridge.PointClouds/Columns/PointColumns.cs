@@ -136,7 +136,7 @@ internal sealed class PointColumns : IDisposable
     }
 
     /// <summary>The same points with some of the same buffers. It must not change them, nor outlive this.</summary>
-    public PointColumns Share(PointFields fields)
+    public PointColumns View(PointFields fields)
     {
         var view = new PointColumns(Count, PointFields.None, ExtraByteCount);
         foreach (PointFields field in Each(fields & Fields))
@@ -152,7 +152,7 @@ internal sealed class PointColumns : IDisposable
     /// <summary>Gives shared columns buffers of their own, so that they can be changed.</summary>
     public void Detach(PointFields fields)
     {
-        using PointColumns shared = Share(fields & borrowed);
+        using PointColumns shared = View(fields & borrowed);
         Remove(shared.Fields);
         Add(shared.Fields);
         Copy(shared, 0, Count, 0, shared.Fields);

@@ -2,7 +2,7 @@ using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Tests.Buffers;
 
-[Collection(nameof(GarbageTests))]
+[Collection(nameof(Host.OwnHeapTests))]
 public class BufferPoolTests
 {
     private const int Megabyte = 1 << 20;

@@ -1,6 +1,4 @@
-using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Blocks;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -31,13 +29,13 @@ public class BlockKeepingTests : Workspace
     public void A_place_is_next_used_by_the_first_unfinished_chunk_that_reaches_it()
     {
         PlannedChunk[] row = [.. Enumerable.Range(0, 4).Select(chunk => new PlannedChunk(BoxAt(10 * chunk, 10), 100))];
-        var agenda = new Agenda(row, margin: 2, horizon: 250);
+        var agenda = new ReadSchedule(row, margin: 2, horizon: 250);
         NextUse[] UsesAt(params int[] places) => [.. places.Select(x => agenda.NextUseOf(BoxAt(x, 0.5), now: 0))];
 
-        agenda.TickOff(0);
+        agenda.MarkDone(0);
         Assert.Equal([NextUse.Never, NextUse.Soon, NextUse.Soon, NextUse.Late], UsesAt(5, 9, 31, 35));
 
-        agenda.TickOff(2);
+        agenda.MarkDone(2);
         Assert.Equal([NextUse.Soon, NextUse.Never, NextUse.Late], UsesAt(21, 25, 29));
     }
 
@@ -60,7 +58,7 @@ public class BlockKeepingTests : Workspace
     [Fact]
     public void A_full_shelf_gives_up_the_oldest_blocks_of_other_files_but_none_of_the_same()
     {
-        using var shelf = new BlockShelf(2 * PageFile.PageSize);
+        using var shelf = new BlockSpillFile(2 * PageFile.PageSize);
 
         Assert.Equal([true, true, false, true], ((int[])[0, 3, 6, 1]).Select(number => Put(shelf, number)));
         shelf.Discard(KeyOf(1));
@@ -74,7 +72,7 @@ public class BlockKeepingTests : Workspace
     {
         var random = new Random(1);
         using var pages = new PageFile(16 * PageFile.PageSize);
-        List<(PageFile.Room Room, byte[] Bytes)> lent = [];
+        List<(PageFile.PageLease Room, byte[] Bytes)> lent = [];
         for (int round = 0; round < 200; round++)
         {
             byte[] bytes = new byte[random.Next(4 * PageFile.PageSize)];
@@ -86,7 +84,7 @@ public class BlockKeepingTests : Workspace
             if (lent.Count == 4)
             {
                 int chosen = random.Next(lent.Count);
-                using PageFile.Room room = lent[chosen].Room;
+                using PageFile.PageLease room = lent[chosen].Room;
                 byte[] read = new byte[lent[chosen].Bytes.Length];
                 room.Read(0, read);
                 Assert.True(read.SequenceEqual(lent[chosen].Bytes));
@@ -100,7 +98,7 @@ public class BlockKeepingTests : Workspace
     [InlineData(PageFile.PageSize, false)]
     public void Threads_get_their_own_blocks_back_from_the_shelf_or_none(long capacity, bool holdsAll)
     {
-        using var shelf = new BlockShelf(capacity);
+        using var shelf = new BlockSpillFile(capacity);
 
         Parallel.For(0, 2000, number =>
         {
@@ -112,7 +110,7 @@ public class BlockKeepingTests : Workspace
         });
     }
 
-    private static bool Put(BlockShelf shelf, int number)
+    private static bool Put(BlockSpillFile shelf, int number)
     {
         ViewedBlock block = BlockOf(number);
         using (block.Points)

@@ -1,7 +1,7 @@
 using CsCheck;
 using LidarGisBridge.Engine;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
+using LidarGisBridge.Engine.Metrics;
 
 namespace LidarGisBridge.Tests.Engine;
 

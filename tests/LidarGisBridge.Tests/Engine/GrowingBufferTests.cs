@@ -1,7 +1,8 @@
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Execution;
-using LidarGisBridge.Engine.Jobs;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Templates;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Execution.Sharing;
+using LidarGisBridge.Engine.Cluster;
 
 namespace LidarGisBridge.Tests.Engine;
 
@@ -16,7 +16,7 @@ public class HandoverTests
         WorkItem[] items = [.. Enumerable.Range(0, count).Select(index => new WorkItem($"{index}", random.Next(10)))];
         Dictionary<string, double> weights = items.ToDictionary(item => item.Name, item => item.Weight);
 
-        List<string[]> shares = new Handover("", "", "", items, count, 0, 1).Split(mostShares);
+        List<string[]> shares = new PendingWork("", "", "", items, count, 0, 1).Split(mostShares);
 
         Assert.Equal(Math.Min(count, mostShares), shares.Count);
         Assert.Equal(items.Select(item => item.Name), shares.SelectMany(names => names));

@@ -1,5 +1,5 @@
 using CsCheck;
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Tests.Engine;

@@ -1,5 +1,6 @@
 using LidarGisBridge.Algorithms;
 using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Outputs;
 
 namespace LidarGisBridge.Tests.Engine;
 
@@ -32,8 +33,8 @@ public class SessionTests : Workspace
         Canopy(busy, "a.tif", "1", memory: "16M");
         Canopy(idle, "b.tif", "1");
 
-        Assert.InRange(busy.Blocks.ByteCount, 1 << 20, 8 << 20);
-        Assert.True(SpinWait.SpinUntil(() => idle.Blocks.ByteCount == 0, TimeSpan.FromMinutes(1)));
+        Assert.InRange(busy.Memory.Blocks.ByteCount, 1 << 20, 8 << 20);
+        Assert.True(SpinWait.SpinUntil(() => idle.Memory.Blocks.ByteCount == 0, TimeSpan.FromMinutes(1)));
     }
 
     [Fact]

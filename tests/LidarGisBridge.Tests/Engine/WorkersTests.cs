@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Tests.Engine;
 
@@ -13,7 +13,7 @@ public class WorkersTests
 
         Assert.Throws<InvalidDataException>(() =>
         {
-            workers.Meanwhile(() => throw new InvalidDataException());
+            workers.RunInBackground(() => throw new InvalidDataException());
             workers.For(30_000, _ => Thread.Sleep(1));
         });
     }
@@ -25,7 +25,7 @@ public class WorkersTests
         bool hasEnded = false;
         using (var workers = new Workers(2, CancellationToken.None))
         {
-            workers.Meanwhile(() =>
+            workers.RunInBackground(() =>
             {
                 begun.Set();
                 Thread.Sleep(100);

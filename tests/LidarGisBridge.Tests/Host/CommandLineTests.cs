@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Algorithms;
-using LidarGisBridge.Engine.Declarations;
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Host.CommandLine;
 
 namespace LidarGisBridge.Tests.Host;
@@ -45,7 +45,7 @@ public class CommandLineTests : Workspace
             Assert.Contains(declaration.Example, Run($"{command} --help").Output, StringComparison.Ordinal);
             Assert.Distinct(declaration.AllParameters.Select(parameter => parameter.Name));
             Call example = CallParser.Parse(declaration, Split(declaration.Example));
-            Assert.NotEmpty(new Arguments(declaration, example.Arguments).Fingerprint);
+            Assert.NotEmpty(new Arguments(declaration, example.Arguments).Significant);
         });
     }
 

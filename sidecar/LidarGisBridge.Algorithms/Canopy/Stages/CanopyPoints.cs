@@ -37,7 +37,7 @@ internal sealed class CanopyPoints : PointStage
         firstReturns = step.Points.Where(new PointFilter("first returns", isFirst, Box.Everything));
         ring = HighestPoint.RingOf(ringRadius);
         reach = ringRadius + Lattice.X.Scale;
-        tooHigh = step.Job.Parts.Guess(double.PositiveInfinity);
+        tooHigh = step.Guess(double.PositiveInfinity);
         Reads(firstReturns, 1.001 * grid.CellSize + reach, PointFields.XYZ);
         if (ringRadius > 0)
         {
@@ -53,10 +53,10 @@ internal sealed class CanopyPoints : PointStage
 
     public override Box Bounds => firstReturns.Bounds;
 
-    public override int BytesPerPoint => onlyHighest ? 0 : 120 * ring.Length;
+    public override Needs Needs => base.Needs with { BytesPerPoint = onlyHighest ? 0 : 120 * ring.Length };
 
-    public override IEnumerable<Box> PatchesIn(Box region) =>
-        base.PatchesIn(region.Expand(reach)).Select(patch => patch.Expand(reach));
+    public override IEnumerable<Box> DataBoxesIn(Box region) =>
+        base.DataBoxesIn(region.Expand(reach)).Select(patch => patch.Expand(reach));
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
@@ -70,7 +70,7 @@ internal sealed class CanopyPoints : PointStage
         return chosen;
     }
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         if (tallies[PointCount] == 0)
         {

@@ -14,21 +14,17 @@ internal sealed class FilledGaps : RasterStage
     private readonly Surface surface;
     private readonly Lazy<PolygonMask> hull;
 
-    public FilledGaps(StoredRaster raster, Surface surface, PointGrid grid)
-        : base(raster.Grid, raster.Bands)
+    public FilledGaps(StoredRaster raster, Surface surface, RasterGrid grid)
+        : base(raster.Layout, raster.Bands)
     {
         (this.raster, this.surface) = (raster, surface);
-        hull = new(() => new PolygonMask([[.. grid.Footprint.Hull.Expand(Grid.CellSize + Grid.Tolerance).Corners]]));
+        hull = new(() => new PolygonMask([[.. grid.Footprint!.Value.Expand(Grid.CellSize + Grid.Tolerance).Corners]]));
         Reads(raster);
         Reads(surface);
     }
 
-    public override CellWindow Extent => raster.Extent;
-
-    public override double Spill => surface.Interpolation.Gap;
-
-    /// <summary>Every cell is a source, which takes more memory than its value.</summary>
-    public override double FinestCell => Grid.CellSize / 2;
+    public override Needs Needs =>
+        base.Needs with { OutputMargin = surface.Interpolation.Gap, FinestCell = Grid.CellSize / 2 };
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {

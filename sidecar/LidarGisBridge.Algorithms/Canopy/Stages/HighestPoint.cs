@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -7,7 +6,7 @@ using LidarGisBridge.PointClouds.Columns;
 namespace LidarGisBridge.Algorithms.Canopy.Stages;
 
 /// <summary>The highest Z in each cell, to the millimetre.</summary>
-internal sealed class HighestPoint(PointStage points, PointGrid grid, double ringRadius = 0)
+internal sealed class HighestPoint(PointStage points, RasterGrid grid, double ringRadius = 0)
     : BinnedRaster(points, grid, "Z", PointFields.XYZ, ringRadius)
 {
     private const int SliceLength = 1024;
@@ -17,7 +16,7 @@ internal sealed class HighestPoint(PointStage points, PointGrid grid, double rin
     /// <summary>
     /// Ring points are computed, not stored. They fall on either side of a border as lidR's do, by their rounding.
     /// </summary>
-    public override Grid Bins => Overhangs ? Grid with { Slack = 0 } : Grid;
+    public override Grid Bins => offsets.Length > 1 ? Grid with { Slack = 0 } : Grid;
 
     public override CellMerge Merge => CellMerge.Highest;
 

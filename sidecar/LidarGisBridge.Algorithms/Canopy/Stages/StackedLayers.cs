@@ -1,5 +1,4 @@
 using LidarGisBridge.Algorithms.Surfaces;
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
 
 namespace LidarGisBridge.Algorithms.Canopy.Stages;
@@ -10,23 +9,19 @@ internal sealed class StackedLayers : RasterStage
     private const string FilledCount = "filled";
 
     private readonly CanopyPoints points;
-    private readonly PointGrid grid;
     private readonly Surface[] layers;
 
-    public StackedLayers(CanopyPoints points, PointGrid grid, Surface[] layers)
-        : base(grid.Grid, "Z")
+    public StackedLayers(CanopyPoints points, RasterGrid grid, Surface[] layers)
+        : base(grid, "Z")
     {
-        (this.points, this.grid, this.layers) = (points, grid, layers);
+        (this.points, this.layers) = (points, layers);
         Reads(points);
         Array.ForEach(layers, layer => Reads(layer));
-        Implies(grid.Footprint);
     }
 
-    public override CellWindow Extent => grid.Extent;
-
-    public override double Spill =>
-        layers.Select(layer => Math.Min(layer.Interpolation.Gap, layer.Interpolation.LongestEdge)).DefaultIfEmpty()
-            .Max();
+    public override Needs Needs =>
+        base.Needs with { OutputMargin = layers.Select(layer => Math.Min(layer.Interpolation.Gap, layer.Interpolation.LongestEdge)).DefaultIfEmpty()
+            .Max() };
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {
@@ -49,7 +44,7 @@ internal sealed class StackedLayers : RasterStage
         return raster;
     }
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         if (tallies[FilledCount] == 0)
         {

@@ -32,7 +32,7 @@ internal sealed class ClassifiedGround : BufferedStage
             points, filter.Reach, PointFields.XYZ | PointFields.Returns | PointFields.Classification | PointFields.Id)
     {
         (this.filter, this.files) = (filter, files);
-        onlyLast = step.Job.Parts.Guess(step.Get(LastReturns));
+        onlyLast = step.Guess(step.Get(LastReturns));
         Sets(PointFields.Classification);
         if (filter.NeedsBounds)
         {
@@ -40,11 +40,10 @@ internal sealed class ClassifiedGround : BufferedStage
         }
     }
 
-    public override int BytesPerPoint => 30 + filter.BytesPerPoint;
+    public override Needs Needs =>
+        base.Needs with { BytesPerPoint = 30 + filter.BytesPerPoint, FinestCell = filter.FinestCell };
 
-    public override double FinestCell => filter.FinestCell;
-
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         if (onlyLast.Value && tallies[CandidateCount] == 0)
         {

@@ -9,7 +9,7 @@ internal abstract class GroundFilter
 
     public virtual int BytesPerPoint => 60;
 
-    /// <summary>See <see cref="Stage.FinestCell"/>.</summary>
+    /// <summary>See <see cref="Needs.FinestCell"/>.</summary>
     public virtual double FinestCell => double.PositiveInfinity;
 
     /// <summary>

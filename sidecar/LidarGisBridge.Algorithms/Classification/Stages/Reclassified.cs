@@ -14,12 +14,12 @@ internal static class Reclassified
 
     public static void Count(Chunk chunk, Stage stage, PointSet points, byte assigned)
     {
-        using PointSet delivered = chunk.Delivered(points, PointFields.Classification);
+        using PointSet delivered = chunk.OwnedInArea(points, PointFields.Classification);
         chunk.Count(stage, PointCount, delivered.Count);
         chunk.Count(stage, FoundCount, delivered.Columns.Classification.Count(assigned));
     }
 
-    public static void Report(Tallies tallies, string kind) => tallies.Note(
+    public static void Report(Counters tallies, string kind) => tallies.Note(
         $"{tallies[FoundCount]:N0} of {tallies[PointCount]:N0} points "
         + $"({100.0 * tallies[FoundCount] / Math.Max(1, tallies[PointCount]):0.0#} %) are {kind}.");
 }

@@ -46,7 +46,7 @@ internal sealed class Spikes(Point3[] points, double nearest)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double DistanceToPlane(ReadOnlySpan<Point3> around)
     {
-        var dice = new Dice(around.Length);
+        var dice = new SplitMix64(around.Length);
         (int most, double distance) = (0, 0);
         for (int attempt = 0; attempt < Tries && most < around.Length; attempt++)
         {

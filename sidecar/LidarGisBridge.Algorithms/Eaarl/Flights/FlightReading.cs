@@ -9,12 +9,12 @@ internal sealed class FlightReading
     /// <summary>A range of rasters, and the rows or points made from it.</summary>
     private const long BytesPerRange = 8 << 20;
 
-    private readonly Run run;
+    private readonly IRuntime run;
 
     public FlightReading(Step step)
     {
-        run = step.Job.Run;
-        Flight = run.Share(typeof(Flight), () => Open(step));
+        run = step.Runtime;
+        Flight = run.GetOrAdd(typeof(Flight), () => Open(step));
         Numbers = Choose(step.Arguments);
     }
 
@@ -27,10 +27,10 @@ internal sealed class FlightReading
     public static IByteSource OpenInput(Step step, InputParameter parameter)
     {
         string location = step.Get(parameter);
-        step.Job.Run.Inputs.Add(location);
+        step.Runtime.AddInputs(location);
         return Directory.Exists(location)
             ? throw parameter.Refuse(location, "a file rather than a folder")
-            : Locations.Open(location, step.Job.Run.Cancellation);
+            : Locations.Open(location, step.Runtime.Cancellation);
     }
 
     public void Narrow(Func<int, bool> isWanted, Func<string> explainNone) =>
@@ -84,11 +84,11 @@ internal sealed class FlightReading
 
     private static Flight Open(Step step)
     {
-        Run run = step.Job.Run;
+        IRuntime run = step.Runtime;
         IByteSource index = OpenInput(step, FlightParameters.Input);
         string folder = step.Arguments.Find(FlightParameters.TldPath) ?? Locations.Beside(index.Name, ".");
-        var flight = new Flight(index, folder, new TldFiles(run.Work.NewScratchFile, run.Cancellation));
-        run.Inputs.UnionWith(
+        var flight = new Flight(index, folder, new TldFiles(run.NewScratchFile, run.Cancellation));
+        run.AddInputs(
             flight.Index.Names.SelectMany(name => TldFiles.PlacesFor(folder, name)).Where(File.Exists));
         return flight.Count > 0
             ? flight

@@ -11,7 +11,7 @@ namespace LidarGisBridge.Algorithms.Eaarl.Surface;
 /// cell into piles on disk, each small enough to sort. Only one bit for each point stays in memory.
 /// </summary>
 /// <param name="flightBytes">The size of the rasters, from which the number of points is guessed.</param>
-internal sealed class ConsensusFilter(ConsensusRule rule, Run run, long flightBytes)
+internal sealed class ConsensusFilter(ConsensusRule rule, IRuntime run, long flightBytes)
 {
     /// <summary>A pile comes to about the size of the rasters that it stands for.</summary>
     private const long BytesPerPile = 4 << 20;
@@ -82,7 +82,7 @@ internal sealed class ConsensusFilter(ConsensusRule rule, Run run, long flightBy
         lock (piles)
         {
             ref string? path = ref CollectionsMarshal.GetValueRefOrAddDefault(piles, pile, out _);
-            File.AppendAllBytes(path ??= run.Work.NewScratchFile(), MemoryMarshal.AsBytes(votes));
+            File.AppendAllBytes(path ??= run.NewScratchFile(), MemoryMarshal.AsBytes(votes));
         }
     }
 

@@ -6,7 +6,7 @@ namespace LidarGisBridge.Algorithms.Eaarl.Surface;
 
 /// <summary>The sweeps that make a flight's points: one, or two with the consensus filter.</summary>
 internal sealed class FirstSurface(
-    Run run, FlightReading reading, Track track, Locator locator, ConsensusRule? rule, SurfaceRecords records)
+    IRuntime run, FlightReading reading, Track track, Locator locator, ConsensusRule? rule, SurfaceRecords records)
 {
     public IEnumerable<PointColumns> Make()
     {

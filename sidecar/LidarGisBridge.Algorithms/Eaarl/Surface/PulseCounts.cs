@@ -38,7 +38,7 @@ internal sealed class PulseCounts
         Written += other.Written;
     }
 
-    public void Report(Run run, bool isFiltered)
+    public void Report(IRuntime run, bool isFiltered)
     {
         run.Note($"{Pulses:N0} pulses give {Written:N0} points. Left out: {Removed:N0} pulses that failed a threshold, "
             + $"{OutsideTrajectory:N0} outside the trajectory, {WithoutCentroid:N0} returns with an undefined centroid"

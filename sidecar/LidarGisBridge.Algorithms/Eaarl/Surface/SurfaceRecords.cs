@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Catalog;
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;

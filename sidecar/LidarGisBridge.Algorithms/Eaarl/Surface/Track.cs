@@ -43,7 +43,7 @@ internal sealed class Track : IDisposable
 
     public Track(Step step, FlightReading reading)
     {
-        Run run = step.Job.Run;
+        IRuntime run = step.Runtime;
         this.reading = reading;
         name = step.Get(Ins);
         Day = DayOf(step, reading.Flight);
@@ -51,7 +51,7 @@ internal sealed class Track : IDisposable
 
         var file = new TrajectoryCsv(FlightReading.OpenInput(step, Ins));
         using var geographic = new Trajectory(
-            file.Read(CorrectionOf(step), run.Cancellation), run.Work.NewScratchFile());
+            file.Read(CorrectionOf(step), run.Cancellation), run.NewScratchFile());
         if (file.Warning is { } warning)
         {
             run.Warn(warning);
@@ -60,7 +60,7 @@ internal sealed class Track : IDisposable
         span = (geographic.Start, geographic.End);
         int first = reading.Numbers.Where(Covers).Cast<int?>().FirstOrDefault() ?? throw Mismatch();
         Crs = UtmAt(new Trajectory.Cursor(geographic).At(TimeOf(first)), (int?)step.Arguments.Find(Zone));
-        Trajectory = new Trajectory(Project(geographic), run.Work.NewScratchFile());
+        Trajectory = new Trajectory(Project(geographic), run.NewScratchFile());
         FirstPose = new Trajectory.Cursor(Trajectory).At(TimeOf(first));
     }
 
@@ -110,7 +110,7 @@ internal sealed class Track : IDisposable
     {
         int leapSeconds = GpsTime.LeapSecondsBefore(Day);
         double correction = step.Arguments.Find(TimeCorrection) ?? -leapSeconds;
-        step.Job.Run.Note($"The time correction is {correction:+0.######;-0.######;0} s; on {Day:yyyy-MM-dd}, GPS time "
+        step.Runtime.Note($"The time correction is {correction:+0.######;-0.######;0} s; on {Day:yyyy-MM-dd}, GPS time "
             + $"was {leapSeconds} s ahead of UTC.");
         return correction;
     }

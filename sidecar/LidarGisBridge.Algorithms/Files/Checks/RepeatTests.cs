@@ -84,7 +84,7 @@ internal sealed class RepeatTests(int partCount)
 
     private void Add(List<Entry> list, Entry entry, int part)
     {
-        if (partCount == 1 || new Dice(entry.Key).Below(partCount) == part)
+        if (partCount == 1 || new SplitMix64(entry.Key).Below(partCount) == part)
         {
             list.Add(entry);
         }

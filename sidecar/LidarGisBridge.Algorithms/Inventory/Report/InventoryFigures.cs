@@ -34,15 +34,15 @@ internal sealed class InventoryFigures
     public InventoryFigures(Step step, InventoryResults results)
     {
         (this.step, this.results, metre) = (step, results, 1 / step.UnitLength(Unit.Length));
-        Terrain = new Overview(results.Terrain, step.Job.Area.Bounds, step.Job.Area);
-        Canopy = new Overview(results.Canopy, step.Job.Area.Bounds, step.Job.Area, results.LowestHeight);
+        Terrain = new Overview(results.Terrain, step.Area.Bounds, step.Area);
+        Canopy = new Overview(results.Canopy, step.Area.Bounds, step.Area, results.LowestHeight);
         CanopyTop = Math.Max(Math.Ceiling(Canopy.Quantile(0.995) / 5) * 5, 5);
         classWidth = Chart.RoundStep(CanopyTop / 40);
 
         // The closer look goes where there are trees, as near to the middle of the map as that allows.
         Point2? middle = null;
         IEnumerable<Feature> trees = results.Trees.InOrder(Box.Everything);
-        foreach (Feature tree in trees.Where(tree => step.Job.Area.Contains(tree.Anchor)))
+        foreach (Feature tree in trees.Where(tree => step.Area.Contains(tree.Anchor)))
         {
             Count(tree);
             middle = middle?.SquaredDistanceTo(Canopy.Box.Center) < tree.Anchor.SquaredDistanceTo(Canopy.Box.Center)
@@ -98,10 +98,10 @@ internal sealed class InventoryFigures
     public string CrownMap()
     {
         var chart = new Chart(detail, Math.Min(PageWidth, 500 * detail.Width / detail.Height));
-        var cells = new Overview(results.Canopy, detail.Expand(results.Canopy.Grid.CellSize), step.Job.Area);
+        var cells = new Overview(results.Canopy, detail.Expand(results.Canopy.Grid.CellSize), step.Area);
         chart.Image(cells.Paint(Ramp.Canopy, 0, CanopyTop), cells.Box);
         Feature[] crowns =
-            [.. results.Crowns.InOrder(detail.Expand(10 * metre)).Where(crown => step.Job.Area.Contains(crown.Anchor))];
+            [.. results.Crowns.InOrder(detail.Expand(10 * metre)).Where(crown => step.Area.Contains(crown.Anchor))];
         chart.Lines(
             crowns.SelectMany(crown => Shapes.RingsOf(Shapes.FromWkb(crown.Wkb))), "stroke='#fff' stroke-width='0.8'");
         chart.Dots(crowns.Select(crown => crown.Anchor), "#d1495b", 3.5);
@@ -129,7 +129,7 @@ internal sealed class InventoryFigures
     {
         const int MostBlocks = 64;
         const int MostPoints = 15_000;
-        using PointSet near = step.Sample(
+        using PointSet near = step.Reader.Sample(
             results.Source.Clean, step.Survey.FilesIn(strip), strip, PointFields.XYZ, MostBlocks);
         using PointSet points = near.Within(strip);
         Point2[] echoes =

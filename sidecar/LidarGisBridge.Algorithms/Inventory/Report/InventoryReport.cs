@@ -118,14 +118,14 @@ internal sealed class InventoryReport(Step step, InventoryResults results, (stri
         [
             ("Data", $"{points:N0} points in {files.Count:N0} {(files.Count == 1 ? "file" : "files")}"),
             ("Density", $"{points / squareMetres:N1} points and {pulseDensity} pulses per m² of the files' boxes"),
-            ("Coordinate system", step.Job.Crs?.ToString() ?? "Not stated"),
+            ("Coordinate system", step.Crs.System?.ToString() ?? "Not stated"),
         ];
     }
 
     private string Warnings()
     {
-        IEnumerable<Failure> failures = step.Survey.Failures.Concat(step.Job.Failures);
-        string[] warnings = [.. step.Job.Run.Warnings, .. failures.Select(failure => $"Left out: {failure.Message}")];
+        IEnumerable<Failure> failures = step.Failures;
+        string[] warnings = [.. step.Runtime.Warnings, .. failures.Select(failure => $"Left out: {failure.Message}")];
         return warnings.Length > 0
             ? $"<ul>{string.Concat(warnings.Select(warning => $"<li>{Encode(warning)}"))}</ul>"
             : "<p>None.</p>";

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Pictures;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 

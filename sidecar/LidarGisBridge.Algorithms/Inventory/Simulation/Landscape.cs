@@ -50,7 +50,7 @@ internal sealed class Landscape(int seed, double size, StandType stand)
 
     public Tree? TreeIn(int column, int row)
     {
-        var dice = new Dice(seed, 0, column, row);
+        var dice = new SplitMix64(seed, 0, column, row);
         double x = Math.Round((column + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
         double y = Math.Round((row + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
         double standHeight = Math.Clamp(stand.Height.Mean + stand.Height.Variation * ages.At(x, y), 6, 34);
@@ -91,7 +91,7 @@ internal sealed class Landscape(int seed, double size, StandType stand)
         private readonly (double East, double North, double Phase)[] waves =
             [.. Enumerable.Range(0, Count).Select(index =>
             {
-                var dice = new Dice(seed, purpose, index);
+                var dice = new SplitMix64(seed, purpose, index);
                 (double north, double east) = Math.SinCos(Math.PI * (index + dice.Between(0, 1)) / Count);
                 double frequency = Math.Tau / (wavelength * dice.Between(0.5, 1.5));
                 return (frequency * east, frequency * north, dice.Between(0, Math.Tau));

@@ -74,7 +74,7 @@ internal sealed class Scanner(Landscape landscape, double density)
             (long across, long sweep) = pulses.CellAt(index);
             bool sweepsEast = sweep % 2 == 0;
             across = sweepsEast ? across : pulses.EndColumn - 1 - (across - pulses.Column);
-            var dice = new Dice(landscape.Seed, -1, strip.Line, sweep, across);
+            var dice = new SplitMix64(landscape.Seed, -1, strip.Line, sweep, across);
             double along = sweep + (sweepsEast ? across : PulsesAcross - 1 - across) / (double)PulsesAcross;
             double x = west + (across + dice.Between(0.2, 0.8)) * spacing;
             double slope = (x - west - Swath / 2) / Altitude;
@@ -90,7 +90,7 @@ internal sealed class Scanner(Landscape landscape, double density)
     /// <summary>
     /// Follows a pulse down through the crowns to where it would meet the ground. Returns its echo count.
     /// </summary>
-    private int Trace(double x, double y, double slope, Stand stand, ref Dice dice, Span<Echo> echoes)
+    private int Trace(double x, double y, double slope, Stand stand, ref SplitMix64 dice, Span<Echo> echoes)
     {
         double ground = landscape.GroundAt(x, y);
         if (dice.Chance(2e-5))
@@ -123,7 +123,7 @@ internal sealed class Scanner(Landscape landscape, double density)
     }
 
     /// <summary>Water mirrors most pulses away.</summary>
-    private Echo? Floor(double x, double y, double ground, double energy, ref Dice dice)
+    private Echo? Floor(double x, double y, double ground, double energy, ref SplitMix64 dice)
     {
         if (landscape.IsLake(x, y))
         {

@@ -13,21 +13,19 @@ internal readonly record struct DotTotals(long Count, double Least, double Great
 }
 
 /// <summary>The first pass of a picture. Headers cannot tell what an area, a strip or a filter leaves.</summary>
-internal sealed class DotCensus(DotSource source) : DotCollector<DotTotals>(source)
+internal sealed class DotCensus(DotSource source) : DotCollector<DotTotals, DotTotals>(source)
 {
-    public DotTotals Totals { get; private set; } = DotTotals.None;
-
-    public void RequirePoints(Job job)
+    public void RequirePoints(Step step)
     {
-        if (Totals.Count == 0)
+        if (Value.Count == 0)
         {
-            throw Source.Strip is null ? job.NoPoints() : Strip.HoldsNoPoints();
+            throw Source.Strip is null ? step.NoPoints() : Strip.HoldsNoPoints();
         }
     }
 
     protected override DotTotals[] Reduce(IEnumerable<Dot> dots) => [Sum(dots.Select(DotTotals.Of))];
 
-    protected override void Merge(IEnumerable<DotTotals> values) => Totals = Sum(values);
+    protected override DotTotals Merge(IEnumerable<DotTotals> values) => Sum(values);
 
     private static DotTotals Sum(IEnumerable<DotTotals> parts) =>
         parts.Aggregate(DotTotals.None, (all, next) => all.Add(next));

@@ -1,10 +1,10 @@
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Algorithms.Pictures.Stages;
 
 /// <summary>Reduces the dots of each block to a few values, and merges those.</summary>
-internal abstract class DotCollector<T> : Collector
+internal abstract class DotCollector<T, TMerged> : Collector<TMerged>
     where T : unmanaged
 {
     protected DotCollector(DotSource source)
@@ -19,16 +19,16 @@ internal abstract class DotCollector<T> : Collector
 
     public sealed override bool Wants(Box box) => Source.Wants(box);
 
-    public sealed override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+    public sealed override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
     {
         T[] values = Reduce(Source.Read(chunk));
         pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<T>(values));
     });
 
-    public sealed override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-        Merge(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<T>())));
-
     protected abstract T[] Reduce(IEnumerable<Dot> dots);
 
-    protected abstract void Merge(IEnumerable<T> values);
+    protected abstract TMerged Merge(IEnumerable<T> values);
+
+    protected sealed override TMerged Merge(IReadOnlyList<PartialResult> results, IStageContext context) =>
+        Merge(results.SelectMany(result => result.Read(reader => reader.ReadList<T>())));
 }

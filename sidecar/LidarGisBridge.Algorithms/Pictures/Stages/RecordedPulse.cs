@@ -49,7 +49,7 @@ internal sealed record RecordedPulse(string Name, string Quantity, Trace? Transm
     private static RecordedPulse OfPoint(Step step, IByteSource source)
     {
         var file = new LasReader(source);
-        var reader = new WaveformReader(source, file.Header, step.Job.Run.Cancellation);
+        var reader = new WaveformReader(source, file.Header, step.Runtime.Cancellation);
         long place = PlaceOf(step, PointNumber, file.Blocks.Sum(block => (long)block.PointCount), source.Name);
         (int number, PointBlock block) = file.Blocks.Index().Last(each => each.Item.FirstPoint <= place);
         using PointColumns points = file.Read(number, PointFields.WavePacket);
@@ -72,9 +72,9 @@ internal sealed record RecordedPulse(string Name, string Quantity, Trace? Transm
 
     private static RecordedPulse OfFlight(Step step, IByteSource index)
     {
-        Run run = step.Job.Run;
+        IRuntime run = step.Runtime;
         string folder = step.Arguments.Find(FlightParameters.TldPath) ?? Locations.Beside(index.Name, ".");
-        using var flight = new Flight(index, folder, new TldFiles(run.Work.NewScratchFile, run.Cancellation));
+        using var flight = new Flight(index, folder, new TldFiles(run.NewScratchFile, run.Cancellation));
         int number = (int)PlaceOf(step, RasterNumber, flight.Count, index.Name) + 1;
         var damage = new FlightDamage(flight);
         using RasterBatch batch = flight.Read(number, damage);

@@ -1,5 +1,4 @@
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;

@@ -11,7 +11,7 @@ internal sealed class ClippedPoints(PointStage points, Regions regions) : Pointw
 
     public override bool MayHold(Box box) => base.MayHold(box) && regions.Wants(box);
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         string[] empty =
         [

@@ -21,7 +21,7 @@ internal sealed class ColoredPoints : PointStage
         Reads(image);
     }
 
-    public override int BytesPerPoint => 16;
+    public override Needs Needs => base.Needs with { BytesPerPoint = 16 };
 
     /// <summary>The points with colours of 16 bits. Whether the image has 8 is known only once all are taken.</summary>
     public static PointStage Of(Step step, RasterStage image)
@@ -32,7 +32,7 @@ internal sealed class ColoredPoints : PointStage
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
-        PointSet points = chunk.Read(Source!, region).Share();
+        PointSet points = chunk.Read(Source!, region).View();
         points.Columns.Remove(PointFields.Color);
         points.Columns.AddZeros(PointFields.Color);
         using var buffer = new PooledArray<double>(points.Count);
@@ -56,7 +56,7 @@ internal sealed class ColoredPoints : PointStage
             {
                 colors[Channels.Length * index + band] = (ushort)values[index];
             }
-            else if (points.PositionOf(index) is var place && chunk.Delivers(place))
+            else if (points.PositionOf(index) is var place && chunk.OwnsInArea(place))
             {
                 throw new JobException(
                     $"source has no colour at {place.X:0.###},{place.Y:0.###}; give an image that covers all points, "
@@ -78,7 +78,7 @@ internal sealed class ColoredPoints : PointStage
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             result.Columns.Detach(PointFields.Color);
             ushort factor = (ushort)(Channels.Any(channel => ranges[channel].Max > byte.MaxValue) ? 1 : 257);
             foreach (ref ushort color in result.Columns.Column<ushort>(PointFields.Color))

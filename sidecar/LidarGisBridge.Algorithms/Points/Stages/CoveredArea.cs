@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;

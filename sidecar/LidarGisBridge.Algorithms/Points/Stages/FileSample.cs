@@ -30,7 +30,7 @@ internal sealed class FileSample : PointwiseStage
             buckets = new GroupedPoints(new Ranked(points, ranking), new Buckets(), [RankName]) { IgnoresArea = true });
     }
 
-    public override void Prepare(Job job)
+    public override void Prepare(IStageContext context)
     {
         Dictionary<long, double> missing = Survey.Files.ToDictionary(
             file => (long)file.Number,
@@ -79,7 +79,7 @@ internal sealed class FileSample : PointwiseStage
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             ranking.Rank(points, result.AddAttribute(RankName));
             return result;
         }

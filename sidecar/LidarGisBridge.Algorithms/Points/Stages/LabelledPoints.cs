@@ -19,11 +19,11 @@ internal sealed class LabelledPoints : PointStage
         Reads(labels);
     }
 
-    public override int BytesPerPoint => sizeof(double);
+    public override Needs Needs => base.Needs with { BytesPerPoint = sizeof(double) };
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
-        PointSet points = chunk.Read(Source!, region).Share();
+        PointSet points = chunk.Read(Source!, region).View();
         labels.Sample(chunk, points, points.AddAttribute(attribute.Name));
         return points;
     }

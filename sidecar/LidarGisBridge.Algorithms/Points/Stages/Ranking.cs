@@ -19,12 +19,12 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
 
     /// <summary>From 0 to 1, and the same for the points of a pulse.</summary>
     public static Ranking OfPulses(long seed) => AtRandom(
-        PointFields.GpsTime, (points, index) => new Dice(seed, TimeOf(points, index))) with
+        PointFields.GpsTime, (points, index) => new SplitMix64(seed, TimeOf(points, index))) with
     { TiesStayTogether = true };
 
     /// <summary>From 0 to 1, by the place in the file.</summary>
     public static Ranking OfPlaces(long seed) =>
-        AtRandom(PointFields.Id, (points, index) => new Dice(seed, SurveyFile.PlaceOf(points.Columns.Id[index])));
+        AtRandom(PointFields.Id, (points, index) => new SplitMix64(seed, SurveyFile.PlaceOf(points.Columns.Id[index])));
 
     /// <summary>
     /// From 0 to 1, by what a point holds, so that it is the same however the survey is cut into files.
@@ -33,7 +33,7 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
     {
         static long Fine(Axis axis, int steps) => (long)Math.Round(axis.ToCoordinate(steps) * 1e5);
         (Lattice lattice, PointColumns columns) = (points.Lattice, points.Columns);
-        return new Dice(
+        return new SplitMix64(
             seed,
             Fine(lattice.X, columns.X[index]),
             Fine(lattice.Y, columns.Y[index]),
@@ -43,7 +43,7 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
 
     private static long TimeOf(PointSet points, int index) => points.Columns.Column<long>(PointFields.GpsTime)[index];
 
-    private static Ranking AtRandom(PointFields reads, Func<PointSet, int, Dice> diceOf) =>
+    private static Ranking AtRandom(PointFields reads, Func<PointSet, int, SplitMix64> diceOf) =>
         new(reads, (points, ranks) =>
     {
         for (int index = 0; index < ranks.Length; index++)

@@ -70,7 +70,7 @@ internal sealed class SelectedAttributes : PointwiseStage
     protected override PointSet Apply(Chunk chunk, PointSet points)
     {
         const PointFields Shared = PointFields.Returns | PointFields.Flags;
-        PointSet result = points.Share();
+        PointSet result = points.View();
         result.Columns.Remove(Writes.Fields & ~Shared);
         result.Columns.AddZeros(Writes.Fields);
         result.Columns.Detach(Writes.Fields & Shared);

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 
@@ -21,13 +21,13 @@ internal sealed class BreakList
     private const int PageLength = 2048;
 
     private readonly List<Moment> firstOfPage = [];
-    private readonly IReadOnlyList<Piece> pages;
+    private readonly IReadOnlyList<PartialResult> pages;
     private readonly Dictionary<long, long> firstOfFile = [];
 
     /// <param name="breaks">In order. The first point of each file is one.</param>
     public BreakList(IEnumerable<Moment> breaks, string path)
     {
-        using var writer = new PieceWriter(path);
+        using var writer = new PartialResultWriter(path);
         long count = 0;
         foreach (Moment[] page in breaks.Chunk(PageLength))
         {
@@ -39,7 +39,7 @@ internal sealed class BreakList
             }
         }
 
-        pages = writer.Pieces;
+        pages = writer.Results;
     }
 
     /// <summary>Gives each moment the number of its file's breaks up to it. The moments are left sorted.</summary>

@@ -1,7 +1,7 @@
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -44,7 +44,7 @@ internal sealed class NumberedInTime : PointwiseStage
 
     private bool FollowsDirection => rule.LongestPause is null;
 
-    public override void Prepare(Job job)
+    public override void Prepare(IStageContext context)
     {
         if (FollowsDirection && ranges[Direction].Min == ranges[Direction].Max)
         {
@@ -55,11 +55,11 @@ internal sealed class NumberedInTime : PointwiseStage
 
         if (ranges[Time].IsZero)
         {
-            job.Run.Warn($"{Time} is unpopulated (0 everywhere), so {rule.Attribute} "
+            context.Runtime.Warn($"{Time} is unpopulated (0 everywhere), so {rule.Attribute} "
                 + (FollowsDirection ? "follows the order of the file." : "is 1 throughout."));
         }
 
-        breaks = new BreakList(FindBreaks(), job.Run.Work.NewScratchFile());
+        breaks = new BreakList(FindBreaks(), context.Runtime.NewScratchFile());
     }
 
     protected override PointSet Apply(Chunk chunk, PointSet points)
@@ -73,7 +73,7 @@ internal sealed class NumberedInTime : PointwiseStage
             moments.Span[index] = new Moment(file, times[index], FollowsDirection ? SurveyFile.PlaceOf(ids[index]) : 0);
         }
 
-        PointSet result = points.Share();
+        PointSet result = points.View();
         breaks!.Number(moments.Span, result.AddAttribute(rule.Attribute));
         return result;
     }
@@ -122,7 +122,7 @@ internal sealed class NumberedInTime : PointwiseStage
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet result = points.Share();
+            PointSet result = points.View();
             Span<double> places = result.AddAttribute(PlaceName);
             ReadOnlySpan<long> ids = points.Columns.Id;
             for (int index = 0; index < places.Length; index++)

@@ -1,9 +1,9 @@
 using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
@@ -113,7 +113,7 @@ internal sealed class UsablePulses
     /// <summary>Groups of whole slots of the thinning, which start from the least time.</summary>
     private sealed class ThinningSlots(AttributeRanges times, double step) : TimeSlots(isPerFile: false)
     {
-        public override Collector Awaited => times;
+        public override Collector Used => times;
 
         public double ThinningSlotOf(double time) =>
             Math.Round((time - times["gpstime"].Min) / step, MidpointRounding.AwayFromZero);

@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -11,7 +11,7 @@ namespace LidarGisBridge.Algorithms.Terrain.Stages;
 /// The points that a concave outline can rest on: the convex hulls of the squares beside a void. An outline only bends
 /// into voids, so this gives that of all points while it grows with the survey's edge, not with its area.
 /// </summary>
-internal sealed class CloudRim : Collector
+internal sealed class CloudRim : Collector<List<Point2>>
 {
     private const double Concavity = 10;
     private const double ShortestEdge = 100;
@@ -20,7 +20,6 @@ internal sealed class CloudRim : Collector
     private static readonly Pixels Squares = new(new Grid(ShortestEdge / Concavity));
 
     private readonly PointStage points;
-    private List<Point2> corners = [];
 
     public CloudRim(PointStage points)
     {
@@ -30,27 +29,25 @@ internal sealed class CloudRim : Collector
 
     public override bool SpansSurvey => true;
 
-    public override double Overhang => 2 * Squares.Reach;
-
-    public override int BytesPerPoint => 12;
+    public override Needs Needs => base.Needs with { Overhang = 2 * Squares.Reach, BytesPerPoint = 12 };
 
     private static double Reach => 5 * Squares.Reach;
 
     /// <summary>The outline, and a margin around it.</summary>
-    public PolygonMask MaskWith(double margin) => corners.Count < 3
-        ? new PolygonMask([[.. ConvexHull.Of(corners).Expand(margin).Corners]])
-        : new PolygonMask(Shapes.RingsOf(GeometryFixer.Fix(Shapes.PolygonOf(corners)).Buffer(margin, 32)));
+    public PolygonMask MaskWith(double margin) => Value.Count < 3
+        ? new PolygonMask([[.. ConvexHull.Of(Value).Expand(margin).Corners]])
+        : new PolygonMask(Shapes.RingsOf(GeometryFixer.Fix(Shapes.PolygonOf(Value)).Buffer(margin, 32)));
 
-    public override ICollecting Begin() => new AtOnce(Save);
+    public override ITaskCollector Begin() => EachChunk(Save);
 
-    public override void Merge(IReadOnlyList<Piece> pieces, Job job) =>
-        corners = new ConcaveHull(Concavity, ShortestEdge)
-        .Of(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<Point2>())), job.Run.Cancellation);
+    protected override List<Point2> Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) =>
+        new ConcaveHull(Concavity, ShortestEdge)
+        .Of(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<Point2>())), context.Runtime.Cancellation);
 
     private static bool IsBesideVoid(SortKey square, HashSet<SortKey> filled) => Enumerable.Range(0, 25)
         .Any(near => !filled.Contains(new SortKey(square.Major + near / 5 - 2, square.Minor + near % 5 - 2)));
 
-    private void Save(Chunk chunk, PieceWriter pieces)
+    private void Save(Chunk chunk, PartialResultWriter pieces)
     {
         PointSet read = chunk.Read(points, chunk.Core.Expand(Reach));
         using var members = new Membership(read.Count);

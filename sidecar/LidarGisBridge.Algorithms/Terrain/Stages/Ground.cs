@@ -31,7 +31,7 @@ internal sealed class Ground : Stage
 
     /// <summary>Steps that ask for the same surface share it.</summary>
     public static Surface SurfaceOf(Step step, PointStage points, double[] classes, Interpolation interpolation) =>
-        step.Share(
+        step.GetOrAdd(
         (typeof(Surface), points, string.Join(',', classes), interpolation),
         () => new Surface(points.Where(PointFilter.OfClasses(classes)), interpolation)
         {

@@ -31,14 +31,14 @@ internal sealed class HeightsAboveGround : PointStage
 
     public override Lattice Lattice { get; }
 
-    public override int BytesPerPoint => sizeof(double) + Writes.BytesPerPoint;
+    public override Needs Needs => base.Needs with { BytesPerPoint = sizeof(double) + Writes.BytesPerPoint };
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
         PointSet points = chunk.Read(Source!, region);
         using var terrain = new PooledArray<double>(points.Count);
         List<int> remote = ground.Under(chunk, points, terrain.Span);
-        PointSet heights = points.Share(Lattice);
+        PointSet heights = points.View(Lattice);
         if (elevation is not null && chunk.ColumnsOf(this).Attributes.Contains(elevation))
         {
             points.Read("Z", 0, heights.AddAttribute(elevation));
@@ -46,7 +46,7 @@ internal sealed class HeightsAboveGround : PointStage
 
         heights.Columns.Detach(PointFields.Z);
         Subtract(heights.Columns.Z, terrain.Span);
-        foreach (int index in remote.Where(index => chunk.Delivers(points.PositionOf(index))))
+        foreach (int index in remote.Where(index => chunk.OwnsInArea(points.PositionOf(index))))
         {
             chunk.Count(this, double.IsNaN(terrain.Span[index]) ? DroppedCount : NearestCount, 1);
         }
@@ -57,7 +57,7 @@ internal sealed class HeightsAboveGround : PointStage
             : heights;
     }
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         tallies.WarnOf(NearestCount, count =>
             $"{count} points lie beyond the known ground, and are measured from the nearest place on it.");

@@ -30,7 +30,7 @@ internal sealed class RestoredHeights : PointwiseStage
 
     protected override PointSet Apply(Chunk chunk, PointSet points)
     {
-        PointSet restored = points.Share(Lattice);
+        PointSet restored = points.View(Lattice);
         restored.Columns.Detach(PointFields.Z);
         Span<int> z = restored.Columns.Z;
         ReadOnlySpan<double> saved = points.Attribute(name);

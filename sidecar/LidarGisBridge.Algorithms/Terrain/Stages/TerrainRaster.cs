@@ -11,8 +11,8 @@ namespace LidarGisBridge.Algorithms.Terrain.Stages;
 internal sealed record Outline(Func<PolygonMask> Mask, Collector? Collector = null)
 {
     /// <summary>The convex hull of a cloud, and half a cell around it.</summary>
-    public static Outline Convex(PointGrid grid) =>
-        new(() => new PolygonMask([[.. grid.Footprint.Hull.Expand(grid.Grid.CellSize / 2 + Grid.Tolerance).Corners]]));
+    public static Outline Convex(RasterGrid grid) =>
+        new(() => new PolygonMask([[.. grid.Footprint!.Value.Expand(grid.Grid.CellSize / 2 + Grid.Tolerance).Corners]]));
 }
 
 /// <summary>
@@ -29,8 +29,8 @@ internal sealed class TerrainRaster : RasterStage
 
     /// <param name="usesNearest">Whether a cell that cannot be interpolated takes the nearest ground point's
     /// height.</param>
-    public TerrainRaster(Surface ground, PointGrid grid, Outline? outline, bool usesNearest)
-        : base(grid.Grid, "Z")
+    public TerrainRaster(Surface ground, RasterGrid grid, Outline? outline, bool usesNearest)
+        : base(grid, "Z")
     {
         this.outline = outline;
         Reads(samples = new StoredRaster(new Samples(ground, grid, usesNearest)));
@@ -40,9 +40,7 @@ internal sealed class TerrainRaster : RasterStage
         }
     }
 
-    public override CellWindow Extent => samples.Extent;
-
-    public override void Prepare(Job job) => mask = outline?.Mask();
+    public override void Prepare(IStageContext context) => mask = outline?.Mask();
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {
@@ -63,7 +61,7 @@ internal sealed class TerrainRaster : RasterStage
         return terrain;
     }
 
-    public override void Conclude(Tallies tallies) => tallies.WarnOf(NearestCount, count =>
+    public override void Conclude(Counters tallies) => tallies.WarnOf(NearestCount, count =>
         $"{count} cells are too far from ground points to interpolate, and take the height of the nearest one.");
 
     /// <summary>A cell stays when its square touches the outline. Only windows across its edge are divided.</summary>
@@ -96,21 +94,19 @@ internal sealed class TerrainRaster : RasterStage
     private sealed class Samples : RasterStage
     {
         private readonly Surface ground;
-        private readonly PointGrid grid;
         private readonly bool usesNearest;
 
-        public Samples(Surface ground, PointGrid grid, bool usesNearest)
-            : base(grid.Grid, "Z", "nearest")
+        public Samples(Surface ground, RasterGrid grid, bool usesNearest)
+            : base(grid, "Z", "nearest")
         {
-            (this.ground, this.grid, this.usesNearest) = (ground, grid, usesNearest);
+            (this.ground, this.usesNearest) = (ground, usesNearest);
             Reads(ground);
-            Implies(grid.Footprint);
         }
 
-        public override CellWindow Extent => grid.Extent;
-
-        public override double Spill =>
-            usesNearest ? ground.Interpolation.Gap : Math.Max(ground.Radius, ground.Interpolation.Gap / 2);
+        public override Needs Needs => base.Needs with
+        {
+            OutputMargin = usesNearest ? ground.Interpolation.Gap : Math.Max(ground.Radius, ground.Interpolation.Gap / 2),
+        };
 
         public override Raster Compute(Chunk chunk, CellWindow window)
         {

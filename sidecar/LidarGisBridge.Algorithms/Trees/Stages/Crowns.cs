@@ -36,8 +36,8 @@ internal sealed class Crowns : FeatureStage
         this.trees = trees;
         double reach = (trees.UsualRadius + 1) * trees.Labels.Grid.CellSize;
         Reads(trees.Tops);
-        Reads(trees.Labels, reach);
-        Reads(trees.Canopy, reach);
+        Reads(trees.Labels, reach, canGrow: true);
+        Reads(trees.Canopy, reach, canGrow: true);
     }
 
     public static Field[] FieldsOf(FieldType idType) =>
@@ -57,11 +57,11 @@ internal sealed class Crowns : FeatureStage
         Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(top.Number(trees.Ids.Field)));
         var outline = new CellOutline();
         List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy, outline));
-        chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.Delivers(crown.Anchor)));
+        chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.OwnsInArea(crown.Anchor)));
         return crowns;
     }
 
-    public override void Conclude(Tallies tallies) => tallies.WarnOf(BareCount, count =>
+    public override void Conclude(Counters tallies) => tallies.WarnOf(BareCount, count =>
         $"{count} trees have no crown, because their top shares its canopy cell with another or lies on none.");
 
     /// <summary>Returns where in the members' positions each id's cells are.</summary>

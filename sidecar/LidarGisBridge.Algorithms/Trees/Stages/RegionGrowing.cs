@@ -21,7 +21,7 @@ internal sealed class RegionGrowing : RasterStage
     private readonly GrowthRules rules;
 
     private RegionGrowing(RasterStage canopy, FeatureStage tops, TreeIds ids, GrowthRules rules)
-        : base(canopy.Grid, "treeID")
+        : base(canopy.Layout, "treeID")
     {
         (this.canopy, this.tops, this.ids, this.rules) = (canopy, tops, ids, rules);
         Reads(canopy, Buffer * Grid.CellSize);
@@ -29,8 +29,6 @@ internal sealed class RegionGrowing : RasterStage
     }
 
     public override CellType Type => ids.CellType;
-
-    public override CellWindow Extent => canopy.Extent;
 
     /// <summary>In cells: a cell's crown, the crowns that compete with that one, and their tops.</summary>
     private int Buffer => 3 * rules.Extent + 1;

@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Stages.Sources;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Las;
@@ -26,8 +26,8 @@ internal sealed record TreeIds(int Field, bool AreIntegers)
                 + $"{Spelling.Suggest(name, numeric, "set id_field to one that it has")}");
         }
 
-        return new TreeIds(field, tops is FileFeatures file
-            ? Check(file.Layer, field, name)
+        return new TreeIds(field, tops.Layer is { } layer
+            ? Check(layer, field, name)
             : tops.Schema.Fields[field].Type == FieldType.Integer);
     }
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Engine.Stages.Sources;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -52,10 +51,10 @@ internal sealed class TreeTops : FeatureStage
         this.points = points;
         this.window = window;
         this.carried = carried;
-        heightAttribute = points is RasterPoints ? RasterPoints.ValueAttribute : "Z";
+        heightAttribute = points.HeightAttribute;
         columns = PointFields.XY | PointFields.Id | window.Size.Columns | PointFormula.ColumnsFor(heightAttribute)
             | PointFormula.ColumnsFor(carried)
-            | (window.Prominence is null || points is RasterPoints ? PointFields.None : PointFields.Returns);
+            | (window.Prominence is null || points.Origin is null ? PointFields.None : PointFields.Returns);
         Reads(points, FirstBuffer, columns);
     }
 
@@ -72,7 +71,7 @@ internal sealed class TreeTops : FeatureStage
     /// <summary>Metres per unit of Z, when the user's Z may be elevations by mistake.</summary>
     public double? SuspectHeightUnit { get; init; }
 
-    public override int BytesPerPoint => columns.BytesPerPoint + 32;
+    public override Needs Needs => base.Needs with { BytesPerPoint = columns.BytesPerPoint + 32 };
 
     private double FirstBuffer =>
         Math.Max(window.Size.Constant ?? window.UsualSize, 1.01 * window.Prominence?.Reach ?? 0);
@@ -82,7 +81,7 @@ internal sealed class TreeTops : FeatureStage
         List<Feature>? tops = Find(chunk, chunk.Read(points, region.Expand(FirstBuffer)), region, out double widest);
         for (double buffer = 2 * Math.Max(FirstBuffer, widest / 2); tops is null; buffer *= 2)
         {
-            using Chunk detour = chunk.Detour();
+            using Chunk detour = chunk.NewScratchChunk();
             tops = Find(
                 chunk,
                 detour.Read(points, region.Expand(buffer)),
@@ -91,14 +90,14 @@ internal sealed class TreeTops : FeatureStage
                 settles: buffer > LongestChain * widest);
         }
 
-        List<Feature> own = tops.FindAll(top => chunk.Delivers(top.Anchor));
+        List<Feature> own = tops.FindAll(top => chunk.OwnsInArea(top.Anchor));
         chunk.Count(this, TopCount, own.Count);
         chunk.Count(
             this, GiantCount, own.Count(top => top.Number(HeightField) * SuspectHeightUnit > TallestTreeMetres));
         return tops;
     }
 
-    public override void Conclude(Tallies tallies)
+    public override void Conclude(Counters tallies)
     {
         if (2 * tallies[GiantCount] > tallies[TopCount])
         {

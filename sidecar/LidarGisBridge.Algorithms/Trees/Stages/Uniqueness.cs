@@ -1,5 +1,5 @@
-using LidarGisBridge.Engine.Expressions.Groups;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -54,7 +54,7 @@ internal sealed class Uniqueness : Stage
         : throw new JobException(
             "The GPS times are unpopulated, so they cannot tell trees apart; choose another uniqueness.");
 
-    public override void Prepare(Job job)
+    public override void Prepare(IStageContext context)
     {
         (SortKey Key, double Id)[] all = [.. trees.Describe((_, tree) => IdOf(tree))];
         (numbers, ids) = ([.. all.Select(tree => ByTree.IdOf(tree.Key))], [.. all.Select(tree => tree.Id)]);
@@ -100,7 +100,7 @@ internal sealed class Uniqueness : Stage
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {
-            PointSet renamed = points.Share();
+            PointSet renamed = points.View();
             points.Attribute(attribute).CopyTo(renamed.AddAttribute(attribute));
             ids.Rename(renamed.Attribute(attribute));
             return renamed;

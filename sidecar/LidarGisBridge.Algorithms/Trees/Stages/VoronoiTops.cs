@@ -1,4 +1,4 @@
-using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -54,8 +54,8 @@ internal sealed class VoronoiTops : FeatureStage
         }
     }
 
-    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => partial.Pieces.Query(region)
-        .SelectMany(FeaturePieces.Read)
+    public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => partial.Value.Query(region)
+        .SelectMany(SavedFeatures.Read)
         .GroupBy(top => top.Order, (_, same) => same.MaxBy(top => top.Number(HeightField))!);
 
     private static int FirstOfNearest(ReadOnlySpan<Neighbour> nearest)
@@ -69,7 +69,7 @@ internal sealed class VoronoiTops : FeatureStage
         return first;
     }
 
-    private sealed class Partial : Collector
+    private sealed class Partial : Collector<BoxIndex<PartialResult>>
     {
         private readonly RasterStage canopy;
         private readonly FeatureStage tops;
@@ -79,25 +79,24 @@ internal sealed class VoronoiTops : FeatureStage
         {
             (this.canopy, this.tops, this.ids) = (canopy, tops, ids);
             Reads(canopy);
-            Reads(tops, FirstBufferCells * canopy.Grid.CellSize);
+            Reads(tops, FirstBufferCells * canopy.Grid.CellSize, canGrow: true);
         }
-
-        public BoxIndex<Piece> Pieces { get; private set; } = new([], piece => piece.Bounds);
 
         public override bool SpansSurvey => true;
 
-        public override ICollecting Begin() => new AtOnce((chunk, pieces) =>
+        public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
         {
             Raster cells = chunk.Read(canopy, canopy.Grid.OwnedBy(chunk.Core));
             var highest = new Dictionary<Feature, double>(ReferenceEqualityComparer.Instance);
             Assign(cells, canopy.Grid, region =>
                 chunk.Read(tops, region), canopy.Grid.BoxOf(canopy.Extent), (cell, top, _) =>
                 highest[top] = Math.Max(highest.GetValueOrDefault(top, double.MinValue), cells.Cells[cell]));
-            FeaturePieces.Write(
+            SavedFeatures.Write(
                 pieces,
                 [.. highest.Select(top => top.Key with { Wkb = [], Values = [top.Key.Number(ids.Field), top.Value] })]);
         });
 
-        public override void Merge(IReadOnlyList<Piece> pieces, Job job) => Pieces = new(pieces, piece => piece.Bounds);
+        protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> results, IStageContext context) =>
+            new(results, result => result.Bounds);
     }
 }

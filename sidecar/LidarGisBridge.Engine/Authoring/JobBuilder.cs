@@ -1,0 +1,179 @@
+using LidarGisBridge.Engine.Blocks;
+using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Filters;
+using LidarGisBridge.Engine.Memory;
+using LidarGisBridge.Engine.Outputs;
+using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Engine.Sources;
+using LidarGisBridge.Engine.Stages;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Engine.Vectors;
+using LidarGisBridge.Gdal.Rasters;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Sources;
+
+namespace LidarGisBridge.Engine.Authoring;
+
+/// <summary>Gathers what the steps of one job open, make and ask for, and turns that into the job's plan.</summary>
+internal sealed class JobBuilder
+{
+    private readonly SurveyCatalog catalog;
+    private readonly Memo objects = new();
+    private readonly List<PendingOutput> outputs = [];
+    private readonly List<Func<string?>> lateWarnings = [];
+
+    /// <summary>Texts that change when something does that the results depend on, other than arguments and points.
+    /// </summary>
+    private readonly List<string> dependencies = [];
+
+    /// <param name="survey">Null for a job on rasters and layers alone.</param>
+    public JobBuilder(RunContext run, MemoryLease memory, BlockStore blocks, SurveyCatalog catalog, Survey? survey)
+    {
+        (Run, this.catalog) = (run, catalog);
+        Inputs = new JobInputs(run, memory, blocks, survey is null ? null : PointsOf(survey));
+        Guesses = new Guesses(run, survey?.Files[0].Name);
+        if (run.Arguments.Find(Common.Area) is { } area)
+        {
+            NoteInput(VectorReader.Split(area).Path);
+        }
+    }
+
+    public RunContext Run { get; }
+
+    public JobInputs Inputs { get; }
+
+    public Guesses Guesses { get; }
+
+    public IReadOnlyList<InspectedFile> InspectedFiles => catalog.Inspected;
+
+    public int OutputCount => outputs.Count;
+
+    /// <summary>Whether the algorithm's <c>Build</c> has returned, so that points may be read.</summary>
+    public bool IsBuilt { get; private set; }
+
+    /// <summary>Builds the job. It is null if a sample has shown a guess wrong, so that it must be built anew.
+    /// </summary>
+    public JobOutputs? Build(Algorithm algorithm, Job? previous)
+    {
+        algorithm.Build(new Step(this, Run.Declaration, Run.Arguments, Inputs.Points));
+        DataCrs CrsOfOutputs() => DataCrs.FirstKnown(outputs.Select(output => output.Crs()));
+        Area area = Inputs.OpenArea(CrsOfOutputs);
+        IsBuilt = true;
+        if (!Guesses.PassSamples())
+        {
+            return null;
+        }
+
+        var job = new Job(Inputs, outputs.SelectMany(output => output.Stages), KeyOf(algorithm), previous);
+        RefuseDegrees(job, CrsOfOutputs);
+        if (area.IsRestricted)
+        {
+            Inputs.RequireOverlap(Run.Arguments.Has(Common.Area) ? "area" : "extent", area.Bounds, area.Intersects);
+        }
+
+        return new JobOutputs(job, [.. outputs.Select(output => output.WriterFor(job))], lateWarnings);
+    }
+
+    public void Add(PendingOutput output) => outputs.Add(output);
+
+    /// <summary>The warning is looked for once the points are read, since loading GDAL sooner would delay that.
+    /// </summary>
+    public void WarnLater(Func<string?> findWarning) => lateWarnings.Add(findWarning);
+
+    public void DependsOn(string text) => dependencies.Add(text);
+
+    /// <summary>Returns one object for equal keys, so that two steps use one stage instead of computing it twice.
+    /// </summary>
+    public T GetOrAdd<T>(object key, Func<T> create)
+        where T : class => objects.GetOrAdd(key, create);
+
+    /// <summary>Opens a further point input as a survey of its own.</summary>
+    /// <param name="expected">The system of the step's other data.</param>
+    public CatalogPoints OpenSurvey(string name, IReadOnlyList<string> sources, DataCrs expected) =>
+        GetOrAdd((typeof(Survey), string.Join('\n', sources)), () =>
+        {
+            CatalogPoints points = PointsOf(catalog.FurtherSurvey(sources));
+            RequireSamePlane(name, points.Crs, expected, "reproject it to that system first");
+            Inputs.RequireOverlap(name, points.Survey.Box, box => points.Survey.FilesIn(box).Count > 0);
+            Inputs.Add(points);
+            DependsOn($"{points.Lattice}");
+            return points;
+        });
+
+    public FileRaster OpenRaster(string path, DataCrs expected)
+    {
+        FileRaster raster = GetOrAdd((typeof(FileRaster), path), () =>
+        {
+            NoteInput(path);
+            return new FileRaster(Run.GetOrAdd((typeof(RasterReader), path), () => new RasterReader(path)));
+        });
+        RequireSamePlane(path, raster.Crs, expected, "warp it to that system first");
+        Inputs.RequireOverlap(path, raster.Bounds);
+        Inputs.AddRaster(raster.Bounds);
+        return raster;
+    }
+
+    /// <param name="crs">The system that the layer is to be read in.</param>
+    public FileFeatures OpenLayer(string source, DataCrs crs) => GetOrAdd((typeof(FileFeatures), source, crs), () =>
+    {
+        NoteInput(VectorReader.Split(source).Path);
+        var layer = new LayerFile(source, crs.System);
+        if (layer.Warning is { } warning)
+        {
+            Run.Warn(warning);
+        }
+
+        return new FileFeatures(layer);
+    });
+
+    /// <summary>Notes that the job's results depend on a file, and that no output may replace it.</summary>
+    public void NoteInput(string path)
+    {
+        Run.AddInputs(path);
+        DependsOn(Directory.Exists(path)
+            ? $"{path} {Directory.GetLastWriteTimeUtc(path):O}"
+            : new FileByteSource(path).Stamp);
+    }
+
+    private static void RequireSamePlane(string name, DataCrs crs, DataCrs expected, string wayOut)
+    {
+        if (crs.System is { } own && expected.System is { } other && !own.HasSamePlane(other))
+        {
+            throw new JobException($"{name} is in {own}, but the other data is in {other}; {wayOut}.");
+        }
+    }
+
+    private static void RefuseDegrees(Job job, Func<DataCrs> crs)
+    {
+        // Coordinates beyond 360 are not degrees, whatever the file says.
+        Point2 centre = job.Coverage.Limit.Center;
+        if (job.UsesDistances && new Box(-360, -360, 360, 360).Contains(centre.X, centre.Y)
+            && crs().System is { IsGeographic: true } system)
+        {
+            throw new JobException(
+                $"The data is in degrees ({system}), in which distances mean nothing; project it first.");
+        }
+    }
+
+    private CatalogPoints PointsOf(Survey survey) =>
+        new(survey, new Selection(Run.Arguments.Find(Common.Filter) is { } text ? PointFilter.Parse(text) : null, []));
+
+    private ResumeKey KeyOf(Algorithm algorithm)
+    {
+        Survey? survey = Inputs.Points?.Survey;
+        return ResumeKey.Of(
+        [
+            typeof(Job).Module.ModuleVersionId,
+            algorithm.GetType().Module.ModuleVersionId,
+            Run.Declaration.Id,
+            Run.Arguments.Significant,
+            survey?.Lattice,
+            Run.HasIndependentFiles ? $"{survey?.Files[0].Number} {survey?.Files[0].Name}" : catalog.Listing,
+            .. dependencies,
+            .. Guesses.Values,
+        ]);
+    }
+}

@@ -1,0 +1,14 @@
+namespace LidarGisBridge.Engine.Blocks;
+
+/// <summary>When a decoded block is expected to be read again, which decides where it waits.</summary>
+internal enum NextUse
+{
+    /// <summary>It stays in the cache.</summary>
+    Soon,
+
+    /// <summary>It goes on the shelf, so that memory does not grow with the borders between files.</summary>
+    Late,
+
+    /// <summary>Its buffers serve the next block.</summary>
+    Never,
+}

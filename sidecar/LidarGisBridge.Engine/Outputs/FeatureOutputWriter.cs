@@ -1,0 +1,104 @@
+using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Engine.Vectors;
+using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Outputs;
+
+/// <summary>A layer or a table, as a GeoPackage, a CSV file or another of GDAL's vector formats.</summary>
+/// <param name="read">The features that a box owns, in order.</param>
+internal sealed class FeatureOutputWriter(
+    OutputRequest request, FeatureSchema schema, Func<Box, IEnumerable<Feature>> read) : OutputWriter(request)
+{
+    public override bool IsMap => schema.Geometry != GeometryKind.None;
+
+    public override bool IsWrittenBesideWarnings => true;
+
+    /// <summary>
+    /// Whether features have anchors, by which they can be shared out among files and tested against the area.
+    /// </summary>
+    public bool IsTiled { get; init; }
+
+    public static void CheckFormat(OutputName name)
+    {
+        if (name.Extension is not (".gpkg" or ".csv")
+            && !(name.Extension.Length > 1 && VectorWriter.Supports(name.Extension)))
+        {
+            throw name.Refuse("a .gpkg, a .csv or another vector file that GDAL writes");
+        }
+    }
+
+    /// <summary>Returns whether there was any feature.</summary>
+    public static bool Write(
+        string path,
+        FeatureSchema schema,
+        IEnumerable<Feature> features,
+        DataCrs crs,
+        string? layer,
+        CancellationToken cancellation)
+    {
+        long count = 0;
+        IEnumerable<Feature> counted = features.Select(feature =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            count++;
+            return feature;
+        });
+        if (CsvLayer.IsOne(path))
+        {
+            using StreamWriter text = File.CreateText(path);
+            CsvWriter.Write(text, schema, counted);
+            return count > 0;
+        }
+
+        layer ??= VectorWriter.LayerNameFor(path);
+        using var writer = new VectorWriter(path, layer, schema.Geometry, schema.Fields, crs.System);
+        foreach (Feature feature in counted)
+        {
+            writer.Add(feature.Wkb, feature.Values);
+        }
+
+        writer.Complete();
+        return count > 0;
+    }
+
+    public override IEnumerable<OutputFile> Plan(IReadOnlyList<OutputWriter> parts, Staging staging)
+    {
+        if (Name is not { } name)
+        {
+            return [];
+        }
+
+        CheckFormat(name);
+        if (!IsTiled && !name.IsPlain)
+        {
+            throw name.Refuse("one file, since this result is not made tile by tile");
+        }
+
+        var files = FilesOf<FeatureOutputWriter>(parts, name, _ => 0).ToList();
+        return files.Select(file => new OutputFile(file.Key, path => Write(path, [.. file]) || name.IsPlain)
+        {
+            Weight = parts.Sum(part => part.Weight) / files.Count,
+        });
+    }
+
+    public override string TextOf(IReadOnlyList<OutputWriter> parts)
+    {
+        using var text = new StringWriter();
+        IEnumerable<FeatureOutputWriter> writers = parts.Cast<FeatureOutputWriter>();
+        CsvWriter.Write(text, schema, writers.SelectMany(writer => writer.Inside(Box.Everything)));
+        return text.ToString();
+    }
+
+    private bool Write(string path, (FeatureOutputWriter Part, Box Box)[] sources) => Write(
+        path,
+        schema,
+        sources.SelectMany(source => source.Part.Inside(source.Box)),
+        DataCrs.FirstKnown(sources.Select(source => source.Part.Crs)),
+        layer: null,
+        Job.Run.Cancellation);
+
+    private IEnumerable<Feature> Inside(Box box) =>
+        read(box).Where(feature => !IsTiled || Job.Area.Contains(feature.Anchor));
+}

@@ -1,0 +1,84 @@
+using LidarGisBridge.Buffers;
+using LidarGisBridge.Geometry.Grids;
+using LidarGisBridge.Geometry.Planar;
+
+namespace LidarGisBridge.Engine.Values;
+
+/// <summary>
+/// Where results are wanted: inside both the user's area and extent, and not where a file is damaged.
+/// </summary>
+internal sealed class Area(IReadOnlyList<PolygonMask> masks, IReadOnlyList<Box> holes)
+{
+    public static Area Everywhere { get; } = new([], []);
+
+    public Box Bounds { get; } = masks.Aggregate(Box.Everything, (all, mask) => all.Intersect(mask.Bounds));
+
+    public bool IsRestricted => masks.Count > 0;
+
+    public Area Without(IEnumerable<Box> missing) => new(masks, [.. holes, .. missing]);
+
+    public bool Contains(Point2 point)
+    {
+        for (int index = 0; index < masks.Count; index++)
+        {
+            if (!masks[index].Contains(point.X, point.Y))
+            {
+                return false;
+            }
+        }
+
+        return holes.Count == 0 || !holes.Any(hole => hole.Contains(point.X, point.Y));
+    }
+
+    public bool Intersects(Box box) => !box.IsEmpty && masks.All(mask => mask.Intersects(box));
+
+    public bool Covers(Box box) => masks.All(mask => mask.Covers(box)) && !holes.Any(box.Intersects);
+
+    /// <summary>The points inside, as a new set that may share columns with these.</summary>
+    public PointSet Select(PointSet points)
+    {
+        if (masks.Count == 0 || points.Count == 0)
+        {
+            return points.View();
+        }
+
+        using var positions = new PooledArray<int>(points.Count);
+        return points.Select(positions.Span[..Find(points, positions.Span)]);
+    }
+
+    /// <summary>Lists the points inside. Points of sound files count even where a damaged file overlaps them.</summary>
+    public int Find(PointSet points, Span<int> positions)
+    {
+        Box bounds = points.Bounds;
+        var crossing = new Area([.. masks.Where(mask => !mask.Covers(bounds))], []);
+        int candidates = Intersects(bounds) ? points.Count : 0;
+        int count = 0;
+        for (int index = 0; index < candidates; index++)
+        {
+            positions[count] = index;
+            count += !crossing.IsRestricted || crossing.Contains(points.PositionOf(index)) ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    /// <summary>Empties the cells whose centre is outside.</summary>
+    public void Mask(Raster raster, Grid grid)
+    {
+        if (Covers(grid.BoxOf(raster.Window)))
+        {
+            return;
+        }
+
+        CellWindow window = raster.Window;
+        for (int index = 0; index < window.CellCount; index++)
+        {
+            bool inside =
+                Contains(grid.CenterOf(window.Column + index % raster.Width, window.Row + index / raster.Width));
+            for (int band = 0; band < raster.BandCount && !inside; band++)
+            {
+                raster.Band(band)[index] = double.NaN;
+            }
+        }
+    }
+}
