@@ -33,8 +33,11 @@ def raster(number, height):
 
 @pytest.fixture
 def flight(tmp_path):
+    return write_flight(tmp_path / "vol côtier")
+
+
+def write_flight(folder):
     """Northwards from 500000, 1000 in UTM zone 16: 100 m over a beach at 1 m, then 100 m over a dune at 8 m."""
-    folder = tmp_path / "vol côtier"
     folder.mkdir()
     (folder / "beach.tld").write_bytes(b"".join(raster(number, 1) for number in range(40)))
     (folder / "dune.tld").write_bytes(b"".join(raster(number, 8) for number in range(40, 80)))

@@ -8,7 +8,7 @@ public class CanopyTests : Workspace
     [InlineData(100)]
     [InlineData(10)]
     [InlineData(6)]
-    public void Each_point_goes_to_one_cell_by_one_rule_T2(int centimetres)
+    public void Each_point_goes_to_one_cell_by_one_rule(int centimetres)
     {
         Point[] cloud = [.. Clouds.Thicket(20_000, 12).Where(point => point.Y > 0)];
         SaveTiles("tiles", cloud, 5);
@@ -67,7 +67,7 @@ public class CanopyTests : Workspace
         Run("rasterize-canopy --input ~/a.laz --method pitfree --max-edge 0,3 --output ~/free.tif");
 
         Assert.Equal((1, 20), (Raster("tin.tif").At(4.5, 4.5), Raster("free.tif").At(4.5, 4.5)));
-        Refuses("rasterize-canopy --input ~/a.laz --method dsmtin --max-edge 0.5 --res 2 --output ~/x.tif", "max_edge");
+        Fails("rasterize-canopy --input ~/a.laz --method dsmtin --max-edge 0.5 --res 2 --output ~/x.tif", "max_edge");
     }
 
     [Fact]
@@ -82,19 +82,19 @@ public class CanopyTests : Workspace
     }
 
     [Fact]
-    public void Triangles_need_first_returns_F8()
+    public void Triangles_need_first_returns()
     {
         Save("a.laz", Clouds.Thicket(100, 10).Select(point => point with { Return = 0, Returns = 0 }));
 
         Run("rasterize-canopy --input ~/a.laz --output ~/c.tif");
 
-        Refuses("rasterize-canopy --input ~/a.laz --method dsmtin --output ~/x.tif", "unpopulated");
+        Fails("rasterize-canopy --input ~/a.laz --method dsmtin --output ~/x.tif", "unpopulated");
     }
 
     [Theory]
     [InlineData("rasterize-canopy --output ~/c.tif")]
     [InlineData("pixel-metrics --metrics z=max(Z) --output ~/m.tif")]
-    public void Noise_that_takes_part_is_warned_of_with_its_filter_G4(string call)
+    public void Noise_that_takes_part_is_warned_of_with_its_filter(string call)
     {
         Save("a.laz", [.. Clouds.Thicket(2000, 20), new Point(5, 5, -40, Class: 7), new Point(6, 6, 300, Class: 18)]);
 
@@ -104,7 +104,7 @@ public class CanopyTests : Workspace
     }
 
     [Fact]
-    public void Point_and_pulse_density_come_apart_and_fine_cells_are_warned_of_M6()
+    public void Point_and_pulse_density_come_apart_and_fine_cells_are_warned_of()
     {
         Save("a.laz", Enumerable.Range(0, 12).Select(index => new Point(index < 8 ? 1 : 5, 1, 0) { Time = index / 4 }));
         Save("sparse.laz", Clouds.Thicket(400, 20));

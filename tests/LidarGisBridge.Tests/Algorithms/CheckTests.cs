@@ -34,7 +34,7 @@ public class CheckTests : Workspace
     }
 
     [Fact]
-    public void Unpopulated_fields_and_elevations_are_noted_F8()
+    public void Unpopulated_fields_and_elevations_are_noted()
     {
         Assert.Equal("8 9 10 11 41 44", Check([new Point(1, 1, 300)]));
         Assert.Equal("8 9 10 11 41 43", Check([new Point(1, 1, 0.5)]));
@@ -52,7 +52,7 @@ public class CheckTests : Workspace
     [InlineData(HeaderOffsets.LegacyPointCount, (byte)199, "30:200 31 40 42")]
     [InlineData(HeaderOffsets.LegacyPointCount, (byte)201, "19 30:200")]
     [InlineData(HeaderOffsets.LegacyCountsByReturn, (byte)1, "31 40 42")]
-    public void A_wrong_header_is_found_F2(int offset, object value, string expected)
+    public void A_wrong_header_is_found(int offset, object value, string expected)
     {
         Save("a.las", Sound);
         byte[] bytes = File.ReadAllBytes(PathOf("a.las"));
@@ -63,7 +63,7 @@ public class CheckTests : Workspace
     }
 
     [Fact]
-    public void Odd_records_are_found_F6()
+    public void Odd_records_are_found()
     {
         byte[] array = new byte[ExtraAttribute.DescriptorSize];
         array[2] = 11;

@@ -6,7 +6,7 @@ public class ClassificationTests : Workspace
 
     [Theory]
     [MemberData(nameof(GroundFilters))]
-    public void Ground_under_trees_is_found_and_only_class_2_is_rewritten_G5(string filter)
+    public void Ground_under_trees_is_found_and_only_class_2_is_rewritten(string filter)
     {
         // The vendor's classes are all wrong: ground is 5, and every other point of the crowns is 2.
         Point[] cloud = SaveTiles("tiles", Clouds.Scatter(9000, 60, 60, Clouds.Hills).Select((point, index) =>

@@ -203,9 +203,6 @@ public class EaarlFlightTests : Workspace
     [InlineData(Export + " --raster-stop 9", "raster_stop must be a raster from 1 to 8")]
     [InlineData(Export + " --raster-start 5 --raster-stop 4", "raster_stop must be a raster from 5 to 8")]
     [InlineData(Export + " --time-start 5 --time-stop 6", "1182958800.000 to 1182958800.350")]
-    [InlineData(Export + " --tld-path ~/none", "set tld_path")]
-    [InlineData("eaarl-export --input ~/part001.tld --output ~/rows.csv", "eaarl_index")]
-    [InlineData("eaarl-index --input ~/ops.json --output ~/new.idx", "no EAARL raster")]
     [InlineData("eaarl-index --input ~/ ~/part001.tld --output ~/new.idx", "two files called part001.tld")]
     [InlineData("eaarl-index --input ~/ --output ~/part001.tld", "is an input")]
     [InlineData("eaarl-time-offset --input ~/flight.idx --mode set --output ~/flight.idx", "is an input")]
@@ -214,14 +211,20 @@ public class EaarlFlightTests : Workspace
     [InlineData("eaarl-time-offset --input ~/flight.idx --mode set", "output")]
     [InlineData("eaarl-time-offset --input ~/flight.idx --offset 2", "set or adjust")]
     [InlineData("eaarl-time-offset --input ~/flight.idx --mode adjust --offset -2e9 --output ~/a.idx", "1970")]
-    public void A_call_that_cannot_work_says_why(string call, string advice) => Refuses(call, advice);
+    public void A_wrong_call_says_why(string call, string advice) => Refuses(call, advice);
+
+    [Theory]
+    [InlineData(Export + " --tld-path ~/none", "set tld_path")]
+    [InlineData("eaarl-export --input ~/part001.tld --output ~/rows.csv", "eaarl_index")]
+    [InlineData("eaarl-index --input ~/ops.json --output ~/new.idx", "no EAARL raster")]
+    public void Files_that_are_no_flight_are_named(string call, string advice) => Fails(call, advice);
 
     [Fact]
     public void A_bzip2_file_must_be_decompressed_first()
     {
         File.Move(PathOf("part002.tld"), PathOf("part002.tld.bz2"));
 
-        Refuses(Export, "part002.tld.bz2", "decompress");
+        Fails(Export, "part002.tld.bz2", "decompress");
     }
 
     private void Pack(string name, string packedName, CompressionLevel level = CompressionLevel.Optimal)

@@ -197,8 +197,6 @@ public class EaarlSurfaceTests : Workspace
     [Theory]
     [InlineData("--date 2007-06-28", "{}", "from 2007-06-27 15:40:00.0 to", "ins.csv from 2007-06-28 15:39:59.0")]
     [InlineData("--time-correction -12.5", "{}", "No pulse lies within", "ins.csv from 2007-06-27 15:40:00.5")]
-    [InlineData("--date 06/07/2007", "{}", "date must be", "2007-06-27")]
-    [InlineData("--rcf-width 2", "{}", "rcf_cell_size", "both")]
     [InlineData(Filter + " --rcf-min-winners 4", "{}", "rejects all 3 points", "rcf_min_winners")]
     [InlineData("--limit 2", "{}", "None of the 1 pulses", "centroid")]
     [InlineData("--extent 0,0,10,10", "{}", "does not touch the flight", "EPSG:32616")]
@@ -212,6 +210,16 @@ public class EaarlSurfaceTests : Workspace
     {
         Fly(OneShot);
         ChangeOps(ops);
+
+        Fails($"{Surface} {options} --output ~/a.laz", cause, advice);
+    }
+
+    [Theory]
+    [InlineData("--date 06/07/2007", "date must be", "2007-06-27")]
+    [InlineData("--rcf-width 2", "rcf_cell_size", "both")]
+    public void A_wrong_call_says_why(string options, string cause, string advice)
+    {
+        Fly(OneShot);
 
         Refuses($"{Surface} {options} --output ~/a.laz", cause, advice);
     }

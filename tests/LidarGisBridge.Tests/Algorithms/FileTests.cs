@@ -49,9 +49,9 @@ public class FileTests : Workspace
         Assert.Equal(
             (4, 7, 0.001), (converted.Header.Version, converted.Header.Layout.Format, converted.Header.Z.Scale));
         Assert.Equal(Cloud, converted.All);
-        Refuses("convert --input ~/wide.laz --point-format 1 --output ~/x.laz", "class above 31");
+        Fails("convert --input ~/wide.laz --point-format 1 --output ~/x.laz", "class above 31");
         Refuses("convert --input ~/wide.laz --version 1.2 --output ~/x.laz", "no point format 6");
-        Refuses("convert --input ~/a.laz --scale 1e-9 --offset 0,0,0 --output ~/x.laz", "32 bits");
+        Fails("convert --input ~/a.laz --scale 1e-9 --offset 0,0,0 --output ~/x.laz", "32 bits");
     }
 
     [Fact]
@@ -85,7 +85,7 @@ public class FileTests : Workspace
         Points("c.laz")["tall"].MustBeNear(Cloud.Select(point => point.Z > 110.001 ? point.Z : double.NaN), 1e-9);
         Assert.Equal(Cloud.Select(point => 2.0 * point.Intensity), Points("c.laz")["NIR"]);
         Assert.Equal(Points("a.laz").Header.Layout, Points("d.laz").Header.Layout);
-        Refuses("add-attribute --input ~/a.laz --name UserData --value 300 --output ~/x.laz", "300", "UserData");
+        Fails("add-attribute --input ~/a.laz --name UserData --value 300 --output ~/x.laz", "300", "UserData");
         Refuses("remove-attribute --input ~/b.laz --name tal --output ~/x.laz", "did you mean tall");
     }
 }

@@ -43,11 +43,11 @@ public class InventoryTests : Workspace
         Assert.InRange(Layer("out/trees.gpkg")["height"].Max(), 20, 23);
         Assert.Equal(Points("tiles/a.laz")["Classification"], Points("out/points/a.laz")["Classification"]);
         Assert.Contains("in 1 of 2 files", File.ReadAllText(PathOf("out/report.html")), StringComparison.Ordinal);
-        Refuses("forest-inventory --input ~/tiles/b.laz --ground existing --output ~/x", "no ground points");
+        Fails("forest-inventory --input ~/tiles/b.laz --ground existing --output ~/x", "no ground points");
     }
 
     [Fact]
-    public void Points_metrics_and_report_agree_with_the_trees_M2()
+    public void Points_metrics_and_report_agree_with_the_trees()
     {
         SaveTiles("<b>stand & co", Clouds.Forest(40, 40, density: 8).Where(point => point.Y > 0), 25);
 
@@ -114,6 +114,8 @@ public class InventoryTests : Workspace
 
         Point[] truth = Layer("truth.gpkg").Positions;
         Point[] found = Layer("out/trees.gpkg").Positions;
-        Assert.InRange(found.Count(top => truth.Any(tree => tree.SquaredDistanceTo(top) < 9)), 0.8 * found.Length, 1e3);
+        int correct = found.Count(top => truth.Any(tree => tree.SquaredDistanceTo(top) < 9));
+        Assert.InRange(found.Length, truth.Length / 3, truth.Length);
+        Assert.InRange(correct, Math.Max(20, 0.8 * found.Length), found.Length);
     }
 }

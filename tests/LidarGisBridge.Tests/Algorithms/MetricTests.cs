@@ -58,7 +58,7 @@ public class MetricTests : Workspace
     }
 
     [Fact]
-    public void Echo_types_get_their_own_bands_and_empty_ones_are_missing_M5()
+    public void Echo_types_get_their_own_bands_and_empty_ones_are_missing()
     {
         Save(
             "a.laz",
@@ -73,7 +73,7 @@ public class MetricTests : Workspace
             ["n.first", "s.first", "n.lastofmany", "s.lastofmany", "n.single", "s.single"], raster.Layout.Bands);
         raster.Layout.Bands.Select(band => raster.Band(band)[0])
             .MustBeNear([2, Math.Sqrt(24.5), double.NaN, double.NaN, 1, double.NaN], 1e-6);
-        Refuses($"pixel-metrics --input ~/zeros.laz {Options}", "return numbers");
+        Fails($"pixel-metrics --input ~/zeros.laz {Options}", "return numbers");
     }
 
     [Fact]
@@ -109,7 +109,7 @@ public class MetricTests : Workspace
     }
 
     [Fact]
-    public void Every_plot_keeps_its_row_and_fields_overlapping_or_empty_M5()
+    public void Every_plot_keeps_its_row_and_fields_overlapping_or_empty()
     {
         SaveLayer("plots.gpkg", ("POINT(21 19)", 7), ("POINT(900 900)", 3), ("POINT(18 22)", 5));
         SaveLayer(

@@ -15,17 +15,25 @@ public class PictureTests : Workspace
 
     [Theory]
     [InlineData("draw-cloud --input ~/a.laz --output ~/a.jpg", ".png or an .svg")]
-    [InlineData("draw-cloud --input ~/a.laz --color RGB --output ~/a.png", "no colours")]
     [InlineData("draw-cloud --input ~/a.laz --color Intensty --output ~/a.png", "Intensity")]
     [InlineData("draw-transect --input ~/a.laz --p1 0,0 --output ~/a.png", "both p1 and p2")]
     [InlineData("draw-transect --input ~/a.laz --p1 1,1 --p2 1,1 --output ~/a.png", "no length")]
-    [InlineData("draw-transect --input ~/a.laz --p1 0,90 --p2 9,90 --output ~/a.png", "No point lies in the transect")]
-    [InlineData("draw-waveform --input ~/a.laz --output ~/a.png", "a.laz")]
-    public void A_picture_that_cannot_be_drawn_is_refused(string call, string advice)
+    public void A_wrong_call_for_a_picture_is_refused(string call, string advice)
     {
         Save("a.laz", Clouds.Forest(20, 20));
 
         Refuses(call, advice);
+    }
+
+    [Theory]
+    [InlineData("draw-cloud --input ~/a.laz --color RGB --output ~/a.png", "no colours")]
+    [InlineData("draw-transect --input ~/a.laz --p1 0,90 --p2 9,90 --output ~/a.png", "No point lies in the transect")]
+    [InlineData("draw-waveform --input ~/a.laz --output ~/a.png", "a.laz")]
+    public void Data_that_cannot_give_the_picture_is_named(string call, string advice)
+    {
+        Save("a.laz", Clouds.Forest(20, 20));
+
+        Fails(call, advice);
     }
 
     [Theory]

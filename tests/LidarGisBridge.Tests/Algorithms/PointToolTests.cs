@@ -211,7 +211,7 @@ public class PointToolTests : Workspace
         Assert.Equal(3, Points("out.laz").Header.Layout.Format);
         Assert.Equal([factor, brightest * factor], Points("out.laz")["R"]);
         Assert.Equal([7 * factor, 7 * factor], Points("out.laz")["G"]);
-        Refuses("merge-spatial --input ~/b.laz --source ~/image.tif --output ~/x.laz", "no colour at 10.5,0.5");
+        Fails("merge-spatial --input ~/b.laz --source ~/image.tif --output ~/x.laz", "no colour at 10.5,0.5");
     }
 
     [Fact]
@@ -230,11 +230,11 @@ public class PointToolTests : Workspace
         Assert.All(
             Points("back.laz").All.Zip(cloud),
             pair => Assert.InRange(pair.First.SquaredDistanceTo(pair.Second), 0, 3e-4));
-        Refuses("reproject --input ~/nowhere.laz --crs EPSG:4326 --output ~/x.laz", "input_crs");
+        Fails("reproject --input ~/nowhere.laz --crs EPSG:4326 --output ~/x.laz", "input_crs");
     }
 
     [Fact]
-    public void Heights_change_only_between_two_vertical_systems_which_every_output_carries_C1()
+    public void Heights_change_only_between_two_vertical_systems_which_every_output_carries()
     {
         Save("plain.laz", [new Point(500_000, 4_000_000, 100), new Point(500_005, 4_000_005, 100)], new(
             Format: 6, Epsg: null));

@@ -41,7 +41,7 @@ public class SensorTests : Workspace
     }
 
     [Fact]
-    public void Absent_and_unpopulated_fields_are_named_F8()
+    public void Absent_and_unpopulated_fields_are_named()
     {
         Point[] cloud = [.. Clouds.Thicket(50, 10).Select(point => point with { Time = 0, Return = 0, Returns = 0 })];
         Save("timeless.laz", cloud, new PointFileStyle(Format: 0));
@@ -52,10 +52,10 @@ public class SensorTests : Workspace
 
         Assert.Equal(cloud.Select(_ => 1.0), Points("out.laz")["pulseID"]);
         Assert.Contains("gpstime is unpopulated", outcome.Errors, StringComparison.Ordinal);
-        Refuses("retrieve-flightlines --input ~/timeless.laz --output ~/x.laz", "gpstime", "timeless.laz");
-        Refuses("retrieve-scanlines --input ~/zeros.laz --output ~/x.laz", "ScanDirectionFlag is unpopulated");
-        Refuses("track-sensor --input ~/sourceless.laz --output ~/x.gpkg", "PointSourceID", "unpopulated");
-        Refuses(
+        Fails("retrieve-flightlines --input ~/timeless.laz --output ~/x.laz", "gpstime", "timeless.laz");
+        Fails("retrieve-scanlines --input ~/zeros.laz --output ~/x.laz", "ScanDirectionFlag is unpopulated");
+        Fails("track-sensor --input ~/sourceless.laz --output ~/x.gpkg", "PointSourceID", "unpopulated");
+        Fails(
             "decimate-points --input ~/zeros.laz --method random --density 1 --use-pulse --output ~/x.laz",
             "unpopulated");
         Run("decimate-points --input ~/timeless.laz --method homogenize --density 1 --output ~/thin.laz");
@@ -92,7 +92,7 @@ public class SensorTests : Workspace
         Assert.Equal(0, Layer("track.gpkg").Count);
         Assert.All(["differ in PointSourceID", "not a first and a last", "lower pmin"], words =>
             Assert.Contains(words, outcome.Errors, StringComparison.Ordinal));
-        Refuses("track-sensor --input ~/b.laz --output ~/x.gpkg", "multi_pulse");
+        Fails("track-sensor --input ~/b.laz --output ~/x.gpkg", "multi_pulse");
     }
 
     [Fact]
@@ -109,7 +109,7 @@ public class SensorTests : Workspace
         Assert.Equal([100, 225, 900, 25, 65535], Points("out.laz")["Intensity"]);
         Assert.Equal(Points("a.laz")["Intensity"], Points("out.laz")["RawIntensity"]);
         Assert.Contains("1 intensities were held", outcome.Errors, StringComparison.Ordinal);
-        Refuses($"normalize-intensity --input ~/late.laz {Options} --output ~/x.laz", "105", "10 to 100");
+        Fails($"normalize-intensity --input ~/late.laz {Options} --output ~/x.laz", "105", "10 to 100");
     }
 
     [Theory]
@@ -136,10 +136,10 @@ public class SensorTests : Workspace
         Save("plain.laz", Clouds.Thicket(5, 5));
         File.WriteAllBytes(PathOf("a.wdp"), new byte[61]);
 
-        Refuses("interpret-waveform --input ~/a.laz --output ~/x.laz", "a.wdp is damaged");
+        Fails("interpret-waveform --input ~/a.laz --output ~/x.laz", "a.wdp is damaged");
         File.Delete(PathOf("a.wdp"));
-        Refuses("interpret-waveform --input ~/a.laz --output ~/x.laz", "a.wdp", "missing");
-        Refuses("interpret-waveform --input ~/plain.laz --output ~/x.laz", "no waveforms");
+        Fails("interpret-waveform --input ~/a.laz --output ~/x.laz", "a.wdp", "missing");
+        Fails("interpret-waveform --input ~/plain.laz --output ~/x.laz", "no waveforms");
     }
 
     [Fact]
@@ -159,7 +159,7 @@ public class SensorTests : Workspace
             ((string[])["ScannerChannel", "X", "ScanAngle"]).Select(name => merged[name]));
         Assert.Equal([0, 1, 2], Points("again.laz")["ScannerChannel"]);
         Assert.Contains("0 for some points", again.Errors, StringComparison.Ordinal);
-        Refuses(
+        Fails(
             "merge-multispectral --input ~/z.laz --input2 ~/other.laz --output ~/x.laz",
             "different coordinate systems");
     }

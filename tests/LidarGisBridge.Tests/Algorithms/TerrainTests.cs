@@ -62,7 +62,7 @@ public class TerrainTests : Workspace
     [InlineData("bbox", true, true)]
     [InlineData("convex", true, false)]
     [InlineData("concave", false, false)]
-    public void The_outline_of_an_L_decides_which_cells_get_a_value_G3(string shape, bool fillsBay, bool fillsCorner)
+    public void The_outline_of_an_L_decides_which_cells_get_a_value(string shape, bool fillsBay, bool fillsCorner)
     {
         SaveTiles("tiles", Clouds.Ground(40_000, 400, 400, Plane).Where(point => point.X < 150 || point.Y < 150), 200);
 
@@ -78,7 +78,7 @@ public class TerrainTests : Workspace
     }
 
     [Fact]
-    public void Max_gap_leaves_a_lake_open_and_drops_only_the_points_over_it_G3()
+    public void Max_gap_leaves_a_lake_open_and_drops_only_the_points_over_it()
     {
         Point[] shore =
             [.. Clouds.Ground(9000, 120, 120, Plane).Where(point => point.SquaredDistanceTo(60, 60) > 1600)];
@@ -95,7 +95,7 @@ public class TerrainTests : Workspace
     }
 
     [Fact]
-    public void Water_is_terrain_and_a_bare_tile_borrows_from_its_neighbours_G1()
+    public void Water_is_terrain_and_a_bare_tile_borrows_from_its_neighbours()
     {
         Save("tiles/sea.laz", Clouds.Scatter(500, 30, 30, (_, _) => 7).Select(point => point with { Class = 9 }));
         Save(
@@ -106,7 +106,7 @@ public class TerrainTests : Workspace
 
         Assert.All(Points("heights/wood.laz")["Z"], height => Assert.Equal(13, height));
         Assert.Contains("nearest", outcome.Errors, StringComparison.Ordinal);
-        Refuses("normalize-height --input ~/tiles/wood.laz --output ~/x.laz", "no ground", "classify_ground_smrf");
+        Fails("normalize-height --input ~/tiles/wood.laz --output ~/x.laz", "no ground", "classify_ground_smrf");
     }
 
     [Theory]
@@ -115,7 +115,7 @@ public class TerrainTests : Workspace
     [InlineData("tin", 40)]
     [InlineData("kriging", 40)]
     [InlineData("knnidw", 1)]
-    public void Ground_in_a_line_with_repeats_far_from_the_origin_gives_no_hole_or_spike_G2(string method, int count)
+    public void Ground_in_a_line_with_repeats_far_from_the_origin_gives_no_hole_or_spike(string method, int count)
     {
         Point[] line =
             [.. Enumerable.Range(0, count).Select(index => new Point(7e6 + index, 7e6 + index, 50, Class: 2))];
@@ -128,7 +128,7 @@ public class TerrainTests : Workspace
     }
 
     [Fact]
-    public void Heights_keep_small_negatives_and_lead_back_to_the_elevations_G6()
+    public void Heights_keep_small_negatives_and_lead_back_to_the_elevations()
     {
         // At this scale, elevations fit in 32 bits only with their offset.
         Point[] cloud =
@@ -143,7 +143,7 @@ public class TerrainTests : Workspace
         Assert.Equal([.. Enumerable.Repeat(0.0, 400), -0.1, 25], Points("once.laz")["Z"]);
         Assert.Equal(placed, Points("back.laz").All);
         Assert.Equal(Points("a.laz").Header.Layout, Points("back.laz").Header.Layout);
-        Refuses("unnormalize-height --input ~/a.laz --output ~/x.laz", "Zref", "normalize_height");
+        Fails("unnormalize-height --input ~/a.laz --output ~/x.laz", "Zref", "normalize_height");
     }
 
     [Theory]
@@ -162,7 +162,7 @@ public class TerrainTests : Workspace
     }
 
     [Fact]
-    public void A_template_gives_its_cells_and_extent_T2()
+    public void A_template_gives_its_cells_and_extent()
     {
         Save("a.laz", Clouds.Ground(3000, 60, 60, Plane));
         SaveRaster("template.tif", [[0, 0, 0], [0, 0, 0]], cellSize: 7.3);

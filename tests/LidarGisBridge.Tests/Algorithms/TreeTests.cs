@@ -7,7 +7,7 @@ public class TreeTests : Workspace
     [Theory]
     [InlineData("4", "circular")]
     [InlineData("0.2*Z+1", "square")]
-    public void Tops_agree_with_brute_force_and_a_tie_gives_one_M3(string size, string shape)
+    public void Tops_agree_with_brute_force_and_a_tie_gives_one(string size, string shape)
     {
         Point[] cloud = SaveTiles(
             "tiles", Clouds.Thicket(2500, 40).Select(point => point with { Z = Math.Floor(point.Z) }), 20);
@@ -53,7 +53,7 @@ public class TreeTests : Workspace
     [InlineData("locate-trees --output ~/tops.gpkg")]
     [InlineData("segment-trees-li2012 --output ~/trees.laz")]
     [InlineData("rasterize-canopy --method pitfree --output ~/c.tif")]
-    public void Elevations_are_noticed_M1(string call)
+    public void Elevations_are_noticed(string call)
     {
         Save("raw.laz", Clouds.Forest(20, 20).Select(point => point with { Z = point.Z - 80 }));
         Run("normalize-height --input ~/raw.laz --output ~/heights.laz");
@@ -67,7 +67,7 @@ public class TreeTests : Workspace
     [InlineData("silva2016 --treetops ~/tops.gpkg --chm ~/c.tif")]
     [InlineData("watershed --chm ~/c.tif")]
     [InlineData("li2012 --speed-up 5 --hmin 10")]
-    public void A_tree_on_a_tile_edge_is_one_tree_with_one_id_M2(string method)
+    public void A_tree_on_a_tile_edge_is_one_tree_with_one_id(string method)
     {
         SaveTiles("tiles", Clouds.Scatter(9000, 30, 30, Clouds.ConeHeight), 15);
         Run("rasterize-canopy --input ~/tiles --output ~/c.tif");
@@ -89,7 +89,7 @@ public class TreeTests : Workspace
     }
 
     [Fact]
-    public void Region_growing_follows_its_four_rules_and_counts_tops_without_a_crown_M4()
+    public void Region_growing_follows_its_four_rules_and_counts_tops_without_a_crown()
     {
         SaveRaster("c.tif", [[8, 14, 20, 14, 12, 10, 22, None]]);
         SaveLayer("tops.gpkg", ("POINT(2.5 0.5)", 4), ("POINT(7.5 0.5)", 5));
@@ -167,7 +167,7 @@ public class TreeTests : Workspace
     [InlineData("bbox", 100)]
     [InlineData("convex", 82)]
     [InlineData("concave", 64)]
-    public void Crowns_are_valid_or_left_out_M4(string kind, double area)
+    public void Crowns_are_valid_or_left_out(string kind, double area)
     {
         IEnumerable<Point> corner = Enumerable.Range(0, 441)
             .Select(index => new Point(index % 21 / 2.0, index / 21 / 2.0, 5))
@@ -197,7 +197,7 @@ public class TreeTests : Workspace
         Run("locate-trees --input ~/a.laz --uniqueness bitmerge --output ~/tops.gpkg");
 
         Assert.Equal([4.0 * (1L << 32) - 1], Layer("tops.gpkg")["treeID"]);
-        Refuses("locate-trees --input ~/a.laz --uniqueness gpstime --output ~/x.gpkg", "unpopulated");
+        Fails("locate-trees --input ~/a.laz --uniqueness gpstime --output ~/x.gpkg", "unpopulated");
     }
 
     [Fact]

@@ -7,7 +7,7 @@ public class CommonParameterTests : Workspace
     [Theory]
     [InlineData("--extent 32,41,88,70")]
     [InlineData("--area ~/area.gpkg")]
-    public void Results_inside_an_area_are_those_of_the_whole_run_T6(string restriction)
+    public void Results_inside_an_area_are_those_of_the_whole_run(string restriction)
     {
         static bool IsInside(Point point) => point is { X: >= 32 and < 88, Y: >= 41 and < 70 };
         SaveTiles("tiles", Cloud, 30);
@@ -19,6 +19,8 @@ public class CommonParameterTests : Workspace
             Run($"normalize-height --input ~/tiles --output ~/{folder}/heights.laz {options}");
         }
 
+        Assert.Equal(56 * 29, Raster("part/terrain.tif").Filled.Length);
+        Assert.True(Layer("part/trees.gpkg").Count >= 6 * 3, "Each cone in the area must give a tree.");
         Assert.Equal(Raster("whole/terrain.tif").Filled.Where(IsInside), Raster("part/terrain.tif").Filled);
         Assert.Equal(Raster("whole/canopy.tif").Filled.Where(IsInside), Raster("part/canopy.tif").Filled);
         Assert.Equal(Points("whole/heights.laz").All.Where(IsInside), Points("part/heights.laz").All);
@@ -41,12 +43,14 @@ public class CommonParameterTests : Workspace
 
         Assert.Equal(Points("alone/b.laz").All, Points("apart/b.laz").All);
         Assert.NotEqual(Points("alone/b.laz").All, Points("together/b.laz").All);
-        Assert.Equal(
-            Enumerable.Range(1, Layer("tops.gpkg").Count).Select(id => (double)id), Layer("tops.gpkg")["treeID"]);
+        LayerFile tops = Layer("tops.gpkg");
+        Assert.InRange(tops.Positions.Count(top => top.X < 56), 6 * 12, 2 * 6 * 12);
+        Assert.InRange(tops.Positions.Count(top => top.X >= 56), 6 * 12, 2 * 6 * 12);
+        Assert.Equal(Enumerable.Range(1, tops.Count).Select(id => (double)id), tops["treeID"]);
     }
 
     [Fact]
-    public void A_missing_coordinate_system_is_warned_of_and_can_be_assumed_C2()
+    public void A_missing_coordinate_system_is_warned_of_and_can_be_assumed()
     {
         Save("bare.laz", Cloud, new PointFileStyle(Epsg: null));
         Save("mixed/a.laz", Cloud[..100]);
@@ -58,11 +62,11 @@ public class CommonParameterTests : Workspace
         Assert.Contains("input_crs", bare.Errors, StringComparison.Ordinal);
         Assert.Null(Raster("bare.tif").Layout.Crs);
         Assert.Equal(32633, Raster("assumed.tif").Layout.Crs?.Epsg);
-        Refuses("rasterize-canopy --input ~/mixed --output ~/x.tif", "a.laz", "b.laz", "different coordinate systems");
+        Fails("rasterize-canopy --input ~/mixed --output ~/x.tif", "a.laz", "b.laz", "different coordinate systems");
     }
 
     [Fact]
-    public void Feet_are_converted_for_the_inventory_and_warned_of_elsewhere_C3()
+    public void Feet_are_converted_for_the_inventory_and_warned_of_elsewhere()
     {
         Save("feet.laz", Cloud, new PointFileStyle(Epsg: 2994));
 
@@ -74,26 +78,26 @@ public class CommonParameterTests : Workspace
     }
 
     [Fact]
-    public void Degrees_are_refused_wherever_a_distance_counts_C4()
+    public void Degrees_are_refused_wherever_a_distance_counts()
     {
         Save("degrees.laz", Clouds.Forest(20, 20), new PointFileStyle(Epsg: 4326));
 
         Run("convert --input ~/degrees.laz --output ~/copy.las");
 
-        Refuses("rasterize-terrain --input ~/degrees.laz --output ~/x.tif", "degrees", "project");
+        Fails("rasterize-terrain --input ~/degrees.laz --output ~/x.tif", "degrees", "project");
     }
 
     [Fact]
-    public void An_area_elsewhere_is_refused_with_both_extents_C5()
+    public void An_area_elsewhere_is_refused_with_both_extents()
     {
         Save("a.laz", Cloud);
 
-        Refuses(
+        Fails(
             "rasterize-canopy --input ~/a.laz --extent 500,500,600,600 --output ~/x.tif", "500,500,600,600", "120.");
     }
 
     [Fact]
-    public void Chunks_follow_the_memory_budget_and_share_out_the_survey_T3()
+    public void Chunks_follow_the_memory_budget_and_share_out_the_survey()
     {
         Save("dense.laz", Clouds.Ground(600_000, 500, 500, Clouds.Hills));
 

@@ -5,13 +5,13 @@ using LidarGisBridge.Host.CommandLine;
 
 namespace LidarGisBridge.Tests.Engine;
 
-/// <summary>Nothing half-done looks done, and nothing done is lost (pitfall T5).</summary>
+/// <summary>Nothing half-done looks done, and nothing done is lost.</summary>
 public partial class FailureTests : Workspace
 {
     private const string LongCall = "rasterize-terrain --input ~/tiles --chunk-size 20 --res 0.25 --threads 1";
 
     [Fact]
-    public void A_killed_run_leaves_no_output_and_resumes_with_the_missing_chunks_T5()
+    public void A_killed_run_leaves_no_output_and_resumes_with_the_missing_chunks()
     {
         SaveTiles("tiles", Clouds.Forest(400, 400, density: 1), 200);
         string[] inputs = Listing();
@@ -19,16 +19,36 @@ public partial class FailureTests : Workspace
         using Process run = StartAndAwaitChunks($"{LongCall} --output ~/resumed.tif");
         run.Kill();
         run.WaitForExit();
-        int saved = SavedChunks().Length;
+        int saved = this.SavedChunks().Length;
         Assert.Equal(inputs, Listing());
 
         Match resumed = ResumedNote().Match(Run($"{LongCall} --output ~/resumed.tif --resume").Errors);
         Run($"{LongCall} --output ~/whole.tif");
 
-        Assert.Equal($"{saved}", resumed.Groups["reused"].Value);
-        Assert.InRange(saved, 20, int.Parse(resumed.Groups["all"].Value, CultureInfo.InvariantCulture) - 1);
+        Assert.Equal(saved, Number(resumed, "reused"));
+        Assert.InRange(saved, 20, Number(resumed, "all") - 1);
         Raster("resumed.tif").MustEqual(Raster("whole.tif"));
         Assert.False(Directory.Exists(PathOf("resumed.tif.work")));
+    }
+
+    [Theory]
+    [InlineData("normalize-height")]
+    [InlineData("forest-inventory --write-points")]
+    public void A_killed_run_resumes_to_the_same_points_and_tree_numbers(string algorithm)
+    {
+        SaveTiles("tiles", Clouds.Forest(300, 300, density: 1), 150);
+        string call = $"{algorithm} --input ~/tiles --chunk-size 20 --threads 1";
+
+        using Process run = StartAndAwaitChunks($"{call} --output ~/resumed");
+        run.Kill();
+        run.WaitForExit();
+        Match resumed = ResumedNote().Match(Run($"{call} --output ~/resumed --resume").Errors);
+        Run($"{call} --output ~/whole");
+
+        Assert.InRange(Number(resumed, "reused"), 20, Number(resumed, "all") - 1);
+        Assert.Equal(4, Listing("resumed").Count(name => name.EndsWith(".laz", StringComparison.Ordinal)));
+        Assert.Equal(Listing("whole"), Listing("resumed"));
+        Assert.All(Listing("whole"), name => this.CompareFiles($"whole/{name}", $"resumed/{name}"));
     }
 
     [Fact]
@@ -60,7 +80,7 @@ public partial class FailureTests : Workspace
         byte[] sound = File.ReadAllBytes(tile);
         File.WriteAllBytes(tile, sound[..(sound.Length / 2)]);
 
-        Refuses(Call, "00001_00001.laz");
+        Fails(Call, "00001_00001.laz");
         Assert.Equal(ExitStatus.Incomplete, Try($"{Call} --on-error continue").Status);
 
         LayerFile failed = Layer("canopy.tif.failed.gpkg");
@@ -82,7 +102,7 @@ public partial class FailureTests : Workspace
         Run("rasterize-terrain --input ~/ground.laz --output ~/terrain.tif");
         byte[] earlier = File.ReadAllBytes(PathOf("terrain.tif"));
 
-        Refuses("rasterize-terrain --input ~/bare.laz --output ~/terrain.tif", "no ground points");
+        Fails("rasterize-terrain --input ~/bare.laz --output ~/terrain.tif", "no ground points");
 
         Assert.Equal(earlier, File.ReadAllBytes(PathOf("terrain.tif")));
     }
@@ -90,17 +110,15 @@ public partial class FailureTests : Workspace
     [GeneratedRegex(@"Resumed: (?<reused>\d+) of (?<all>\d+) chunks of pass 1")]
     private static partial Regex ResumedNote();
 
-    private string[] SavedChunks() => Directory.Exists(PathOf("resumed.tif.work"))
-        ? [.. Directory.EnumerateFiles(PathOf("resumed.tif.work"), "pass-1-*", SearchOption.AllDirectories)
-            .Where(path => !path.EndsWith(".partial", StringComparison.Ordinal))]
-        : [];
+    private static int Number(Match match, string group) =>
+        int.Parse(match.Groups[group].Value, CultureInfo.InvariantCulture);
 
     private Process StartAndAwaitChunks(string call)
     {
         string program = Path.Join(AppContext.BaseDirectory, "lidarbridge.dll");
         Process run = Process.Start(
             new ProcessStartInfo("dotnet", [program, .. Split(call)]) { RedirectStandardError = true })!;
-        SpinWait.SpinUntil(() => run.HasExited || SavedChunks().Length >= 20);
+        SpinWait.SpinUntil(() => run.HasExited || this.SavedChunks().Length >= 20);
         Assert.False(run.HasExited);
         return run;
     }

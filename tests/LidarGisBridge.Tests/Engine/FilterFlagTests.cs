@@ -218,11 +218,15 @@ public class FilterFlagTests : Workspace
     [InlineData("-keep_z 1", "give it 2")]
     [InlineData("-keep_every_nth 0", "at least 1")]
     [InlineData("-keep_first -filter_and", "two flags before it")]
+    public void A_wrong_filter_is_refused(string flags, string words) =>
+        Refuses($"filter-points --input ~/a.las --filter \"{flags}\" --output ~/out.las", words);
+
+    [Theory]
     [InlineData("-keep_attribute_above 3 1", "extra attribute 3")]
     [InlineData("-translate_x 1e9", "cannot hold")]
     [InlineData("-set_return_number 16", "cannot hold")]
-    public void A_wrong_filter_is_refused(string flags, string words) =>
-        Refuses($"filter-points --input ~/a.las --filter \"{flags}\" --output ~/out.las", words);
+    public void A_filter_that_does_not_suit_the_file_fails(string flags, string words) =>
+        Fails($"filter-points --input ~/a.las --filter \"{flags}\" --output ~/out.las", words);
 
     private static void Place(Row point, double x, double y, double z) =>
         (point["X"], point["Y"], point["Z"]) = (x, y, z);

@@ -19,12 +19,12 @@ public class InputTests : Workspace
         SaveCutShort("cut.laz", Cloud);
         SaveCutShort("cut.las", Cloud);
 
-        Refuses($"forest-inventory --input ~/{name} --output ~/out", name, cause);
+        Fails($"forest-inventory --input ~/{name} --output ~/out", name, cause);
         Assert.Empty(Directory.GetDirectories(Folder));
     }
 
     [Fact]
-    public void An_empty_tile_is_skipped_and_a_run_without_points_says_why_F3()
+    public void An_empty_tile_is_skipped_and_a_run_without_points_says_why()
     {
         Save("tiles/full.laz", Cloud);
         Save("tiles/void.laz", []);
@@ -37,13 +37,13 @@ public class InputTests : Workspace
         Raster("all.tif").MustEqual(Raster("full.tif"));
         Assert.Empty(Points("void.las").All);
         Assert.Equal(0, CountPoints("~/tiles/void.laz"));
-        Refuses("rasterize-canopy --input ~/tiles/void.laz --output ~/x.tif", "no points", "void.laz");
-        Refuses("rasterize-canopy --input ~/nothing --output ~/x.tif", "no LAS or LAZ");
-        Refuses("rasterize-canopy --input ~/tiles --filter \"-keep_class 6\" --output ~/x.tif", "-keep_class 6");
+        Fails("rasterize-canopy --input ~/tiles/void.laz --output ~/x.tif", "no points", "void.laz");
+        Fails("rasterize-canopy --input ~/nothing --output ~/x.tif", "no LAS or LAZ");
+        Fails("rasterize-canopy --input ~/tiles --filter \"-keep_class 6\" --output ~/x.tif", "-keep_class 6");
     }
 
     [Fact]
-    public void Tiles_of_different_layouts_work_together_and_merge_without_loss_F4()
+    public void Tiles_of_different_layouts_work_together_and_merge_without_loss()
     {
         Point[] west = [.. Cloud.Where(point => point.X < 20)];
         Point[] east = [.. Cloud.Where(point => point.X >= 20).Select(point => point with { X = point.X + 0.001 })];
@@ -79,7 +79,7 @@ public class InputTests : Workspace
     }
 
     [Fact]
-    public void A_virtual_point_cloud_moves_with_its_tiles_and_a_copc_copy_counts_once_Q4()
+    public void A_virtual_point_cloud_moves_with_its_tiles_and_a_copc_copy_counts_once()
     {
         Save("old/tiles/a.laz", Cloud);
         Run("build-vpc --input ~/old/tiles --output ~/old/survey.vpc");
@@ -103,7 +103,7 @@ public class InputTests : Workspace
         Run($"convert --input {server.Address}/a.laz --output ~/copy.laz");
 
         Assert.Equal(Cloud, Points("copy.laz").All);
-        Refuses($"las-info --input {server.Address}/b.laz", "b.laz");
+        Fails($"las-info --input {server.Address}/b.laz", "b.laz");
     }
 
     [Theory]
@@ -122,7 +122,7 @@ public class InputTests : Workspace
     }
 
     [Fact]
-    public void Points_outside_the_header_box_are_kept_F2()
+    public void Points_outside_the_header_box_are_kept()
     {
         const int BoundsAt = 179;
         Save("sound.laz", Cloud);
@@ -138,7 +138,7 @@ public class InputTests : Workspace
     }
 
     [Fact]
-    public void Overlapping_files_are_warned_of_and_no_tree_comes_twice_T4()
+    public void Overlapping_files_are_warned_of_and_no_tree_comes_twice()
     {
         Save("one.laz", Cloud);
         Save("buffered/a.laz", Cloud.Where(point => point.X < 28));

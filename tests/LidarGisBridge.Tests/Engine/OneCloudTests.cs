@@ -1,6 +1,6 @@
 namespace LidarGisBridge.Tests.Engine;
 
-/// <summary>Results must not depend on how a survey is stored, cut or scheduled (pitfalls T1 and T7).</summary>
+/// <summary>Results must not depend on how a survey is stored, cut or scheduled.</summary>
 public class OneCloudTests : Workspace
 {
     public static TheoryData<string, string> Cuts => new MatrixTheoryData<string, string>(
@@ -9,15 +9,19 @@ public class OneCloudTests : Workspace
 
     [Theory]
     [MemberData(nameof(Cuts))]
-    public void Tiles_and_chunks_give_the_results_of_one_file_T1_T7(string outline, string options)
+    public void Tiles_and_chunks_give_the_results_of_one_file(string outline, string options)
     {
-        Save("one.laz", SaveTiles("tiles", Survey(outline), 60));
+        // Left to itself, the planner cuts only surveys of more than 100,000 points.
+        double density = options.Contains("--chunk-size", StringComparison.Ordinal) ? 2 : 14;
+        Save("one.laz", SaveTiles("tiles", Survey(outline, density), 60));
 
         RunAll("~/one.laz --chunk-size 10000", "expected");
         RunAll($"~/tiles {options}", "actual");
 
         CompareResults();
-        Assert.Equal(Points("expected/heights.laz").All, Points("actual/heights.laz").All);
+        Points("actual/heights.laz").MustEqual(Points("expected/heights.laz"));
+        string call = $"forest-inventory --input ~/tiles {options} --output ~/counted";
+        Assert.True(this.CountChunksAndStop(call, "counted/terrain.tif") > 1, "The survey was not cut.");
     }
 
     [Theory]
@@ -57,7 +61,7 @@ public class OneCloudTests : Workspace
     }
 
     [Fact]
-    public void An_index_changes_nothing_and_a_foreign_one_is_ignored_F7()
+    public void An_index_changes_nothing_and_a_foreign_one_is_ignored()
     {
         Point[] points = [.. Clouds.Forest(300, 200).OrderBy(point => point.X)];
         Save("survey.laz", points);
@@ -100,8 +104,9 @@ public class OneCloudTests : Workspace
     private static double Time(Point point) => point.Time;
 
     /// <summary>The lake lies across all four tiles, and is wider than any first buffer.</summary>
-    private static IEnumerable<Point> Survey(string outline) => Clouds.Forest(120, 120).Where(point =>
-        outline == "lake" ? point.SquaredDistanceTo(60, 60) > 38 * 38 : point.X < 60 || point.Y < 60);
+    private static IEnumerable<Point> Survey(string outline, double density = 2) =>
+        Clouds.Forest(120, 120, density).Where(point =>
+            outline == "lake" ? point.SquaredDistanceTo(60, 60) > 38 * 38 : point.X < 60 || point.Y < 60);
 
     private void RunAll(string input, string folder)
     {

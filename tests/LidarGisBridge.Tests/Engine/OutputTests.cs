@@ -11,7 +11,7 @@ public class OutputTests : Workspace
     private static readonly Point[] Cloud = Clouds.Forest(80, 80);
 
     [Fact]
-    public void What_an_algorithm_does_not_set_stays_byte_for_byte_O1()
+    public void What_an_algorithm_does_not_set_stays_byte_for_byte()
     {
         var layout = new PointLayout(8, ExtraByteCount: 5);
         byte[] records = LasFiles.RandomRecords(layout, 3000, seed: 1);
@@ -31,7 +31,7 @@ public class OutputTests : Workspace
     }
 
     [Fact]
-    public void Records_of_the_old_layout_are_dropped_O1()
+    public void Records_of_the_old_layout_are_dropped()
     {
         Save("a.laz", Cloud);
 
@@ -63,7 +63,7 @@ public class OutputTests : Workspace
     }
 
     [Fact]
-    public void A_mosaic_equals_one_raster_and_every_output_is_described_O2()
+    public void A_mosaic_equals_one_raster_and_every_output_is_described()
     {
         SaveTiles("tiles", Cloud, 40);
 
@@ -114,7 +114,7 @@ public class OutputTests : Workspace
     [InlineData("rasterize-canopy --input ~/a --output ~/c/{ID}.tif", "chunk_size")]
     [InlineData("rasterize-canopy --input ~/a --output ~/c/{XLEFTT}.tif", "did you mean {XLEFT}")]
     [InlineData("rasterize-canopy --input ~/a --output ~/c.png", ".tif")]
-    public void Names_that_would_lose_something_are_refused_O3(string call, string cause)
+    public void Names_that_would_lose_something_are_refused(string call, string cause)
     {
         Save("a/tile.laz", Cloud[..500]);
         Save("b/tile.laz", Cloud[500..]);

@@ -75,7 +75,7 @@ public class UntidyInputTests : Workspace
         Save("a.laz", Clouds.Thicket(90, 20));
         File.WriteAllText(PathOf("plots.csv"), text, Encoding.Latin1);
 
-        Refuses("clip-roi --input ~/a.laz --roi ~/plots.csv --radius 3 --output ~/out.laz", "plots.csv", cause);
+        Fails("clip-roi --input ~/a.laz --roi ~/plots.csv --radius 3 --output ~/out.laz", "plots.csv", cause);
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using LidarGisBridge.Host.CommandLine;
 using Xunit.Sdk;
 
 namespace LidarGisBridge.Tests.Examples;
@@ -37,23 +36,23 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
         if (canBeCut)
         {
             Results onePiece = RunInto("in one piece", $"{example.Alone} {OnePiece} --threads 2");
-            MustAgree(expected, onePiece, example.DependsOnChunks ? CompareRoughly : Compare);
+            MustAgree(expected, onePiece, example.DependsOnChunks ? CompareRoughly : this.CompareFiles);
 
-            int chunkCount = CountChunksAndStop(onOneThread, expected.Files);
+            int chunkCount = this.CountChunksAndStop(onOneThread, expected.Files);
             Assert.True(chunkCount != 1, "The example's input is too small to be cut into chunks.");
             Results resumed = RunInto("on one thread, stopped and resumed", $"{onOneThread} --resume");
             Assert.True(chunkCount == 0 || resumed.Log.Contains("Resumed", StringComparison.Ordinal), resumed.Log);
-            MustAgree(expected, resumed, Compare);
+            MustAgree(expected, resumed, this.CompareFiles);
         }
         else
         {
-            MustAgree(expected, RunInto("on one thread", onOneThread), Compare);
+            MustAgree(expected, RunInto("on one thread", onOneThread), this.CompareFiles);
         }
 
         if (example.CanBeStep)
         {
             Save(ExampleCall.PipelineFile, example.Pipeline);
-            MustAgree(expected, RunInto("as a pipeline step", $"{example.AsStep} {chunks} --threads 2"), Compare);
+            MustAgree(expected, RunInto("as a pipeline step", $"{example.AsStep} {chunks} --threads 2"), this.CompareFiles);
         }
     }
 
@@ -63,9 +62,7 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
     [InlineData(Chunks, 9)]
     public void The_survey_is_cut_as_these_tests_assume(string options, int chunkCount) => Assert.Equal(
         chunkCount,
-        CountChunksAndStop($"{new ExampleCall("rasterize_terrain").Alone} {options}", ["out/terrain.tif"]));
-
-    private static bool IsCloud(string path) => Path.GetExtension(path) is ".las" or ".laz";
+        this.CountChunksAndStop($"{new ExampleCall("rasterize_terrain").Alone} {options}", "out/terrain.tif"));
 
     private static void MustAgree(Results expected, Results actual, Action<string, string> compare)
     {
@@ -94,55 +91,11 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
         return new Results(way, made, outcome.Errors);
     }
 
-    /// <summary>
-    /// Makes the call fail at its very end, so that it leaves its work folder: a run deletes the outdated index or
-    /// statistics beside each output, and cannot when a folder has that name. Returns how many chunks it has saved.
-    /// </summary>
-    private int CountChunksAndStop(string call, string[] outputs)
-    {
-        string[] obstacles = [.. outputs.Select(PathOf).Select(path =>
-            IsCloud(path) ? Path.ChangeExtension(path, ".lax") : $"{path}.aux.xml")];
-        Array.ForEach(obstacles, path => Directory.CreateDirectory(path));
-        Outcome outcome = Try(call);
-        Array.ForEach(obstacles, Directory.Delete);
-        Array.ForEach(outputs, name => File.Delete(PathOf(name)));
-
-        Assert.True(outcome.Status == ExitStatus.Failed, $"{call}: {outcome.Errors}");
-        Assert.Contains("cannot be written", outcome.Errors, StringComparison.Ordinal);
-        return Directory.EnumerateFiles(Folder, "pass-*-chunk-*", SearchOption.AllDirectories)
-            .DistinctBy(path => path.Split('-')[^1])
-            .Count();
-    }
-
     private void CompareRoughly(string expected, string actual)
     {
         (Point[] wanted, Point[] found) = (Points(expected).All, Points(actual).All);
         Assert.Equal(wanted.Select(point => point with { Class = 0 }), found.Select(point => point with { Class = 0 }));
         Assert.InRange(wanted.Zip(found).Average(pair => pair.First == pair.Second ? 1 : 0), LeastAgreement, 1);
-    }
-
-    private void Compare(string expected, string actual)
-    {
-        switch (Path.GetExtension(actual))
-        {
-            case ".las" or ".laz":
-                Points(actual).MustEqual(Points(expected));
-                break;
-            case ".tif":
-                Raster(actual).MustEqual(Raster(expected));
-                break;
-            case ".gpkg":
-                Layer(actual).MustEqual(Layer(expected));
-                break;
-            case ".csv" or ".json" or ".html" or ".vpc":
-                Assert.NotEmpty(File.ReadLines(PathOf(actual)).Skip(1));
-                Assert.Equal(File.ReadAllText(PathOf(expected)), File.ReadAllText(PathOf(actual)));
-                break;
-            default:
-                Assert.NotEmpty(File.ReadAllBytes(PathOf(actual)));
-                Assert.Equal(File.ReadAllBytes(PathOf(expected)), File.ReadAllBytes(PathOf(actual)));
-                break;
-        }
     }
 
     /// <param name="Way">How the example was run, which is also the folder that holds the files.</param>

@@ -50,6 +50,11 @@ internal sealed class ExampleCall
         {
             arguments[name] = [$"{name}.{(string?)parameters[name]["extension"] ?? UsualExtensions[KindOf(name)]}"];
         }
+
+        foreach (string name in parameters.Keys.Where(AddsResult))
+        {
+            arguments[name] = [];
+        }
     }
 
     public static IEnumerable<string> Ids => Descriptions.Keys;
@@ -107,6 +112,9 @@ internal sealed class ExampleCall
     private string KindOf(string name) => (string)parameters[name]["kind"]!;
 
     private bool IsOutput(string name) => KindOf(name).EndsWith("_output", StringComparison.Ordinal);
+
+    private bool AddsResult(string name) =>
+        KindOf(name) == "flag" && name.StartsWith("write_", StringComparison.Ordinal);
 
     private bool IsInput(string name) =>
         KindOf(name).Split('_')[^1] is "clouds" or "raster" or "layer" or "file" or "files" or "folder";

@@ -52,5 +52,19 @@ public class CommandLineTests : Workspace
     [Fact]
     public void The_reference_manual_is_what_the_declarations_say() => Assert.True(
         Run("reference").Output == File.ReadAllText(Path.Join(Repository.Root, "docs", "algorithms.md")),
-        "Renew it with: lidarbridge reference > docs/algorithms.md");
+        "docs/algorithms.md is stale; run packaging/generate.");
+
+    [Fact]
+    public void The_toolbox_has_every_algorithm_class_under_its_id_and_in_a_known_group()
+    {
+        IEnumerable<Type> classes = typeof(Toolbox).Assembly.GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(Algorithm)) && !type.IsAbstract);
+
+        Assert.True(
+            classes.ToHashSet().SetEquals(Toolbox.All.Select(each => each.GetType()))
+                && Toolbox.All.All(each => Try($"describe {each.Declaration.Id}").Status == ExitStatus.Done),
+            "Toolbox.Entries.cs is stale; run packaging/generate.");
+        Assert.Equal(Groups.InOrder, Toolbox.All.Select(each => each.Declaration.Group).Distinct());
+        Assert.Distinct(Toolbox.All.Select(each => each.Declaration.Id));
+    }
 }

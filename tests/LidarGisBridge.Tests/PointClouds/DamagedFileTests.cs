@@ -23,7 +23,7 @@ public class DamagedFileTests
     [InlineData(1, true, "50,000 of its 120,000")]
     [InlineData(6, true, "50,000 of its 120,000")]
     [InlineData(1, false, "of its 120,000")]
-    public void A_cut_file_says_how_many_points_are_readable_F1(int format, bool compress, string counts)
+    public void A_cut_file_says_how_many_points_are_readable(int format, bool compress, string counts)
     {
         byte[] file = Make(format, 120_000, compress, out _);
 
@@ -65,7 +65,7 @@ public class DamagedFileTests
     [Theory]
     [InlineData(1)]
     [InlineData(6)]
-    public void Zeros_in_a_chunk_are_noticed_F1(int format)
+    public void Zeros_in_a_chunk_are_noticed(int format)
     {
         byte[] file = Make(format, 120_000, compress: true, out _);
         PointBlock block = LasFiles.Open(file).Blocks[1];

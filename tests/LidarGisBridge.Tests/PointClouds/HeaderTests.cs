@@ -111,7 +111,7 @@ public class HeaderTests
     }
 
     [Fact]
-    public void The_record_length_governs_the_extra_attributes_F6()
+    public void The_record_length_governs_the_extra_attributes()
     {
         var described = new ExtraAttributes(
             [

@@ -8,7 +8,7 @@ namespace LidarGisBridge.Tests.PointClouds;
 public class LargeFileTests : Workspace
 {
     [Fact]
-    public void Points_beyond_four_gigabytes_and_four_billion_are_read_with_their_wide_fields_F5()
+    public void Points_beyond_four_gigabytes_and_four_billion_are_read_with_their_wide_fields()
     {
         const long Count = uint.MaxValue + 1000L;
         var layout = new PointLayout(6);

@@ -43,20 +43,11 @@ public abstract class Workspace : IDisposable
         return outcome;
     }
 
-    /// <summary>The call must fail with one sentence that has all the words, and leave no new output.</summary>
-    internal void Refuses(string call, params string[] words)
-    {
-        string[] before = Listing();
-        Outcome outcome = Try($"{call} --quiet");
-        string message = Assert.Single(
-            outcome.Errors.Split('\n'),
-            line => line.Length > 0 && !line.StartsWith("warning", StringComparison.Ordinal));
+    /// <summary>The call itself must be found wrong, with exit status 2.</summary>
+    internal void Refuses(string call, params string[] words) => MustEndWith(ExitStatus.WrongCall, call, words);
 
-        Assert.InRange(outcome.Status, ExitStatus.Failed, ExitStatus.WrongCall);
-        Assert.DoesNotContain("unexpectedly", message, StringComparison.Ordinal);
-        Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
-        Assert.Equal(before, Listing());
-    }
+    /// <summary>The call must be taken for sound and then fail on its data, with exit status 1.</summary>
+    internal void Fails(string call, params string[] words) => MustEndWith(ExitStatus.Failed, call, words);
 
     /// <summary>All files but those that are kept for resuming.</summary>
     internal string[] Listing(string subfolder = "") =>
@@ -92,4 +83,19 @@ public abstract class Workspace : IDisposable
     internal RasterFile Raster(string name) => new(PathOf(name));
 
     internal LayerFile Layer(string name) => new(PathOf(name));
+
+    /// <summary>The call must end with one sentence that has all the words, and leave no new output.</summary>
+    private void MustEndWith(int status, string call, string[] words)
+    {
+        string[] before = Listing();
+        Outcome outcome = Try($"{call} --quiet");
+        string message = Assert.Single(
+            outcome.Errors.Split('\n'),
+            line => line.Length > 0 && !line.StartsWith("warning", StringComparison.Ordinal));
+
+        Assert.True(outcome.Status == status, $"The exit status is {outcome.Status}, not {status}: {message}");
+        Assert.DoesNotContain("unexpectedly", message, StringComparison.Ordinal);
+        Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
+        Assert.Equal(before, Listing());
+    }
 }
