@@ -43,6 +43,7 @@ internal static partial class Toolbox
         new("interpret_waveform", () => new Sensor.InterpretWaveform()),
         new("las_check", () => new Files.LasCheck()),
         new("las_info", () => new Files.LasInfo()),
+        new("locate_gaps", () => new Canopy.LocateGaps()),
         new("locate_trees", () => new Trees.LocateTrees()),
         new("match_trees", () => new Trees.MatchTrees()),
         new("merge_multispectral", () => new Sensor.MergeMultispectral()),

@@ -37,7 +37,8 @@ internal sealed class ClusterBenchmark(Bench bench, string parameter, string fil
             Time(
                 $"one task of {TaskCount} for {round.Missing.Count:N0} {round.Label}",
                 new ClusterWorker(shares[0].ToHashSet(), round.InputKey) { Folder = Work });
-            Play(new ClusterWorker(shares.Skip(1).SelectMany(names => names).ToHashSet(), round.InputKey) { Folder = Work });
+            HashSet<string> others = [.. shares.Skip(1).SelectMany(names => names)];
+            Play(new ClusterWorker(others, round.InputKey) { Folder = Work });
             Time("merging", new ClusterCoordinator(next => handover = next) { Folder = Work });
         }
 

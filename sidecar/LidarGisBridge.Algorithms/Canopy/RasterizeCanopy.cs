@@ -125,7 +125,7 @@ internal sealed class RasterizeCanopy : Algorithm
             });
 
         Surface LayerFrom(double threshold) =>
-            LayerOf(points.Where(PointFilter.Parse($"-drop_z_below {threshold}")), edges[threshold == 0 ? 0 : 1]);
+            LayerOf(points.Where(PointFilter.NotBelow(threshold)), edges[threshold == 0 ? 0 : 1]);
         return new StackedLayers(
             points, grid, isPitFree ? [.. points.UsefulThresholds.Select(LayerFrom)] : [LayerOf(points, edges[0])]);
     }

@@ -63,7 +63,7 @@ internal sealed class IsolatedPoints : BufferedStage
 
     public override Needs Needs => base.Needs with { BytesPerPoint = 50 };
 
-    public override void Conclude(Counters tallies) => Reclassified.Report(tallies, "noise");
+    public override void Conclude(Counters counters) => Reclassified.Report(counters, "noise");
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)

@@ -108,7 +108,7 @@ internal sealed class ClassifyNoiseSor : Algorithm
         public override void Prepare(IStageContext context) => limit = context.DeriveValue(() =>
             scores.Describe((_, all) => formula.Evaluate(all)[0]).Select(result => result.Value).SingleOrDefault());
 
-        public override void Conclude(Counters tallies) => Reclassified.Report(tallies, "noise");
+        public override void Conclude(Counters counters) => Reclassified.Report(counters, "noise");
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {

@@ -60,7 +60,7 @@ internal sealed class ConvertPoints : Algorithm
         int version = step.Has(Version) ? step.Get(Version)[^1] - '0' : Math.Max(header.Version, layout.FirstVersion);
         if (version < layout.FirstVersion)
         {
-            throw new UsageException(
+            throw Version.Error(
                 $"version 1.{version} has no point format {layout.Format}; choose 1.{layout.FirstVersion} or another "
                 + "point_format.");
         }

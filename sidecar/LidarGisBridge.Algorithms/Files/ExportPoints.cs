@@ -46,7 +46,7 @@ internal sealed class ExportPoints : Algorithm
             ? step.Get(Attributes).Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
             : known.Where(name => name != otherAngle);
         return names.Except(known).FirstOrDefault() is { } unknown
-            ? throw new UsageException(
+            ? throw Attributes.Error(
                 $"attributes names {unknown}, which the points lack; "
                 + $"{Spelling.Suggest(unknown, known, "las_info lists theirs")}")
             : [.. names.Except(["X", "Y", "Z"]).Distinct(StringComparer.OrdinalIgnoreCase)];

@@ -30,7 +30,7 @@ internal sealed class RemoveAttribute : Algorithm
         string[] extras = [.. ExtraAttributes.Of(step.Points.Header).Items.Select(attribute => attribute.Name)];
         if (!extras.Contains(name))
         {
-            throw new UsageException(
+            throw Name.Error(
                 $"name is {name}, but the points have no such extra attribute; "
                 + $"{Spelling.Suggest(name, extras, "las_info lists theirs")}");
         }

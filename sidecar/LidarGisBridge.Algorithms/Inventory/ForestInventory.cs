@@ -10,7 +10,6 @@ using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Metrics;
-using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Inventory;
 
@@ -101,12 +100,6 @@ internal sealed class ForestInventory : Algorithm
         FileName = "points",
     };
 
-    private static readonly Field[] TreeFields =
-    [
-        new("treeID", FieldType.Integer), new("height", FieldType.Real), new("ground_elevation", FieldType.Real),
-        new("crown_area", FieldType.Real), new("crown_diameter", FieldType.Real),
-    ];
-
     public override Declaration Declaration { get; } = new("forest_inventory", "Forest inventory", Groups.Inventory)
     {
         Help = """
@@ -143,9 +136,8 @@ internal sealed class ForestInventory : Algorithm
         StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));
         StoredRaster canopy = step.Store(new FilledCanopy(new HighestPoint(heights, grid), pitDepth));
         Segmentation segments = Segment(step, heights, canopy);
-        var found = new Crowns(segments);
-        var crowns = new StoredFeatures(new MappedFeatures(found, new(GeometryKind.MultiPolygon, TreeFields), AsCrown));
-        var trees = new StoredFeatures(new MappedFeatures(found, new(GeometryKind.PointZ, TreeFields), AsTree));
+        var layers = new TreeLayers(new Crowns(segments));
+        (StoredFeatures crowns, StoredFeatures trees) = (layers.Outlines, layers.Apexes);
         DataWarnings.OfFineCells(step, grid.Grid.CellSize, "choose a larger res");
 
         step.Outputs.Write(TerrainOutput, terrain);
@@ -172,7 +164,7 @@ internal sealed class ForestInventory : Algorithm
             SegmentTreesDalponte2016.ShareOfTop.Default!.Value,
             SegmentTreesDalponte2016.ShareOfMean.Default!.Value,
             (int)Math.Max(2, Math.Round(CrownRadiusMetres / step.UnitLength(Unit.Length) / canopy.Grid.CellSize)));
-        var ids = new TreeIds(TreeTops.IdField, AreIntegers: true);
+        var ids = new TreeIds(tops.Schema.Number(TreeTops.IdField), AreIntegers: true);
         return RegionGrowing.Segment(canopy, new StoredFeatures(tops, TreeTops.IdField), ids, rules);
     }
 
@@ -210,26 +202,5 @@ internal sealed class ForestInventory : Algorithm
             ReportOutput,
             (stream, _) => new InventoryReport(step, results, settings).Write(stream),
             results.Terrain, results.Canopy, results.Trees, results.Crowns);
-    }
-
-    private static Feature? AsCrown(Feature crown) =>
-        crown.Wkb.Length == 0 ? null : crown with { Values = ValuesOf(crown) };
-
-    private static Feature AsTree(Feature crown) =>
-        crown with { Wkb = Shapes.PointWkb(crown.Anchor, ApexOf(crown).Elevation), Values = ValuesOf(crown) };
-
-    private static (double Height, double Elevation) ApexOf(Feature crown) =>
-        (
-            crown.Number(Crowns.OwnFieldCount + TreeTops.HeightField),
-            crown.Number(Crowns.OwnFieldCount + TreeTops.HeightField + 1));
-
-    private static object?[] ValuesOf(Feature crown)
-    {
-        (double height, double elevation) = ApexOf(crown);
-        return
-        [
-            crown.Values[0], Math.Round(height, 6), Math.Round(elevation - height, 6), crown.Values[Crowns.AreaField],
-            crown.Values[Crowns.DiameterField],
-        ];
     }
 }

@@ -28,7 +28,7 @@ internal sealed class InventoryGround
 
     public InventoryGround(Step step)
     {
-        Clean = step.Points.Where(PointFilter.Parse("-drop_class 7 18 -drop_withheld"));
+        Clean = step.Points.Where(PointFilter.WithoutNoise);
         SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
         HashSet<int> chosen = step.Get(Parameter) switch
         {
@@ -65,7 +65,8 @@ internal sealed class InventoryGround
     private bool HasGround(Step step, SurveyFile file) => Clean.Changes.Fields.HasFlag(PointFields.Classification)
         || ((int[])[1, 16]).Any(blockCount =>
         {
-            using PointSet sample = step.Reader.Sample(Clean, [file], Box.Everything, PointFields.Classification, blockCount);
+            using PointSet sample =
+                step.Reader.Sample(Clean, [file], Box.Everything, PointFields.Classification, blockCount);
             return sample.Count == 0 || sample.Columns.Classification.ContainsAny(
                 PointClasses.Ground, PointClasses.Water);
         });
@@ -76,7 +77,8 @@ internal sealed class InventoryGround
             step, ThresholdMetres / step.UnitLength(Unit.Height), ScalerMetres / step.UnitLength(Unit.Height));
         var marked = new IsolatedPoints(
             Clean, NoiseVoxelMetres / step.UnitLength(Unit.Length), MostAroundNoise, extremes: null);
-        return new ClassifiedGround(step, marked.Where(PointFilter.Parse("-drop_class 18")), filter, files);
+        PointStage kept = marked.Where(PointFilter.WithoutClasses(PointClasses.HighNoise));
+        return new ClassifiedGround(step, kept, filter, files);
     }
 
     /// <summary>Some files of the survey, equal to any other set of the same files.</summary>

@@ -59,7 +59,7 @@ internal static class MetricParameters
     {
         var before = new FeatureSchema(geometry, leading);
         return metrics.FirstOrDefault(name => before.IndexOf(name) >= 0) is { } taken
-            ? throw new UsageException(
+            ? throw Metrics.Error(
                 $"metrics has the name {taken}, which the result already has as a field; rename it.")
             : new FeatureSchema(geometry, [.. leading, .. metrics.Select(name => new Field(name, FieldType.Real))]);
     }

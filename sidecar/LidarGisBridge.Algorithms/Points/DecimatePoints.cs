@@ -108,10 +108,10 @@ internal sealed class DecimatePoints : Algorithm
 
     private static double DensityOf(Step step) => step.Has(Density)
         ? step.Get(Density)
-        : throw new UsageException($"The method {step.Get(Method)} needs density; add it to the call.");
+        : throw Method.Error($"The method {step.Get(Method)} needs density; add it to the call.");
 
     private static int QuotaOf(Step step, double cellSize) =>
         Math.Round(DensityOf(step) * cellSize * cellSize, MidpointRounding.AwayFromZero) is >= 1 and var quota
             ? (int)quota
-            : throw new UsageException("density leaves no point in a cell; raise it, or choose a larger res.");
+            : throw Density.Error("density leaves no point in a cell; raise it, or choose a larger res.");
 }

@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Groups;
-using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
@@ -84,11 +83,8 @@ internal sealed class MergeSpatial : Algorithm
         {
             var schema = new FeatureSchema(
                 GeometryKind.None, new("code", FieldType.Integer), new(name, FieldType.Text));
-            step.Outputs.Write($"{OutputName.AnchorOf(Output, step.Get(Output))}.codes.csv", stream =>
-            {
-                using var table = new StreamWriter(stream, leaveOpen: true);
-                CsvWriter.Write(table, schema, sorted.Select((text, index) => Feature.Of([], index + 1L, text)));
-            });
+            step.Outputs.WriteBeside(
+                Output, ".codes.csv", schema, () => sorted.Select((text, index) => Feature.Of([], index + 1L, text)));
         }
 
         return [.. texts.Select(

@@ -116,7 +116,7 @@ internal sealed class Reproject : Algorithm
 
         public override Streaming Streaming => Streaming.Required;
 
-        public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+        public override ITaskCollector Begin() => EachChunk((chunk, output) =>
         {
             PointSet all = chunk.Read(points, chunk.Core);
             if (all.Count > 0)
@@ -127,12 +127,12 @@ internal sealed class Reproject : Algorithm
                 projector.Apply(x.Span, y.Span, z.Span);
                 var corner = new Point3(
                     ValueRange.Of(x.Span).Min, ValueRange.Of(y.Span).Min, ValueRange.Of(z.Span).Min);
-                pieces.Write(Box.Empty, 0, 1, writer => writer.WriteValue(corner));
+                output.Write(Box.Empty, 0, 1, writer => writer.WriteValue(corner));
             }
         });
 
-        protected override Point3 Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) => pieces
-            .Select(piece => piece.Read(reader => reader.ReadValue<Point3>()))
+        protected override Point3 Merge(IReadOnlyList<PartialResult> results, IStageContext context) => results
+            .Select(result => result.Read(reader => reader.ReadValue<Point3>()))
             .DefaultIfEmpty()
             .Aggregate((all, next) => new(Math.Min(all.X, next.X), Math.Min(all.Y, next.Y), Math.Min(all.Z, next.Z)));
     }

@@ -57,7 +57,8 @@ internal sealed class MergeMultispectral : Algorithm
         {
             if (existing?[Channel] is { Min: 0, Max: > 0 })
             {
-                context.Runtime.Warn($"The inputs have a {Channel} already, which is kept, but it is 0 for some points.");
+                context.Runtime.Warn(
+                    $"The inputs have a {Channel} already, which is kept, but it is 0 for some points.");
             }
         }
 

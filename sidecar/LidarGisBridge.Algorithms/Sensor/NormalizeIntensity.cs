@@ -128,8 +128,8 @@ internal sealed class NormalizeIntensity : Algorithm
             }
         }
 
-        public override void Conclude(Counters tallies) =>
-            tallies.WarnOf(ClampedCount, count => $"{count} intensities were held to 65535; a larger rs avoids that.");
+        public override void Conclude(Counters counters) =>
+            counters.WarnOf(ClampedCount, count => $"{count} intensities were held to 65535; a larger rs avoids that.");
 
         protected override PointSet Apply(Chunk chunk, PointSet points)
         {

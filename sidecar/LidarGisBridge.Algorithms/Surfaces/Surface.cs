@@ -66,11 +66,11 @@ internal sealed class Surface : Stage
         return open;
     }
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        if (tallies[SourceCount] == 0 && WhenEmpty is { } refusal)
+        if (counters[SourceCount] == 0 && WhenEmpty is { } refusal)
         {
-            tallies.Refuse(refusal);
+            counters.Refuse(refusal);
         }
     }
 

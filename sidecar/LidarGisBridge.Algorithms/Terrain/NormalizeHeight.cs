@@ -48,7 +48,7 @@ internal sealed class NormalizeHeight : Algorithm
         if (!step.Has(Terrain))
         {
             return takesCells
-                ? throw new UsageException("method raster needs dtm, a terrain raster; add it to the call.")
+                ? throw Method.Error("method raster needs dtm, a terrain raster; add it to the call.")
                 : new Ground(Ground.SurfaceOf(step, step.Points, step.Get(Ground.Classes), interpolation));
         }
 

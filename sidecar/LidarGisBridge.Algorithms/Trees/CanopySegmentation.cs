@@ -74,17 +74,22 @@ internal static class CanopySegmentation
             step.Outputs.Write(PointsOutput, unique?.Apply(step, labelled, name) ?? labelled);
         }
 
-        Feature? Restate(Feature crown) => crown.Wkb.Length == 0
-            ? null
-            : crown with
-            {
-                Values =
-                [unique?.IdOf(crown.Number(0)) ?? crown.Values[0], .. crown.Values[1..Crowns.OwnFieldCount]]
-            };
-
-        var schema = new FeatureSchema(
-            GeometryKind.MultiPolygon, Crowns.FieldsOf(unique is null ? trees.Ids.FieldType : FieldType.Real));
         step.Outputs.Write(LabelsOutput, unique?.Apply(trees.Labels) ?? trees.Labels);
-        step.Outputs.Write(CrownsOutput, new MappedFeatures(new Crowns(trees), schema, Restate, unique));
+        step.Outputs.Write(CrownsOutput, CrownsOf(trees, unique));
+    }
+
+    private static MappedFeatures CrownsOf(Segmentation trees, Uniqueness? unique)
+    {
+        var crowns = new Crowns(trees);
+        Field[] fields = Crowns.FieldsOf(unique is null ? trees.Ids.FieldType : FieldType.Real);
+        NumberField id = crowns.Schema.Number(fields[0]);
+        NumberField[] sizes = [.. fields.Skip(1).Select(crowns.Schema.Number)];
+        object?[] ValuesOf(Feature crown) =>
+            [unique?.IdOf(id.Of(crown)) ?? id.ValueIn(crown), .. sizes.Select(size => size.ValueIn(crown))];
+        return new MappedFeatures(
+            crowns,
+            new FeatureSchema(GeometryKind.MultiPolygon, fields),
+            crown => crown.Wkb.Length == 0 ? null : crown with { Values = ValuesOf(crown) },
+            unique);
     }
 }

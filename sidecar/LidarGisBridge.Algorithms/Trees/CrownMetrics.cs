@@ -58,7 +58,7 @@ internal sealed class CrownMetrics : Algorithm
         string name = step.Get(Attribute);
         if (!step.Points.AttributeNames.Contains(name))
         {
-            throw new UsageException(
+            throw Attribute.Error(
                 $"The points have no attribute {name}; run a segment_trees algorithm first, or set attribute.");
         }
 

@@ -79,11 +79,12 @@ internal sealed class LocateTrees : Algorithm
         }
 
         Lattice lattice = step.Points.Lattice;
-        double IdOf(Feature top) => time.Length > 0
-            ? Uniqueness.Checked(top.Number(TreeTops.HeightField + 1))
-            : Uniqueness.Merge(lattice, top.Anchor);
+        NumberField height = tops.Schema.Number(TreeTops.HeightField);
+        NumberField? moment = time is [var name] ? tops.Schema.Number(name) : null;
+        double IdOf(Feature top) =>
+            moment is { } field ? Uniqueness.Checked(field.Of(top)) : Uniqueness.Merge(lattice, top.Anchor);
         var schema = new FeatureSchema(GeometryKind.PointZ, new("treeID", FieldType.Real), new("Z", FieldType.Real));
         step.Outputs.Write(Output, new MappedFeatures(
-            tops, schema, top => top with { Values = [IdOf(top), top.Values[TreeTops.HeightField]] }));
+            tops, schema, top => top with { Values = [IdOf(top), height.ValueIn(top)] }));
     }
 }

@@ -5,7 +5,8 @@ namespace LidarGisBridge.Algorithms.Trees;
 
 internal sealed class SegmentTreesDalponte2016 : Algorithm
 {
-    public static readonly NumberParameter ShareOfTop = new("th_seed", "Share of the top's height", NumberRange.Fraction)
+    public static readonly NumberParameter ShareOfTop = new(
+        "th_seed", "Share of the top's height", NumberRange.Fraction)
     {
         Help = "A crown's cell must be higher than this share of its top's cell. Lower it for wider crowns.",
         Default = 0.45,

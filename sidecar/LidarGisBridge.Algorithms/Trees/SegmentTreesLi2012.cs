@@ -87,7 +87,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
                 new TopWindow(PointFormula.Of(step.Get(Window)), step.Get(Window), IsSquare: false, LowestHeight: 0));
         var offsets = new ApexOffsets(step.Points, maxima, rules);
         var numbered = new NumberedPoints(
-            step.Store(offsets), new StoredFeatures(new Apexes(offsets), 0), name, rules.Radius);
+            step.Store(offsets), new StoredFeatures(new Apexes(offsets), TreeTops.IdField), name, rules.Radius);
         step.Outputs.Write(Output, Uniqueness.Of(step, numbered, name)?.Apply(step, numbered, name) ?? numbered);
     }
 
@@ -147,7 +147,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
         private readonly PointStage offsets;
 
         public Apexes(PointStage offsets)
-            : base(new FeatureSchema(GeometryKind.None, new Field("id", FieldType.Integer))) =>
+            : base(new FeatureSchema(GeometryKind.None, TreeTops.IdField)) =>
             Reads(this.offsets = offsets, 0, new ColumnSet(PointFields.Z | PointFields.Id, ApexOffsets.Name));
 
         public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
@@ -174,7 +174,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
             : base(offsets, 0, new ColumnSet(PointFields.None, ApexOffsets.Name))
         {
             (this.apexes, this.name, reach) = (apexes, name, radius + 2 * offsets.Lattice.X.Scale);
-            Adds(new TreeIds(0, AreIntegers: true).AttributeNamed(name));
+            Adds(TreeIds.IntegerAttribute(name));
             Reads(apexes, reach);
         }
 
@@ -184,7 +184,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
                 new(Math.Round(Lattice.X.ToSteps(place.X)), Math.Round(Lattice.Y.ToSteps(place.Y)));
             Dictionary<Point2, double> numbers = chunk.Read(apexes, result.Region.Expand(reach))
                 .DistinctBy(apex => apex.Anchor)
-                .ToDictionary(apex => InSteps(apex.Anchor), apex => apex.Number(0));
+                .ToDictionary(apex => InSteps(apex.Anchor), apexes.Schema.Number(TreeTops.IdField).Of);
 
             using PooledArray<Point2> positions = result.InPlan();
             ReadOnlySpan<double> ways = result.Attribute(ApexOffsets.Name);

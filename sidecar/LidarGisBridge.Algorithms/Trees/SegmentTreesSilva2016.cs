@@ -51,8 +51,8 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
             canopy, given.IsStored ? given : new StoredFeatures(given), ids);
         double width = step.Get(Width);
         var labels = new Labels(canopy, tops, width, step.Get(Exclusion), ids.CellType);
-        Write(step, new Segmentation(step.Store(labels), canopy, tops, ids with { Field = VoronoiTops.IdField }, top =>
-            (int)(Math.Max(0, width * top.Number(VoronoiTops.HeightField)) / canopy.Grid.CellSize) + 2));
+        Write(step, new Segmentation(step.Store(labels), canopy, tops, ids with { Field = VoronoiTops.Id }, top =>
+            (int)(Math.Max(0, width * VoronoiTops.Height.Of(top)) / canopy.Grid.CellSize) + 2));
     }
 
     private sealed class Labels : RasterStage
@@ -79,9 +79,9 @@ internal sealed class SegmentTreesSilva2016 : Algorithm
             VoronoiTops.Assign(
                 heights, Grid, region => chunk.Read(tops, region), Grid.BoxOf(Extent), (cell, top, distance) =>
             {
-                double height = top.Number(VoronoiTops.HeightField);
+                double height = VoronoiTops.Height.Of(top);
                 bool stays = heights.Cells[cell] >= exclusion * height && distance <= width * height;
-                labels.Cells[cell] = stays ? top.Number(VoronoiTops.IdField) : double.NaN;
+                labels.Cells[cell] = stays ? VoronoiTops.Id.Of(top) : double.NaN;
             });
             return labels;
         }

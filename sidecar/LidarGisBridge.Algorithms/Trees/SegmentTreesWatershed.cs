@@ -10,8 +10,11 @@ namespace LidarGisBridge.Algorithms.Trees;
 
 internal sealed class SegmentTreesWatershed : Algorithm
 {
-    private const int IdColumn = 0;
-    private const int RadiusColumn = 1;
+    private static readonly FeatureSchema PeakSchema =
+        new(GeometryKind.None, TreeTops.IdField, new("radius", FieldType.Integer));
+
+    private static readonly NumberField PeakId = PeakSchema.Number(TreeTops.IdField);
+    private static readonly NumberField PeakRadius = PeakSchema.Number("radius");
 
     private static readonly NumberParameter Tolerance = new("tol", "Least prominence", NumberRange.NotNegative)
     {
@@ -52,14 +55,14 @@ internal sealed class SegmentTreesWatershed : Algorithm
         int buffer = (int)Math.Clamp(
             BufferMetres / step.UnitLength(Unit.Length) / canopy.Grid.CellSize, 10 * rules.Radius, 1000);
         var flooded = new Flooded(canopy, rules, buffer);
-        var peaks = new StoredFeatures(new Peaks(flooded, canopy), IdColumn);
+        var peaks = new StoredFeatures(new Peaks(flooded, canopy), TreeTops.IdField);
         var labels = new Numbered(step.Store(flooded), peaks, buffer);
         Write(
             step,
-            new Segmentation(step.Store(labels), canopy, peaks, new TreeIds(IdColumn, AreIntegers: true), RadiusOf));
+            new Segmentation(step.Store(labels), canopy, peaks, new TreeIds(PeakId, AreIntegers: true), RadiusOf));
     }
 
-    private static int RadiusOf(Feature peak) => (int)peak.Number(RadiusColumn);
+    private static int RadiusOf(Feature peak) => (int)PeakRadius.Of(peak);
 
     /// <summary>
     /// For each cell, how many columns and rows away its peak is, and how far the cells of a peak reach.
@@ -107,7 +110,7 @@ internal sealed class SegmentTreesWatershed : Algorithm
         private readonly RasterStage canopy;
 
         public Peaks(Flooded flooded, RasterStage canopy)
-            : base(new FeatureSchema(GeometryKind.None, new("id", FieldType.Integer), new("radius", FieldType.Integer)))
+            : base(PeakSchema)
         {
             (this.flooded, this.canopy) = (flooded, canopy);
             Reads(flooded);
@@ -164,7 +167,7 @@ internal sealed class SegmentTreesWatershed : Algorithm
                 if (known.TryGetValue(new Cell(column + columns, row + rows), out Feature? peak)
                     && Math.Max(Math.Abs(columns), Math.Abs(rows)) <= RadiusOf(peak))
                 {
-                    labels.Cells[index] = peak.Number(IdColumn);
+                    labels.Cells[index] = PeakId.Of(peak);
                 }
             }
 

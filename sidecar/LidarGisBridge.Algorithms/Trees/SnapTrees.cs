@@ -110,7 +110,7 @@ internal sealed class SnapTrees : Algorithm
             return snapped;
         }
 
-        public override void Conclude(Counters tallies) =>
-            tallies.WarnOf(LostCount, count => $"{count} tops have no point within radius, and stay where they are.");
+        public override void Conclude(Counters counters) =>
+            counters.WarnOf(LostCount, count => $"{count} tops have no point within radius, and stay where they are.");
     }
 }

@@ -125,6 +125,13 @@ internal sealed class StepOutputs(
     public void Write(string path, Action<Stream> writeFile) =>
         Add(OutputName.Exactly(path), [], request => new FileOutputWriter(request, (stream, _) => writeFile(stream)));
 
+    /// <summary>Writes a table that is named after an output, with a suffix such as <c>.codes.csv</c>.</summary>
+    public void WriteBeside(
+        OutputParameter output, string suffix, FeatureSchema schema, Func<IEnumerable<Feature>> rows) => Add(
+        OutputName.Exactly(OutputName.AnchorOf(output, arguments.Get(output)) + suffix),
+        [],
+        request => new FeatureOutputWriter(request, schema, _ => rows()));
+
     public StoredRaster Store(RasterStage raster) =>
         builder.GetOrAdd((typeof(StoredRaster), raster), () => StoredRaster.Of(raster));
 

@@ -77,7 +77,8 @@ internal static class SurveyChecks
         && !(file.Box.Contains(file.Header.Bounds.ToBox())
             && file.Header.Bounds.ToBox().Expand(CatalogFile.SlackOf(file.Header)).Contains(file.Bounds.ToBox()));
 
-    private static void Warn(Survey survey, RunContext run, Func<SurveyFile, bool> applies, Func<string, string> message)
+    private static void Warn(
+        Survey survey, RunContext run, Func<SurveyFile, bool> applies, Func<string, string> message)
     {
         if (survey.Files.Any(applies))
         {

@@ -5,7 +5,7 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Engine.Cluster;
 
-/// <summary>Computes and saves some items of a <see cref="PendingWork"/>, unless they have been saved meanwhile.</summary>
+/// <summary>Computes and saves some items of a <see cref="PendingWork"/>, unless they are saved already.</summary>
 /// <param name="inputKey">That of the handover.</param>
 internal sealed class ClusterWorker(IReadOnlySet<string> names, string inputKey) : Executor
 {

@@ -29,13 +29,13 @@ internal sealed class AttributeRanges : Collector<ValueRange[]>
 
     public override bool Wants(Box box) => points.MayHold(box);
 
-    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, output) =>
     {
         // Points of the buffer will do no harm: a range does not mind repeats.
         PointSet read = chunk.Read(points, chunk.Core);
         using PointSet counted = IgnoresArea ? read.View() : chunk.Area.Select(read);
         ValueRange[] seen = [.. attributes.Select(name => ValueRange.Of(counted, name))];
-        pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<ValueRange>(seen));
+        output.Write(Box.Empty, 0, 1, writer => writer.WriteList<ValueRange>(seen));
     });
 
     protected override ValueRange[] Merge(IReadOnlyList<PartialResult> results, IStageContext context) => results

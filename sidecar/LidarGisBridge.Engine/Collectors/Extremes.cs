@@ -41,7 +41,7 @@ internal sealed class Extremes : Collector<Bounds>
 
     public override Streaming Streaming => points.IsStreamable ? Streaming.Possible : Streaming.Never;
 
-    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, output) =>
     {
         // Points of the buffer will do no harm: bounds do not mind repeats.
         PointColumns read = chunk.Read(points, chunk.Core).Columns;
@@ -49,7 +49,7 @@ internal sealed class Extremes : Collector<Bounds>
         {
             Bounds seen = points.Lattice.BoundsOf(
                 ColumnRange.Of(read.X), ColumnRange.Of(read.Y), ColumnRange.Of(read.Z));
-            pieces.Write(Box.Empty, 0, 1, writer => writer.WriteValue(seen));
+            output.Write(Box.Empty, 0, 1, writer => writer.WriteValue(seen));
         }
     });
 

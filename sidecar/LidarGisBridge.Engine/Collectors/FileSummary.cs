@@ -45,9 +45,9 @@ internal sealed class FileSummary<T> : Collector<ILookup<long, PartialResult>>
     public T Of(params IReadOnlyList<SurveyFile> files)
     {
         T summary = create(files[0]);
-        foreach (PartialResult piece in files.SelectMany(file => Value[file.Number]))
+        foreach (PartialResult result in files.SelectMany(file => Value[file.Number]))
         {
-            piece.Read(reader =>
+            result.Read(reader =>
             {
                 summary.AddSaved(reader);
                 return summary;
@@ -66,7 +66,7 @@ internal sealed class FileSummary<T> : Collector<ILookup<long, PartialResult>>
         private SurveyFile? file;
         private T? summary;
 
-        public void Add(Chunk chunk, PartialResultWriter pieces)
+        public void Add(Chunk chunk, PartialResultWriter output)
         {
             file = chunk.Block!.Value.File;
             summary ??= collector.create(file);
@@ -75,11 +75,11 @@ internal sealed class FileSummary<T> : Collector<ILookup<long, PartialResult>>
             summary.Add(inside);
         }
 
-        public void Finish(PartialResultWriter pieces)
+        public void Finish(PartialResultWriter output)
         {
             if (summary is not null)
             {
-                pieces.Write(file!.Box, file.Number, 1, summary.Save);
+                output.Write(file!.Box, file.Number, 1, summary.Save);
             }
         }
 

@@ -42,9 +42,9 @@ internal sealed class Footprint : Collector<ConvexHull>
 
     public override ITaskCollector Begin() => new Collecting(this);
 
-    protected override ConvexHull Merge(IReadOnlyList<PartialResult> pieces, IStageContext context)
+    protected override ConvexHull Merge(IReadOnlyList<PartialResult> results, IStageContext context)
     {
-        ConvexHull steps = Enclose(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<Point2>())));
+        ConvexHull steps = Enclose(results.SelectMany(result => result.Read(reader => reader.ReadList<Point2>())));
         if (context.Region != Box.Everything && steps.Corners.Count > 0)
         {
             steps = CompleteWithin(points.Lattice.ToSteps(context.Region), steps, context);
@@ -90,8 +90,8 @@ internal sealed class Footprint : Collector<ConvexHull>
                 continue;
             }
 
-            using Chunk detour = context.NewScratchChunk();
-            known = Enclose([.. known.Corners, .. CornersOf(detour.Read(points, points.Lattice.ToMap(furthest.Box)))]);
+            using Chunk scratch = context.NewScratchChunk();
+            known = Enclose([.. known.Corners, .. CornersOf(scratch.Read(points, points.Lattice.ToMap(furthest.Box)))]);
         }
 
         return known;
@@ -110,12 +110,12 @@ internal sealed class Footprint : Collector<ConvexHull>
     {
         private ConvexHull seen = ConvexHull.Empty;
 
-        public void Add(Chunk chunk, PartialResultWriter pieces) =>
+        public void Add(Chunk chunk, PartialResultWriter output) =>
             seen =
                 footprint.Enclose([.. seen.Corners, .. footprint.CornersOf(chunk.Read(footprint.points, chunk.Core))]);
 
-        public void Finish(PartialResultWriter pieces) =>
-            pieces.Write(Box.Empty, 0, seen.Corners.Count, writer => writer.WriteList<Point2>([.. seen.Corners]));
+        public void Finish(PartialResultWriter output) =>
+            output.Write(Box.Empty, 0, seen.Corners.Count, writer => writer.WriteList<Point2>([.. seen.Corners]));
 
         public void Dispose()
         {

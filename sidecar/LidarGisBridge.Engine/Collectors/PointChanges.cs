@@ -33,14 +33,14 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
     /// <summary>The changed columns of a block's remaining points, and their ascending places in it.</summary>
     public PointSet Load(BlockAddress block, Span<int> places)
     {
-        PartialResult[] pieces = [.. Value[block.File.FirstIdOf(block.Index)]];
-        var whole = new PointSet(pieces.Sum(piece => piece.Count), points.Changes, points.Lattice);
+        PartialResult[] results = [.. Value[block.File.FirstIdOf(block.Index)]];
+        var whole = new PointSet(results.Sum(result => result.Count), points.Changes, points.Lattice);
         using var rowOfPlace = new PooledArray<int>(block.File.Blocks[block.Index].PointCount);
         rowOfPlace.Span.Fill(-1);
         int first = 0;
-        foreach (PartialResult piece in pieces)
+        foreach (PartialResult result in results)
         {
-            first += piece.Read(reader => LoadPiece(reader, piece.Count, whole, first, rowOfPlace.Span));
+            first += result.Read(reader => LoadRun(reader, result.Count, whole, first, rowOfPlace.Span));
         }
 
         using var rows = new PooledArray<int>(whole.Count + 1);
@@ -66,7 +66,7 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int LoadPiece(BinaryReader reader, int count, PointSet whole, int first, Span<int> rowOfPlace)
+    private int LoadRun(BinaryReader reader, int count, PointSet whole, int first, Span<int> rowOfPlace)
     {
         using var places = new PooledArray<int>(count);
         reader.ReadPlaces(places.Span);
@@ -90,13 +90,13 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
         return count;
     }
 
-    private void Save(Chunk chunk, PartialResultWriter pieces)
+    private void Save(Chunk chunk, PartialResultWriter output)
     {
         using PointSet owned = chunk.Read(points, chunk.Core).Within(chunk.Core, points.Changes | PointFields.Id);
         foreach ((BlockAddress block, int first, int count) in points.Survey.RunsOf(owned))
         {
             long firstId = block.File.FirstIdOf(block.Index);
-            pieces.Write(chunk.Core, firstId, count, writer => SaveRun(writer, owned, first, count, firstId));
+            output.Write(chunk.Core, firstId, count, writer => SaveRun(writer, owned, first, count, firstId));
         }
     }
 

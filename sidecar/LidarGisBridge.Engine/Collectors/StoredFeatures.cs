@@ -1,6 +1,7 @@
 using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Collectors;
@@ -14,8 +15,9 @@ internal sealed class StoredFeatures : FeatureStage
     /// The field that gets 1, 2, 3 in the layer's order. Features outside the area of interest, which later stages
     /// still need as neighbours, get -1, -2, -3.
     /// </param>
-    public StoredFeatures(FeatureStage source, int? numberField = null)
-        : base(source.Schema) => Awaits(collector = new RunCollector(source, numberField));
+    public StoredFeatures(FeatureStage source, Field? numberField = null)
+        : base(source.Schema) =>
+        Awaits(collector = new RunCollector(source, numberField is null ? null : Schema.Number(numberField)));
 
     public override bool IsStored => true;
 
@@ -34,10 +36,10 @@ internal sealed class StoredFeatures : FeatureStage
     private sealed class RunCollector : Collector<BoxIndex<PartialResult>>
     {
         private readonly FeatureStage source;
-        private readonly int? numberField;
+        private readonly NumberField? numberField;
         private Dictionary<PartialResult, PartialResult> numbersByRun = [];
 
-        public RunCollector(FeatureStage source, int? numberField)
+        public RunCollector(FeatureStage source, NumberField? numberField)
         {
             (this.source, this.numberField) = (source, numberField);
             Reads(source);
@@ -55,7 +57,7 @@ internal sealed class StoredFeatures : FeatureStage
             long[] numbers = numbersByRun[run].Read(reader => reader.ReadList<long>());
             return SavedFeatures.Read(run).Select((feature, row) =>
             {
-                feature.Values[field] = numbers[row];
+                feature.Values[field.Index] = numbers[row];
                 return feature;
             });
         }

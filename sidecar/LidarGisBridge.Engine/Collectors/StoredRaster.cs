@@ -45,7 +45,7 @@ internal sealed class StoredRaster : RasterStage
         !window.Intersect(Extent).IsEmpty && (!double.IsNaN(merge.Empty) || TilesIn(window).Count > 0);
 
     public override IEnumerable<Box> DataBoxesIn(Box region) =>
-        tiles.Value.Query(region).Select(piece => piece.Bounds);
+        tiles.Value.Query(region).Select(result => result.Bounds);
 
     public Raster Read(CellWindow window) => Read(window, 0, Bands.Count);
 
@@ -53,11 +53,11 @@ internal sealed class StoredRaster : RasterStage
     {
         var inside = new Raster(window.Intersect(Extent), bandCount);
         inside.Cells.Fill(merge.Empty);
-        bool IsWanted(PartialResult piece) => piece.Key >= firstBand && piece.Key < firstBand + bandCount;
-        foreach (PartialResult piece in TilesIn(inside.Window).Where(IsWanted))
+        bool IsWanted(PartialResult result) => result.Key >= firstBand && result.Key < firstBand + bandCount;
+        foreach (PartialResult result in TilesIn(inside.Window).Where(IsWanted))
         {
-            using Raster tile = piece.Read(Load);
-            merge.Apply(tile, inside, (int)piece.Key - firstBand);
+            using Raster tile = result.Read(Load);
+            merge.Apply(tile, inside, (int)result.Key - firstBand);
         }
 
         if (inside.Window == window)
@@ -82,7 +82,8 @@ internal sealed class StoredRaster : RasterStage
         }
     }
 
-    private List<PartialResult> TilesIn(CellWindow window) => tiles.Value.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
+    private List<PartialResult> TilesIn(CellWindow window) =>
+        tiles.Value.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
 
     private Raster Load(BinaryReader reader)
     {
@@ -100,14 +101,14 @@ internal sealed class StoredRaster : RasterStage
     }
 
     /// <summary>Saves each band in tiles, and leaves out those that hold nothing.</summary>
-    private void Save(Raster raster, PartialResultWriter pieces)
+    private void Save(Raster raster, PartialResultWriter output)
     {
         foreach (CellWindow window in raster.Window.Split(CellAccumulator.TileSize, CellAccumulator.TileSize))
         {
             using Raster tile = raster.Crop(window);
             foreach (int band in Enumerable.Range(0, Bands.Count).Where(band => tile.HasValues(band)))
             {
-                pieces.Write(Grid.BoxOf(window), band, window.CellCount, writer =>
+                output.Write(Grid.BoxOf(window), band, window.CellCount, writer =>
                 {
                     using var narrow = new PooledArray<float>(window.CellCount);
                     Convert<double, float>(tile.Band(band), narrow.Span);
@@ -136,8 +137,8 @@ internal sealed class StoredRaster : RasterStage
 
         public override ITaskCollector Begin() => new Collecting(stored);
 
-        protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) =>
-            new(pieces, piece => piece.Bounds);
+        protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> results, IStageContext context) =>
+            new(results, result => result.Bounds);
     }
 
     private sealed class Collecting(StoredRaster stored) : ITaskCollector
@@ -146,11 +147,11 @@ internal sealed class StoredRaster : RasterStage
 
         private readonly CellAccumulator cells = new(stored.source.Binning?.Bins ?? stored.Grid, stored.merge);
 
-        public void Add(Chunk chunk, PartialResultWriter pieces)
+        public void Add(Chunk chunk, PartialResultWriter output)
         {
             if (chunk.Block is null)
             {
-                stored.Save(chunk.Read(stored.source, stored.Grid.OwnedBy(chunk.Core)), pieces);
+                stored.Save(chunk.Read(stored.source, stored.Grid.OwnedBy(chunk.Core)), output);
                 return;
             }
 
@@ -160,16 +161,16 @@ internal sealed class StoredRaster : RasterStage
                 binned.Bin(part, cells);
                 if (cells.TileCount > MostTilesInMemory)
                 {
-                    Finish(pieces);
+                    Finish(output);
                 }
             }
         }
 
-        public void Finish(PartialResultWriter pieces)
+        public void Finish(PartialResultWriter output)
         {
             foreach (Raster tile in cells.Tiles())
             {
-                stored.Save(tile, pieces);
+                stored.Save(tile, output);
             }
         }
 

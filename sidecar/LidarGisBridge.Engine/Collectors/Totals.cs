@@ -9,18 +9,18 @@ internal abstract class Totals(int count) : Collector<Int128[]>
 {
     public Int128 this[int index] => Value[index];
 
-    public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+    public override ITaskCollector Begin() => EachChunk((chunk, output) =>
     {
         var sums = new Int128[count];
         Add(chunk, sums);
-        pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<Int128>(sums));
+        output.Write(Box.Empty, 0, 1, writer => writer.WriteList<Int128>(sums));
     });
 
-    protected override Int128[] Merge(IReadOnlyList<PartialResult> pieces, IStageContext context)
+    protected override Int128[] Merge(IReadOnlyList<PartialResult> results, IStageContext context)
     {
         var totals = new Int128[count];
-        foreach ((int index, Int128 part) in pieces.SelectMany(
-            piece => piece.Read(reader => reader.ReadList<Int128>()).Index()))
+        foreach ((int index, Int128 part) in results.SelectMany(
+            result => result.Read(reader => reader.ReadList<Int128>()).Index()))
         {
             totals[index] += part;
         }

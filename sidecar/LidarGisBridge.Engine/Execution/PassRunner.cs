@@ -9,7 +9,7 @@ using LidarGisBridge.Gdal;
 
 namespace LidarGisBridge.Engine.Execution;
 
-/// <summary>Computes or reloads the tasks of one pass, then has its collectors merge their pieces.</summary>
+/// <summary>Computes or reloads the tasks of one pass, then has its collectors merge their partial results.</summary>
 /// <param name="number">From 1.</param>
 /// <param name="weight">The pass's fraction of the run's progress.</param>
 internal sealed class PassRunner(Job job, Pass pass, int number, List<PassTask> tasks, double weight) : IWorkList
@@ -80,7 +80,7 @@ internal sealed class PassRunner(Job job, Pass pass, int number, List<PassTask> 
         try
         {
             results[index] = SavedTask.Compute(
-                PathOf(index), (pieces, log) => Collect(index, pieces, log), log => KeyOf(index, log));
+                PathOf(index), (output, log) => Collect(index, output, log), log => KeyOf(index, log));
             run.Work.HasResults = true;
         }
         catch (Exception error) when (run.ContinuesOnError
@@ -121,14 +121,14 @@ internal sealed class PassRunner(Job job, Pass pass, int number, List<PassTask> 
     private void Fail(int index, string message) =>
         job.Inputs.AddFailure(new Failure(null, tasks[index].Box, message));
 
-    private void Collect(int index, PartialResultWriter pieces, TaskLog log)
+    private void Collect(int index, PartialResultWriter output, TaskLog log)
     {
         ITaskCollector[] collecting = [.. pass.Plan.Collectors.Select(collector => collector.Begin())];
         void ForEach(Action<ITaskCollector> action)
         {
-            for (pieces.Owner = 0; pieces.Owner < collecting.Length; pieces.Owner++)
+            for (output.Owner = 0; output.Owner < collecting.Length; output.Owner++)
             {
-                action(collecting[pieces.Owner]);
+                action(collecting[output.Owner]);
             }
         }
 
@@ -138,13 +138,13 @@ internal sealed class PassRunner(Job job, Pass pass, int number, List<PassTask> 
             {
                 using (chunk)
                 {
-                    ForEach(each => each.Add(chunk, pieces));
+                    ForEach(each => each.Add(chunk, output));
                 }
 
                 run.Progress.Advance(WeightOf(index) * fraction);
             }
 
-            ForEach(each => each.Finish(pieces));
+            ForEach(each => each.Finish(output));
         }
         finally
         {

@@ -17,7 +17,7 @@ internal sealed record PassTask(
     string Name,
     Box Box,
     double Size,
-    Func<TaskLog, IEnumerable<(Chunk Chunk, double Share)>> Open,
+    Func<TaskLog, IEnumerable<(Chunk Chunk, double Fraction)>> Open,
     Func<TaskLog, string> DescribeInputs)
 {
     public static List<PassTask> ForChunks(Job job, Pass pass, IReadOnlyList<PlannedChunk> chunks) =>

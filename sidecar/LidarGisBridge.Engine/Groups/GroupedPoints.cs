@@ -9,7 +9,7 @@ using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Groups;
 
-/// <summary>Some consecutive points of a saved piece.</summary>
+/// <summary>Some consecutive points of a saved partial result.</summary>
 internal readonly record struct SavedRange(PartialResult Result, int First, int Count);
 
 /// <summary>
@@ -61,7 +61,7 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
     protected override (IReadOnlyList<PartialResult>, IRuntime) Merge(
         IReadOnlyList<PartialResult> results, IStageContext context) => (results, context.Runtime);
 
-    private void Save(Chunk chunk, PartialResultWriter pieces)
+    private void Save(Chunk chunk, PartialResultWriter output)
     {
         PointSet read = chunk.Read(points, chunk.Core);
         using PointSet owned = chunk.Block is null ? read.Within(chunk.Core) : read.View();
@@ -72,7 +72,7 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
         if (groups.Length > 0)
         {
             using PointSet sorted = inside.Permute(members.Positions, columns);
-            pieces.Write(Box.Empty, groups[0].Key.Major, sorted.Count, writer =>
+            output.Write(Box.Empty, groups[0].Key.Major, sorted.Count, writer =>
             {
                 sorted.ForEachColumn(columns, 0, sorted.Count, column => writer.Write(column));
                 writer.WriteList<(SortKey, int)>(groups);
@@ -81,32 +81,33 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
     }
 
     /// <summary>
-    /// Merges the pieces' lists of groups. A list is loaded only when the order reaches its first key.
+    /// Merges the partial results' lists of groups. A list is loaded only when the order reaches its first key.
     /// </summary>
     private IEnumerable<(SortKey Key, SavedRange Stretch)> InOrder()
     {
-        var waiting = new Queue<(int Index, PartialResult Item)>(Value.Saved.Index().OrderBy(piece => piece.Item.Key));
+        var waiting =
+            new Queue<(int Index, PartialResult Item)>(Value.Saved.Index().OrderBy(result => result.Item.Key));
         var open =
-            new PriorityQueue<((SortKey Key, int Count)[] Groups, int Row, int First), (SortKey Key, int Piece)>();
+            new PriorityQueue<((SortKey Key, int Count)[] Groups, int Row, int First), (SortKey Key, int Result)>();
         while (waiting.Count > 0 || open.Count > 0)
         {
             if (waiting.TryPeek(out var next)
                 && (!open.TryPeek(out _, out var least) || next.Item.Key <= least.Key.Major))
             {
-                PartialResult piece = waiting.Dequeue().Item;
-                int skipped = piece.Count * columns.BytesPerPoint;
-                var groups = (piece with { Offset = piece.Offset + skipped, Length = piece.Length - skipped })
+                PartialResult result = waiting.Dequeue().Item;
+                int skipped = result.Count * columns.BytesPerPoint;
+                var groups = (result with { Offset = result.Offset + skipped, Length = result.Length - skipped })
                     .Read(reader => reader.ReadList<(SortKey Key, int Count)>());
                 open.Enqueue((groups, 0, 0), (groups[0].Key, next.Index));
             }
             else if (open.TryDequeue(out var run, out var place))
             {
                 int count = run.Groups[run.Row].Count;
-                yield return (place.Key, new SavedRange(Value.Saved[place.Piece], run.First, count));
+                yield return (place.Key, new SavedRange(Value.Saved[place.Result], run.First, count));
                 if (run.Row + 1 < run.Groups.Length)
                 {
                     open.Enqueue(
-                        (run.Groups, run.Row + 1, run.First + count), (run.Groups[run.Row + 1].Key, place.Piece));
+                        (run.Groups, run.Row + 1, run.First + count), (run.Groups[run.Row + 1].Key, place.Result));
                 }
             }
         }
@@ -161,7 +162,7 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
             return [(large.Key, describe(large.Key, windows))];
         }
 
-        // A batch has consecutive keys, so it takes one stretch of each piece.
+        // A batch has consecutive keys, so it takes one stretch of each partial result.
         SavedRange[] joined = [.. batch.SelectMany(group => group.Ranges)
             .GroupBy(stretch => stretch.Result, (IEqualityComparer<PartialResult>)ReferenceEqualityComparer.Instance)
             .Select(same => same.First() with { Count = same.Sum(stretch => stretch.Count) })];
@@ -181,16 +182,16 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
     {
         using var set = new PointSet(stretches.Sum(stretch => stretch.Count), columns, points.Lattice);
         int at = 0;
-        foreach ((PartialResult piece, int first, int count) in stretches)
+        foreach ((PartialResult result, int first, int count) in stretches)
         {
-            using FileStream file = new(piece.File, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
-            long columnStart = piece.Offset;
+            using FileStream file = new(result.File, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0);
+            long columnStart = result.Offset;
             set.ForEachColumn(columns, at, count, target =>
             {
                 long width = target.Length / count;
                 file.Position = columnStart + first * width;
                 file.ReadExactly(target);
-                columnStart += piece.Count * width;
+                columnStart += result.Count * width;
             });
             at += count;
         }
@@ -213,9 +214,9 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
         public PointTable ChooseIn(PointTable table, Dictionary<PartialResult, int> shifts)
         {
             Span<int> rows = table.Choose((int)Count);
-            foreach ((PartialResult piece, int first, int count) in Ranges)
+            foreach ((PartialResult result, int first, int count) in Ranges)
             {
-                Rows.FillSequence(rows[..count], shifts[piece] + first);
+                Rows.FillSequence(rows[..count], shifts[result] + first);
                 rows = rows[count..];
             }
 

@@ -13,9 +13,9 @@ internal static partial class MetricList
 
     public static List<MetricItem> Parse(ExpressionText source)
     {
-        List<MetricItem> items = [.. Pieces().Matches(source.Text)
-            .Where(piece => !string.IsNullOrWhiteSpace(piece.Value))
-            .SelectMany(piece => ParseItem(source, piece.Index, piece.Value))];
+        List<MetricItem> items = [.. Items().Matches(source.Text)
+            .Where(match => !string.IsNullOrWhiteSpace(match.Value))
+            .SelectMany(match => ParseItem(source, match.Index, match.Value))];
         if (items.Count is 0 or > MostItems)
         {
             throw source.Fail(0, $"from 1 to {MostItems} metrics are needed; write some such as zmean=mean(Z).");
@@ -75,7 +75,7 @@ internal static partial class MetricList
     }
 
     [GeneratedRegex("(?:`[^`]*`|[^;])+")]
-    private static partial Regex Pieces();
+    private static partial Regex Items();
 
     [GeneratedRegex(@"^\s*(?:`(?<name>[^`]+)`|(?<name>[\w.]+))\s*=(?!=)")]
     private static partial Regex Name();

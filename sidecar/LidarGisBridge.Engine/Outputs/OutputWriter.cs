@@ -81,10 +81,10 @@ internal abstract class OutputWriter(OutputRequest request)
         IReadOnlyList<OutputWriter> parts, OutputName name, Func<T, double> cellSize)
         where T : OutputWriter
     {
-        IEnumerable<(string Path, T Part, Box Box)> pieces = parts.Cast<T>().SelectMany(part => name.IsPlain
+        IEnumerable<(string Path, T Part, Box Box)> sources = parts.Cast<T>().SelectMany(part => name.IsPlain
             ? [(name.FullPath, part, Box.Everything)]
             : part.TilesFor(name, cellSize(part)).Select(tile => (name.For(tile), part, tile.Box)));
-        var files = pieces.GroupBy(piece => piece.Path, piece => (piece.Part, piece.Box)).ToList();
+        var files = sources.GroupBy(source => source.Path, source => (source.Part, source.Box)).ToList();
         return name.IsPlain || files.Find(file => file.Count() > 1) is not { } shared
             ? files
             : throw OutputSet.Collision(shared.Key);

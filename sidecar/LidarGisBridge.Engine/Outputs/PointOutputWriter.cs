@@ -61,7 +61,9 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
 
         Target[] targets = Template.IsPlain
             ? [new Target(
-                Template.FullPath, [.. parts.Cast<PointOutputWriter>().Select(part => (part, part.WholeFiles()))], false)]
+                Template.FullPath,
+                [.. parts.Cast<PointOutputWriter>().Select(part => (part, part.WholeFiles()))],
+                SharesBlocks: false)]
             : [.. parts.Cast<PointOutputWriter>().SelectMany(part => part.Targets())];
         int threads = Job.Run.Threads;
         var writer =
@@ -188,5 +190,6 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
     }
 
     /// <summary>One file to write, and where its points come from.</summary>
-    private sealed record Target(string Path, (PointOutputWriter Writer, FilePart[] Parts)[] Sources, bool SharesBlocks);
+    private sealed record Target(
+        string Path, (PointOutputWriter Writer, FilePart[] Parts)[] Sources, bool SharesBlocks);
 }

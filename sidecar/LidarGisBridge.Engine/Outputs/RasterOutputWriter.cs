@@ -64,8 +64,8 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
         }
     }
 
-    private static CellWindow WindowOf(IEnumerable<(RasterOutputWriter Part, Box Box)> pieces) => pieces
-        .Aggregate(default(CellWindow), (all, piece) => all.Union(piece.Part.WindowIn(piece.Box)));
+    private static CellWindow WindowOf(IEnumerable<(RasterOutputWriter Part, Box Box)> sources) => sources
+        .Aggregate(default(CellWindow), (all, source) => all.Union(source.Part.WindowIn(source.Box)));
 
     private CellWindow WindowIn(Box box)
     {
@@ -105,11 +105,11 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
         OutputName template = Name!.Beside("{ID}.tif");
         List<Tile> tiles = ChunkPlanner.TilesFor(Job.Run.Arguments, all)
             ?? Tiling.Squares(all, CellsAlongMosaicTile * Grid.CellSize, Job.Run.Arguments.Get(Common.ChunkAlignment));
-        (RasterOutputWriter, Box)[] PiecesOf(Tile tile) => [.. parts.Select(part => (part, tile.Box))];
+        (RasterOutputWriter, Box)[] SourcesOf(Tile tile) => [.. parts.Select(part => (part, tile.Box))];
 
         foreach (Tile tile in tiles)
         {
-            yield return new OutputFile(template.For(tile), path => Write(path, PiecesOf(tile), keepsEmpty: false))
+            yield return new OutputFile(template.For(tile), path => Write(path, SourcesOf(tile), keepsEmpty: false))
             {
                 Weight = parts.Sum(part => part.Weight) / tiles.Count,
             };
@@ -126,22 +126,22 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
                 window.Height);
             VrtWriter.Write(path, LayoutOf(whole, parts), [.. tiles
                 .Where(tile => staging.Find(template.For(tile)) is not null)
-                .Select(tile => Place(tile, WindowOf(PiecesOf(tile))))]);
+                .Select(tile => Place(tile, WindowOf(SourcesOf(tile))))]);
             return true;
         })
         { IsIndex = true };
     }
 
-    private bool Write(string path, (RasterOutputWriter Part, Box Box)[] pieces, bool keepsEmpty)
+    private bool Write(string path, (RasterOutputWriter Part, Box Box)[] sources, bool keepsEmpty)
     {
-        CellWindow whole = WindowOf(pieces);
+        CellWindow whole = WindowOf(sources);
         if (whole.IsEmpty)
         {
             return false;
         }
 
         CheckSize(whole);
-        RasterOutputWriter[] parts = [.. pieces.Select(piece => piece.Part)];
+        RasterOutputWriter[] parts = [.. sources.Select(source => source.Part)];
         using var writer = new GeoTiffWriter(path, parts[0].LayoutOf(whole, parts), Job.Run.Threads);
         bool hasValues = false;
         foreach (int band in Enumerable.Range(0, raster.Bands.Count))
@@ -159,7 +159,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
     }
 
     /// <summary>Where independent files overlap, the higher value wins.</summary>
-    private Raster Read(CellWindow window, int band, RasterOutputWriter[] parts)
+    private static Raster Read(CellWindow window, int band, RasterOutputWriter[] parts)
     {
         Raster? merged = null;
         foreach (RasterOutputWriter part in parts.Where(part => part.Raster.HasValuesIn(window)))

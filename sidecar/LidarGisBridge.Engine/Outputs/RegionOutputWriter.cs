@@ -15,7 +15,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal sealed class RegionOutputWriter(OutputRequest request, Regions regions) : OutputWriter(request)
 {
-    private ILookup<long, PartialResult>? piecesByRegion;
+    private ILookup<long, PartialResult>? savedByRegion;
 
     public override double Weight => Job.Weight;
 
@@ -45,7 +45,7 @@ internal sealed class RegionOutputWriter(OutputRequest request, Regions regions)
         Gather = () => SetAside(header);
         return [.. regions.Boxes.Select(region => new OutputFile(
             PathOf(region.Key, region.Value),
-            path => piecesByRegion!.Contains(region.Key) && writer.Write(path, header, Load(region.Key, header)) > 0))];
+            path => savedByRegion!.Contains(region.Key) && writer.Write(path, header, Load(region.Key, header)) > 0))];
     }
 
     public override void Conclude(IReadOnlyList<OutputWriter> parts, int fileCount)
@@ -68,7 +68,7 @@ internal sealed class RegionOutputWriter(OutputRequest request, Regions regions)
 
     private void SetAside(LasHeader header)
     {
-        using var pieces = new PartialResultWriter(Job.Run.Work.NewScratchFile());
+        using var saved = new PartialResultWriter(Job.Run.Work.NewScratchFile());
         IEnumerable<FilePart> files = Reader.Points.Survey.Files.Select(file => new FilePart(file, Box.Everything));
         void Advance(PointBlock block) => Job.Run.Progress.Advance(block.PointCount);
         foreach (PointColumns batch in Reader.Read(
@@ -82,12 +82,12 @@ internal sealed class RegionOutputWriter(OutputRequest request, Regions regions)
             {
                 using var inside = new PointColumns(count, batch.Fields, batch.ExtraByteCount);
                 inside.Gather(batch, members.Positions.Slice(first, count), 0, batch.Fields);
-                pieces.Write(Box.Empty, region.Major, count, output => Save(inside, header, output));
+                saved.Write(Box.Empty, region.Major, count, output => Save(inside, header, output));
                 first += count;
             }
         }
 
-        piecesByRegion = pieces.Results.ToLookup(piece => piece.Key);
+        savedByRegion = saved.Results.ToLookup(result => result.Key);
     }
 
     private static void Save(PointColumns points, LasHeader header, BinaryWriter output)
@@ -100,10 +100,10 @@ internal sealed class RegionOutputWriter(OutputRequest request, Regions regions)
 
     private IEnumerable<PointColumns> Load(int region, LasHeader header)
     {
-        foreach (PartialResult piece in piecesByRegion![region])
+        foreach (PartialResult result in savedByRegion![region])
         {
-            using var points = new PointColumns(piece.Count, header.Layout.Fields, header.Layout.ExtraByteCount);
-            yield return piece.Read(input =>
+            using var points = new PointColumns(result.Count, header.Layout.Fields, header.Layout.ExtraByteCount);
+            yield return result.Read(input =>
             {
                 PointColumns.Each(points.Fields).ToList().ForEach(field => input.ReadExactly(points.Bytes(field)));
                 return points;

@@ -59,11 +59,11 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
 
         // The user's chunks are cut further only where they would not fit in memory.
         (usualPoints, mostPoints, longestSide) = (affordable, affordable, MostCellsAlong * workload.CellSize);
-        var patches =
-            new BoxIndex<DataBox>(coverage.Boxes, patch => patch.Box.Expand(coverage.OutputMargin + workload.Margin));
+        var dataBoxes =
+            new BoxIndex<DataBox>(coverage.Boxes, data => data.Box.Expand(coverage.OutputMargin + workload.Margin));
         foreach (Tile tile in AlongCurve(tiles))
         {
-            Coverage near = coverage with { Boxes = patches.Query(tile.Box) };
+            Coverage near = coverage with { Boxes = dataBoxes.Query(tile.Box) };
             Split(near.Within(tile.Box), near);
         }
 
@@ -89,8 +89,8 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         {
             (double middle, double length) = atX ? (box.Center.X, box.Width) : (box.Center.Y, box.Height);
             double edge = part.Boxes
-                .SelectMany(patch =>
-                    atX ? (double[])[patch.Box.MinX, patch.Box.MaxX] : [patch.Box.MinY, patch.Box.MaxY])
+                .SelectMany(data =>
+                    atX ? (double[])[data.Box.MinX, data.Box.MaxX] : [data.Box.MinY, data.Box.MaxY])
                 .MinBy(position => Math.Abs(position - middle));
             if (Math.Abs(edge - middle) < 0.3 * length && 3 * length > Math.Max(box.Width, box.Height))
             {
@@ -115,7 +115,7 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         }
     }
 
-    /// <param name="around">Has the patches that the part's buffer can reach.</param>
+    /// <param name="around">Has the data boxes that the part's buffer can reach.</param>
     private void Split(Coverage part, Coverage around)
     {
         Box box = part.Limit;
@@ -125,7 +125,7 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         }
 
         Box buffered = box.Expand(workload.Margin);
-        around = around with { Boxes = [.. around.Boxes.Where(patch => patch.Box.Intersects(buffered))] };
+        around = around with { Boxes = [.. around.Boxes.Where(data => data.Box.Intersects(buffered))] };
         double side = Math.Max(box.Width, box.Height);
         double points = around.PointsIn(buffered);
         double limit = side > MarginsAlong * workload.Margin ? usualPoints : mostPoints;

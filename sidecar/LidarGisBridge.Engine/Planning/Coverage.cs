@@ -11,17 +11,18 @@ internal sealed record DataBox(Box Box, long PointCount = 0, SurveyFile? File = 
 }
 
 /// <summary>Where a job can have results.</summary>
-/// <param name="OutputMargin">How far from any patch.</param>
+/// <param name="OutputMargin">How far from any data box.</param>
 /// <param name="Limit">Nothing outside this is wanted.</param>
 internal sealed record Coverage(IReadOnlyList<DataBox> Boxes, double OutputMargin, Box Limit)
 {
-    /// <summary>The part of a region that can have results, and the patches that reach into it.</summary>
+    /// <summary>The part of a region that can have results, and the data boxes that reach into it.</summary>
     public Coverage Within(Box region)
     {
         Box limit = region.Intersect(Limit);
-        DataBox[] near = [.. Boxes.Where(patch => patch.Box.Expand(OutputMargin).Intersect(limit).Area > 0)];
-        return new Coverage(near, OutputMargin, Box.Around(near.Select(patch => patch.Box)).Expand(OutputMargin).Intersect(limit));
+        DataBox[] near = [.. Boxes.Where(data => data.Box.Expand(OutputMargin).Intersect(limit).Area > 0)];
+        Box reached = Box.Around(near.Select(data => data.Box)).Expand(OutputMargin);
+        return new Coverage(near, OutputMargin, reached.Intersect(limit));
     }
 
-    public double PointsIn(Box region) => Boxes.Sum(patch => patch.PointsIn(region));
+    public double PointsIn(Box region) => Boxes.Sum(data => data.PointsIn(region));
 }

@@ -18,7 +18,7 @@ internal sealed class Job
         Inputs = inputs;
         Graph = new StageGraph(roots);
         Passes = [.. PassPlan.For(Graph, inputs.Area.IsRestricted).Select(plan => new Pass(inputs, Graph, plan))];
-        Margin = Passes.Sum(pass => pass.Margin);
+        Margin = Passes.Sum(pass => pass.Margin) + Graph.Stages.Sum(stage => stage.Needs.AreaMargin);
         Coverage = CoverageOf(inputs.Area);
         State = new JobState(inputs, Graph, key, Margin, previous?.State);
     }

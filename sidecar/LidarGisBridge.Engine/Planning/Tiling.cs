@@ -32,16 +32,16 @@ internal static class Tiling
 
         var squares = new HashSet<Cell>();
         var withData = new HashSet<Cell>();
-        foreach (DataBox patch in coverage.Boxes)
+        foreach (DataBox source in coverage.Boxes)
         {
-            Box box = patch.Box.Expand(coverage.OutputMargin).Intersect(coverage.Limit);
+            Box box = source.Box.Expand(coverage.OutputMargin).Intersect(coverage.Limit);
             if (!box.IsEmpty && squares.Count + (box.Width / size + 1) * (box.Height / size + 1) > MostTiles)
             {
                 throw new UsageException(
                     $"chunk_size {size} gives more than {MostTiles:N0} chunks; choose a larger one.");
             }
 
-            Box data = (patch.File?.Bounds.ToBox() ?? patch.Box.Expand(-Grid.Tolerance)).Intersect(box);
+            Box data = (source.File?.Bounds.ToBox() ?? source.Box.Expand(-Grid.Tolerance)).Intersect(box);
             squares.UnionWith(box.IsEmpty ? [] : SquaresIn(box));
             withData.UnionWith(data.IsEmpty ? [] : SquaresIn(data));
         }
@@ -60,7 +60,7 @@ internal static class Tiling
     public static List<Tile> ByFile(Coverage coverage)
     {
         DataBox[] files =
-            [.. coverage.Boxes.Where(patch => patch.File is not null).DistinctBy(patch => patch.Box.Center)];
+            [.. coverage.Boxes.Where(source => source.File is not null).DistinctBy(source => source.Box.Center)];
         var leaves = new List<(Box Box, SurveyFile? File)>();
         Divide(coverage.Within(Box.Everything), files, leaves);
         return [.. leaves.OrderBy(leaf => leaf.File?.Number)

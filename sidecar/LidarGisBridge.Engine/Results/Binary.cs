@@ -2,7 +2,8 @@ using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Engine.Results;
 
-/// <summary>Plain structs in pieces. Those live no longer than a run and its resumption, by the same version.</summary>
+/// <summary>Saves structs as their bytes, which only the same build reads again, in one run or its resumption.
+/// </summary>
 internal static class Binary
 {
     public static void WriteValue<T>(this BinaryWriter writer, T value)

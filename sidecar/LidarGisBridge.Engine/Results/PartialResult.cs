@@ -19,19 +19,19 @@ internal sealed record PartialResult(string File, long Offset, int Length, int O
         return parse(reader);
     }
 
-    /// <summary>For a piece that is read bit by bit, beside many others. It keeps no file open.</summary>
+    /// <summary>For a partial result that is read bit by bit, beside many others. It keeps no file open.</summary>
     public BinaryReader Open() => new(new BufferedStream(
         new ByteSourceStream(new SlicedByteSource(new FileByteSource(File), Offset, Length)),
         Math.Min(Length, 32 << 10)));
 }
 
-/// <summary>Appends pieces to a new file.</summary>
+/// <summary>Appends partial results to a new file.</summary>
 internal sealed class PartialResultWriter : IDisposable
 {
     private readonly string finalPath;
-    private readonly List<PartialResult> pieces = [];
+    private readonly List<PartialResult> results = [];
 
-    /// <param name="finalPath">Where the file will be when its pieces are read, if it is going to be renamed.</param>
+    /// <param name="finalPath">The path that the file has when it is read, if it is going to be renamed.</param>
     public PartialResultWriter(string path, string? finalPath = null)
     {
         this.finalPath = finalPath ?? path;
@@ -43,9 +43,9 @@ internal sealed class PartialResultWriter : IDisposable
 
     public BinaryWriter Output { get; }
 
-    public IReadOnlyList<PartialResult> Results => pieces;
+    public IReadOnlyList<PartialResult> Results => results;
 
-    /// <summary>The owner of the pieces that follow.</summary>
+    /// <summary>The owner of the partial results that follow.</summary>
     public int Owner { get; set; }
 
     public void Write(Box bounds, long key, int count, Action<BinaryWriter> write)
@@ -53,7 +53,8 @@ internal sealed class PartialResultWriter : IDisposable
         Stream stream = Output.BaseStream;
         long start = stream.Position;
         write(Output);
-        pieces.Add(new PartialResult(finalPath, start, checked((int)(stream.Position - start)), Owner, bounds, key, count));
+        int length = checked((int)(stream.Position - start));
+        results.Add(new PartialResult(finalPath, start, length, Owner, bounds, key, count));
     }
 
     public void Dispose() => Output.Dispose();

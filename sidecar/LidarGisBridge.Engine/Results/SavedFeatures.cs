@@ -3,7 +3,7 @@ using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Results;
 
-/// <summary>Features as pieces: sorted runs that merge into one order with few of them in memory.</summary>
+/// <summary>Features as partial results: sorted runs that merge into one order with few of them in memory.</summary>
 internal static class SavedFeatures
 {
     private enum Tag : byte
@@ -15,7 +15,7 @@ internal static class SavedFeatures
     }
 
     /// <summary>Sorts the list, and writes it unless it is empty.</summary>
-    public static void Write(PartialResultWriter pieces, List<Feature> features)
+    public static void Write(PartialResultWriter output, List<Feature> features)
     {
         if (features.Count == 0)
         {
@@ -24,7 +24,7 @@ internal static class SavedFeatures
 
         features.Sort((first, second) => first.Order.CompareTo(second.Order));
         Box bounds = Box.Around([.. features.Select(feature => feature.Anchor)]);
-        pieces.Write(bounds, features[0].Order.Major, features.Count, writer => features.ForEach(feature =>
+        output.Write(bounds, features[0].Order.Major, features.Count, writer => features.ForEach(feature =>
         {
             writer.WriteValue(feature.Anchor);
             writer.WriteValue(feature.Order);
@@ -35,10 +35,10 @@ internal static class SavedFeatures
     }
 
     /// <summary>One at a time: a merge has a run open for every chunk across the survey.</summary>
-    public static IEnumerable<Feature> Read(PartialResult piece)
+    public static IEnumerable<Feature> Read(PartialResult result)
     {
-        using BinaryReader reader = piece.Open();
-        for (int row = 0; row < piece.Count; row++)
+        using BinaryReader reader = result.Open();
+        for (int row = 0; row < result.Count; row++)
         {
             yield return ReadFeature(reader);
         }
@@ -47,9 +47,9 @@ internal static class SavedFeatures
     /// <summary>Merges the runs. One is opened only when the order reaches its first row.</summary>
     /// <param name="read">A run's features, or something that stands for each.</param>
     public static IEnumerable<TRow> InOrder<TRow>(
-        IEnumerable<PartialResult> pieces, Func<PartialResult, IEnumerable<TRow>> read, Func<TRow, SortKey> orderOf)
+        IEnumerable<PartialResult> results, Func<PartialResult, IEnumerable<TRow>> read, Func<TRow, SortKey> orderOf)
     {
-        var waiting = new Queue<PartialResult>(pieces.OrderBy(piece => piece.Key));
+        var waiting = new Queue<PartialResult>(results.OrderBy(result => result.Key));
         var open = new PriorityQueue<IEnumerator<TRow>, SortKey>();
         void Advance(IEnumerator<TRow> rows)
         {

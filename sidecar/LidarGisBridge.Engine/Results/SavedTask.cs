@@ -4,7 +4,7 @@ using LidarGisBridge.Geometry.Planar;
 namespace LidarGisBridge.Engine.Results;
 
 /// <summary>
-/// The result of one task as a file: its pieces, then a list of them. The file gets its name when complete.
+/// The result of one task as a file: its partial results, then a list of them. The file gets its name when complete.
 /// </summary>
 /// <param name="Key">Identifies the inputs that it was computed from.</param>
 internal sealed record SavedTask(ResumeKey Key, TaskLog Log, IReadOnlyList<PartialResult> Results)
@@ -12,19 +12,20 @@ internal sealed record SavedTask(ResumeKey Key, TaskLog Log, IReadOnlyList<Parti
     private const long EndMark = 0x6B7361745F646E65;
     private const int TrailerSize = 2 * sizeof(long);
 
-    public static SavedTask Compute(string path, Action<PartialResultWriter, TaskLog> work, Func<TaskLog, ResumeKey> keyOf)
+    public static SavedTask Compute(
+        string path, Action<PartialResultWriter, TaskLog> work, Func<TaskLog, ResumeKey> keyOf)
     {
         string partial = AtomicFile.PartialNameFor(path);
         SavedTask task;
-        using (var pieces = new PartialResultWriter(partial, path))
+        using (var output = new PartialResultWriter(partial, path))
         {
             var log = new TaskLog();
-            work(pieces, log);
-            task = new SavedTask(keyOf(log), log, pieces.Results);
-            long listOffset = pieces.Output.BaseStream.Position;
-            task.WriteList(pieces.Output);
-            pieces.Output.Write(listOffset);
-            pieces.Output.Write(EndMark);
+            work(output, log);
+            task = new SavedTask(keyOf(log), log, output.Results);
+            long listOffset = output.Output.BaseStream.Position;
+            task.WriteList(output.Output);
+            output.Output.Write(listOffset);
+            output.Output.Write(EndMark);
         }
 
         FileHolds.Move(partial, path);
@@ -51,7 +52,7 @@ internal sealed record SavedTask(ResumeKey Key, TaskLog Log, IReadOnlyList<Parti
         return ReadList(reader, path);
     }
 
-    /// <param name="path">The file that holds the pieces.</param>
+    /// <param name="path">The file that holds the partial results.</param>
     public static SavedTask ReadList(BinaryReader reader, string path) => new(
         new ResumeKey(reader.ReadString()),
         TaskLog.Read(reader),
@@ -62,8 +63,8 @@ internal sealed record SavedTask(ResumeKey Key, TaskLog Log, IReadOnlyList<Parti
     {
         writer.Write(Key.Hash);
         Log.Write(writer);
-        writer.WriteList<Entry>([.. Results.Select(piece =>
-            new Entry(piece.Offset, piece.Length, piece.Owner, piece.Bounds, piece.Key, piece.Count))]);
+        writer.WriteList<Entry>([.. Results.Select(result =>
+            new Entry(result.Offset, result.Length, result.Owner, result.Bounds, result.Key, result.Count))]);
     }
 
     private readonly record struct Entry(long Offset, int Length, int Owner, Box Bounds, long Key, int Count);

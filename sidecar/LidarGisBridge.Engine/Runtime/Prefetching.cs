@@ -11,29 +11,29 @@ internal static class Prefetching
     public static IEnumerable<TResult> SelectAhead<TSource, TResult>(
         this Workers workers, IEnumerable<TSource> sources, Func<TSource, TResult> make, int mostAtOnce)
     {
-        var offers = new Queue<Workers.Prefetched<TResult>>();
+        var pending = new Queue<Workers.Prefetched<TResult>>();
         try
         {
             foreach (TSource source in sources)
             {
-                offers.Enqueue(workers.Prefetch(() => make(source)));
-                if (offers.Count >= mostAtOnce)
+                pending.Enqueue(workers.Prefetch(() => make(source)));
+                if (pending.Count >= mostAtOnce)
                 {
-                    yield return offers.Dequeue().Take();
+                    yield return pending.Dequeue().Take();
                 }
             }
 
-            while (offers.Count > 0)
+            while (pending.Count > 0)
             {
-                yield return offers.Dequeue().Take();
+                yield return pending.Dequeue().Take();
             }
         }
         finally
         {
             // The last first, so that no thread begins one while this waits for another.
-            foreach (Workers.Prefetched<TResult> offer in offers.Reverse())
+            foreach (Workers.Prefetched<TResult> prefetched in pending.Reverse())
             {
-                offer.Dispose();
+                prefetched.Dispose();
             }
         }
     }

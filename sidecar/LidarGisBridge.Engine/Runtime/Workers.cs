@@ -14,10 +14,10 @@ internal sealed class Workers : IDisposable
 
     private readonly object gate = new();
     private readonly List<Loop> loops = [];
-    private readonly List<Loop> errands = [];
+    private readonly List<Loop> background = [];
     private readonly CancellationToken cancellation;
     private readonly bool isAlone;
-    private ExceptionDispatchInfo? errandFailure;
+    private ExceptionDispatchInfo? backgroundFailure;
     private long loopsStarted;
     private bool stopping;
 
@@ -54,17 +54,17 @@ internal sealed class Workers : IDisposable
     /// Has a free thread prepare something that would later make all of them wait. If that fails, so does the loop
     /// that starts an index next.
     /// </summary>
-    public void RunInBackground(Action errand)
+    public void RunInBackground(Action work)
     {
         if (isAlone)
         {
-            errand();
+            work();
             return;
         }
 
         lock (gate)
         {
-            errands.Add(Add(1, _ => errand(), 1));
+            background.Add(Add(1, _ => work(), 1));
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class Workers : IDisposable
             Monitor.PulseAll(gate);
 
             // A process must not end while one of its threads is loading a library.
-            while (errands.Exists(errand => errand.IsRunning))
+            while (background.Exists(loop => loop.IsRunning))
             {
                 Monitor.Wait(gate);
             }
@@ -114,7 +114,7 @@ internal sealed class Workers : IDisposable
             lock (gate)
             {
                 loop.Finish(index, failure);
-                errandFailure ??= errands.Contains(loop) ? failure : null;
+                backgroundFailure ??= background.Contains(loop) ? failure : null;
                 Monitor.PulseAll(gate);
             }
         }
@@ -126,7 +126,7 @@ internal sealed class Workers : IDisposable
         try
         {
             cancellation.ThrowIfCancellationRequested();
-            errandFailure?.Throw();
+            backgroundFailure?.Throw();
             loop.Body(index);
             return null;
         }

@@ -16,7 +16,7 @@ internal sealed class FileFeatures(LayerFile layer) : FeatureStage(new FeatureSc
     private const int FeaturesInMemory = 100_000;
     private const double NeighbourhoodSize = 500;
 
-    private BoxIndex<PartialResult>? pieces;
+    private BoxIndex<PartialResult>? results;
 
     public override LayerFile Layer => layer;
 
@@ -44,10 +44,10 @@ internal sealed class FileFeatures(LayerFile layer) : FeatureStage(new FeatureSc
             }
         }
 
-        pieces = new BoxIndex<PartialResult>(writer.Results, piece => piece.Bounds);
-        context.RequireOverlap(layer.Source, Box.Around(writer.Results.Select(piece => piece.Bounds)));
+        results = new BoxIndex<PartialResult>(writer.Results, result => result.Bounds);
+        context.RequireOverlap(layer.Source, Box.Around(writer.Results.Select(result => result.Bounds)));
     }
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>
-        pieces!.Query(region).SelectMany(SavedFeatures.Read);
+        results!.Query(region).SelectMany(SavedFeatures.Read);
 }

@@ -64,6 +64,23 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
         return Keep(Compute(stage, () => stage.Compute(this, wanted)));
     }
 
+    /// <summary>
+    /// Returns the points of the region without those of a wider buffer that another reader has asked for. That takes
+    /// a copy, and spares the caller's other inputs the buffer.
+    /// </summary>
+    public PointSet ReadWithin(PointStage stage, Box region)
+    {
+        PointSet points = Read(stage, region);
+        Box wanted = region.Expand(points.Lattice.X.Scale / 2);
+        if (!wanted.Contains(points.Region) && block is null)
+        {
+            points = Keep(points.Within(wanted));
+            points.Region = region;
+        }
+
+        return points;
+    }
+
     /// <summary>Exactly the window.</summary>
     public Raster Read(RasterStage stage, CellWindow window)
     {
@@ -148,7 +165,7 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
     /// <summary>Such a read gives the right result, but too slowly and in more memory than was planned.</summary>
     private void CheckReach(Stage stage, Box region, double tolerance)
     {
-        if (ChecksReach && !core.IsEmpty && region.Area > 0 && !pass.DemandOf(stage).CanGrow
+        if (ChecksReach && !core.IsEmpty && region.Area > 0 && !stage.IsStored && !pass.DemandOf(stage).CanGrow
             && !PlannedRegion(stage).Expand(tolerance).Contains(region))
         {
             throw new InvalidOperationException(

@@ -7,10 +7,10 @@ namespace LidarGisBridge.Engine.Stages;
 /// <summary>Gathers what one task finds: from its one chunk or, when streaming, from each of its blocks.</summary>
 internal interface ITaskCollector : IDisposable
 {
-    void Add(Chunk chunk, PartialResultWriter pieces);
+    void Add(Chunk chunk, PartialResultWriter output);
 
     /// <summary>Writes whatever has been held back.</summary>
-    void Finish(PartialResultWriter pieces);
+    void Finish(PartialResultWriter output);
 }
 
 internal enum Streaming

@@ -37,6 +37,9 @@ internal sealed record Needs
     /// <summary>How far beyond the box of all data its results can lie, as the centres of cells do.</summary>
     public double Overhang { get; init; }
 
+    /// <summary>How far beyond the area of interest it must be computed, on top of what its readers reach.</summary>
+    public double AreaMargin { get; init; }
+
     /// <summary>Its working memory for each point of a chunk, roughly.</summary>
     public int BytesPerPoint { get; init; }
 

@@ -14,7 +14,10 @@ internal abstract class PointwiseStage : PointStage
 
     public sealed override bool IsStreamable => Source!.IsStreamable;
 
-    public sealed override PointSet Compute(Chunk chunk, Box region) => Apply(chunk, chunk.Read(Source!, region));
+    private bool HasComputedInput => Needs.Inputs.Any(input => input.Stage != Source && !input.Stage.IsStored);
+
+    public sealed override PointSet Compute(Chunk chunk, Box region) =>
+        Apply(chunk, HasComputedInput ? chunk.ReadWithin(Source!, region) : chunk.Read(Source!, region));
 
     /// <summary>Returns a new set, which may share columns with <paramref name="points"/>.</summary>
     protected abstract PointSet Apply(Chunk chunk, PointSet points);

@@ -85,9 +85,9 @@ internal sealed class GrowingBuffer
         foreach (CellWindow run in JoinIntoRectangles(tiles))
         {
             var box = new Box(XOf(run.Column), YOf(run.Row), XOf(run.EndColumn), YOf(run.EndRow));
-            using Chunk detour = chunk.NewScratchChunk();
+            using Chunk scratch = chunk.NewScratchChunk();
             Box region = points.Lattice.ToMap(box);
-            parts.Add(detour.Read(points, region).Within(region.Expand(points.Lattice.X.Scale / 2), columns));
+            parts.Add(scratch.Read(points, region).Within(region.Expand(points.Lattice.X.Scale / 2), columns));
         }
 
         stride *= tiles.Count == requested.Count ? 2 : 1;
@@ -171,7 +171,7 @@ internal sealed class GrowingBuffer
         }
 
         return points.DataBoxesIn(points.Lattice.ToMap(within))
-            .Select(patch => points.Lattice.ToSteps(patch).Intersect(within))
+            .Select(box => points.Lattice.ToSteps(box).Intersect(within))
             .Where(part => !part.IsEmpty);
     }
 }

@@ -64,11 +64,11 @@ internal abstract class NeighbourStage : BufferedStage
 
         using PooledArray<Point3> positions = result.InSpace();
         var batch = new Batch(this, chunk, result, positions);
-        List<OpenQuery> doubts = batch.Run(around, queries.Span[..count], Lattice.ToSteps(around.Region), Heights.All);
-        for (double limit = 4 * FirstBuffer(Source!, neighbourhood) / Lattice.X.Scale; doubts.Count > 0; limit *= 2)
+        List<OpenQuery> open = batch.Run(around, queries.Span[..count], Lattice.ToSteps(around.Region), Heights.All);
+        for (double limit = 4 * FirstBuffer(Source!, neighbourhood) / Lattice.X.Scale; open.Count > 0; limit *= 2)
         {
-            doubts = [.. doubts
-                .GroupBy(doubt => (Math.Floor(doubt.Position.X / limit / 4), Math.Floor(doubt.Position.Y / limit / 4)))
+            open = [.. open
+                .GroupBy(each => (Math.Floor(each.Position.X / limit / 4), Math.Floor(each.Position.Y / limit / 4)))
                 .SelectMany(near => Retry(chunk, batch, [.. near], limit))];
         }
     }
@@ -88,19 +88,19 @@ internal abstract class NeighbourStage : BufferedStage
     /// <summary>
     /// Only the heights that the spheres reach are searched, which for a bird is little more than the tree tops.
     /// </summary>
-    private List<OpenQuery> Retry(Chunk chunk, Batch batch, OpenQuery[] doubts, double limit)
+    private List<OpenQuery> Retry(Chunk chunk, Batch batch, OpenQuery[] open, double limit)
     {
-        double ReachOf(OpenQuery doubt) => Math.Min(doubt.Reach, limit) + 1;
-        Box steps = Box.Around(doubts.Select(doubt => Box.Around(doubt.Position.Plan).Expand(ReachOf(doubt))));
-        Heights heights = doubts.Any(doubt => doubt.Reach > limit)
+        double ReachOf(OpenQuery each) => Math.Min(each.Reach, limit) + 1;
+        Box steps = Box.Around(open.Select(each => Box.Around(each.Position.Plan).Expand(ReachOf(each))));
+        Heights heights = open.Any(each => each.Reach > limit)
             ? Heights.All
             : new(
-                doubts.Min(doubt => doubt.Position.Z - ReachOf(doubt)),
-                doubts.Max(doubt => doubt.Position.Z + ReachOf(doubt)));
-        using Chunk detour = chunk.NewScratchChunk();
+                open.Min(each => each.Position.Z - ReachOf(each)),
+                open.Max(each => each.Position.Z + ReachOf(each)));
+        using Chunk scratch = chunk.NewScratchChunk();
         Box region = Lattice.ToMap(steps);
-        using PointSet near = detour.Read(Source!, region).Within(region.Expand(Lattice.X.Scale), columns);
-        return batch.Run(near, [.. doubts.Select(doubt => doubt.Query)], steps, heights);
+        using PointSet near = scratch.Read(Source!, region).Within(region.Expand(Lattice.X.Scale), columns);
+        return batch.Run(near, [.. open.Select(each => each.Query)], steps, heights);
     }
 
     private readonly record struct Heights(double Low, double High)
@@ -133,7 +133,7 @@ internal abstract class NeighbourStage : BufferedStage
             ReadOnlySpan<long> ids = chosen.Columns.Id;
             ReadOnlySpan<long> queryIds = result.Columns.Id;
 
-            var doubts = new List<OpenQuery>();
+            var open = new List<OpenQuery>();
             foreach (int query in queries)
             {
                 chunk.Cancellation.ThrowIfCancellationRequested();
@@ -143,7 +143,7 @@ internal abstract class NeighbourStage : BufferedStage
                 Box sphere = Box.Around(position.Plan).Expand(reach);
                 if (!read.Contains(sphere) && !read.Contains(sphere.Intersect(everything)))
                 {
-                    doubts.Add(new OpenQuery(query, position, reach));
+                    open.Add(new OpenQuery(query, position, reach));
                     continue;
                 }
 
@@ -152,7 +152,7 @@ internal abstract class NeighbourStage : BufferedStage
                 Store(query);
             }
 
-            return doubts;
+            return open;
         }
 
         private PointSet Narrow(PointSet points, Heights heights)

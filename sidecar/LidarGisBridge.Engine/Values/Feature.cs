@@ -32,4 +32,24 @@ internal sealed record FeatureSchema(GeometryKind Geometry, params IReadOnlyList
     /// <summary>-1 when there is none. Like GeoPackage, it ignores letter case.</summary>
     public int IndexOf(string name) =>
         Fields.ToList().FindIndex(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Finds a field of numbers that the layer is known to have.</summary>
+    public NumberField Number(Field field) => Number(field.Name);
+
+    /// <inheritdoc cref="Number(Field)"/>
+    public NumberField Number(string name) =>
+        IndexOf(name) is >= 0 and var index && Fields[index].Type != FieldType.Text
+            ? new NumberField(index)
+            : throw new InvalidOperationException($"The layer has no field of numbers called {name}.");
+}
+
+/// <summary>A field of numbers at its place in one layer, as <see cref="FeatureSchema.Number(Field)"/> finds it.
+/// </summary>
+internal readonly record struct NumberField(int Index)
+{
+    /// <summary>Returns NaN when the value is missing.</summary>
+    public double Of(Feature feature) => feature.Number(Index);
+
+    /// <summary>Returns the value as another feature can take it: a long, a double or null.</summary>
+    public object? ValueIn(Feature feature) => feature.Values[Index];
 }

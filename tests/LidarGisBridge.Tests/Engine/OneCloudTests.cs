@@ -21,7 +21,7 @@ public class OneCloudTests : Workspace
         CompareResults();
         Points("actual/heights.laz").MustEqual(Points("expected/heights.laz"));
         string call = $"forest-inventory --input ~/tiles {options} --output ~/counted";
-        Assert.True(this.CountChunksAndStop(call, "counted/terrain.tif") > 1, "The survey was not cut.");
+        Assert.True(this.CountChunksAndStop(call) > 1, "The survey was not cut.");
     }
 
     [Theory]

@@ -38,7 +38,7 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
             Results onePiece = RunInto("in one piece", $"{example.Alone} {OnePiece} --threads 2");
             MustAgree(expected, onePiece, example.DependsOnChunks ? CompareRoughly : this.CompareFiles);
 
-            int chunkCount = this.CountChunksAndStop(onOneThread, expected.Files);
+            int chunkCount = this.CountChunksAndStop(onOneThread);
             Assert.True(chunkCount != 1, "The example's input is too small to be cut into chunks.");
             Results resumed = RunInto("on one thread, stopped and resumed", $"{onOneThread} --resume");
             Assert.True(chunkCount == 0 || resumed.Log.Contains("Resumed", StringComparison.Ordinal), resumed.Log);
@@ -52,7 +52,8 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
         if (example.CanBeStep)
         {
             Save(ExampleCall.PipelineFile, example.Pipeline);
-            MustAgree(expected, RunInto("as a pipeline step", $"{example.AsStep} {chunks} --threads 2"), this.CompareFiles);
+            Results asStep = RunInto("as a pipeline step", $"{example.AsStep} {chunks} --threads 2");
+            MustAgree(expected, asStep, this.CompareFiles);
         }
     }
 
@@ -62,7 +63,7 @@ public class EveryAlgorithmTests : Workspace, IClassFixture<ExampleInputs>
     [InlineData(Chunks, 9)]
     public void The_survey_is_cut_as_these_tests_assume(string options, int chunkCount) => Assert.Equal(
         chunkCount,
-        this.CountChunksAndStop($"{new ExampleCall("rasterize_terrain").Alone} {options}", "out/terrain.tif"));
+        this.CountChunksAndStop($"{new ExampleCall("rasterize_terrain").Alone} {options}"));
 
     private static void MustAgree(Results expected, Results actual, Action<string, string> compare)
     {

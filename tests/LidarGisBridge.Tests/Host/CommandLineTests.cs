@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using LidarGisBridge.Algorithms;
+using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Host.CommandLine;
 

@@ -1,3 +1,7 @@
+using LidarGisBridge.Algorithms;
+using LidarGisBridge.Engine.Authoring;
+using LidarGisBridge.Engine.Execution;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Host.CommandLine;
 
 namespace LidarGisBridge.Tests.Support;
@@ -6,20 +10,18 @@ namespace LidarGisBridge.Tests.Support;
 internal static class StoppedRuns
 {
     /// <summary>
-    /// Makes the call fail at its very end, so that it leaves its work folder: a run deletes the outdated index or
-    /// statistics beside each output, and cannot when a folder has that name. Returns how many chunks it has saved.
+    /// Cancels the call when it begins to write, so that it leaves its work folder. Returns how many chunks it saved.
     /// </summary>
-    public static int CountChunksAndStop(this Workspace workspace, string call, params string[] outputs)
+    public static int CountChunksAndStop(this Workspace workspace, string call)
     {
-        string[] obstacles = [.. outputs.Select(workspace.PathOf).Select(path =>
-            Path.GetExtension(path) is ".las" or ".laz" ? Path.ChangeExtension(path, ".lax") : $"{path}.aux.xml")];
-        Array.ForEach(obstacles, path => Directory.CreateDirectory(path));
-        Outcome outcome = workspace.Try(call);
-        Array.ForEach(obstacles, Directory.Delete);
-        Array.ForEach(outputs, name => File.Delete(workspace.PathOf(name)));
+        string[] words = workspace.Split(call);
+        Algorithm algorithm = Toolbox.Find(words[0]);
+        Call parsed = CallParser.Parse(algorithm.Declaration, words[1..]);
+        using var cancellation = new CancellationTokenSource();
+        using var session = new Session();
 
-        Assert.True(outcome.Status == ExitStatus.Failed, $"{call}: {outcome.Errors}");
-        Assert.Contains("cannot be written", outcome.Errors, StringComparison.Ordinal);
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => session.Run(algorithm, parsed.Arguments, new CancelsWriting(cancellation), cancellation.Token));
         return workspace.SavedChunks().DistinctBy(path => path.Split('-')[^1]).Count();
     }
 
@@ -27,4 +29,23 @@ internal static class StoppedRuns
     public static string[] SavedChunks(this Workspace workspace) =>
         [.. Directory.EnumerateFiles(workspace.Folder, "pass-*-chunk-*", SearchOption.AllDirectories)
             .Where(path => !path.EndsWith(".partial", StringComparison.Ordinal))];
+
+    private sealed class CancelsWriting(CancellationTokenSource cancellation) : IRunListener
+    {
+        public void Progress(double fraction, string activity, long pointsDecoded)
+        {
+            if (activity == "Writing")
+            {
+                cancellation.Cancel();
+            }
+        }
+
+        public void Warn(string message)
+        {
+        }
+
+        public void Note(string message)
+        {
+        }
+    }
 }

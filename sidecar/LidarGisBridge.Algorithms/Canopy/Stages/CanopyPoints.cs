@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
-using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -33,8 +32,7 @@ internal sealed class CanopyPoints : PointStage
         : base(null)
     {
         (this.grid, this.onlyHighest, this.thresholds) = (grid, onlyHighest, thresholds);
-        var isFirst = new PointFormula(new ExpressionText("method", "ReturnNumber == 1"), step.Points.AttributeNames);
-        firstReturns = step.Points.Where(new PointFilter("first returns", isFirst, Box.Everything));
+        firstReturns = step.Points.Where(PointFilter.FirstReturns);
         ring = HighestPoint.RingOf(ringRadius);
         reach = ringRadius + Lattice.X.Scale;
         tooHigh = step.Guess(double.PositiveInfinity);
@@ -56,7 +54,7 @@ internal sealed class CanopyPoints : PointStage
     public override Needs Needs => base.Needs with { BytesPerPoint = onlyHighest ? 0 : 120 * ring.Length };
 
     public override IEnumerable<Box> DataBoxesIn(Box region) =>
-        base.DataBoxesIn(region.Expand(reach)).Select(patch => patch.Expand(reach));
+        base.DataBoxesIn(region.Expand(reach)).Select(box => box.Expand(reach));
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
@@ -70,17 +68,17 @@ internal sealed class CanopyPoints : PointStage
         return chosen;
     }
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        if (tallies[PointCount] == 0)
+        if (counters[PointCount] == 0)
         {
-            tallies.Refuse(
+            counters.Refuse(
                 "No point has ReturnNumber 1, so return numbers are unpopulated or filtered out; use method p2r.");
         }
 
         // A layer with fewer than three points has no triangle anyway.
         double[] wrong = [.. UsefulThresholds.Where(
-            height => tallies[$"> {height}"] < FewestPoints && tallies[$">= {height}"] >= 3)];
+            height => counters[$"> {height}"] < FewestPoints && counters[$">= {height}"] >= 3)];
         if (wrong.Length > 0)
         {
             throw tooHigh.Correct(wrong.Min());

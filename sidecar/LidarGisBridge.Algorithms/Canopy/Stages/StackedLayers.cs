@@ -19,9 +19,12 @@ internal sealed class StackedLayers : RasterStage
         Array.ForEach(layers, layer => Reads(layer));
     }
 
-    public override Needs Needs =>
-        base.Needs with { OutputMargin = layers.Select(layer => Math.Min(layer.Interpolation.Gap, layer.Interpolation.LongestEdge)).DefaultIfEmpty()
-            .Max() };
+    public override Needs Needs => base.Needs with
+    {
+        OutputMargin = layers.Select(layer => Math.Min(layer.Interpolation.Gap, layer.Interpolation.LongestEdge))
+            .DefaultIfEmpty()
+            .Max(),
+    };
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {
@@ -44,11 +47,11 @@ internal sealed class StackedLayers : RasterStage
         return raster;
     }
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        if (tallies[FilledCount] == 0)
+        if (counters[FilledCount] == 0)
         {
-            tallies.Refuse("No triangle covers the centre of a cell; raise max_edge, lower thresholds, or use p2r.");
+            counters.Refuse("No triangle covers the centre of a cell; raise max_edge, lower thresholds, or use p2r.");
         }
     }
 }

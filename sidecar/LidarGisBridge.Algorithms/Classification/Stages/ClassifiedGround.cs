@@ -43,20 +43,20 @@ internal sealed class ClassifiedGround : BufferedStage
     public override Needs Needs =>
         base.Needs with { BytesPerPoint = 30 + filter.BytesPerPoint, FinestCell = filter.FinestCell };
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        if (onlyLast.Value && tallies[CandidateCount] == 0)
+        if (onlyLast.Value && counters[CandidateCount] == 0)
         {
             throw onlyLast.Correct(false);
         }
 
         if (onlyLast.IsCorrected)
         {
-            tallies.Warn(
+            counters.Warn(
                 "No point is a last return, so return numbers are unpopulated or filtered out; all points were tried.");
         }
 
-        Reclassified.Report(tallies, "ground");
+        Reclassified.Report(counters, "ground");
     }
 
     protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)

@@ -19,7 +19,7 @@ internal static class Reclassified
         chunk.Count(stage, FoundCount, delivered.Columns.Classification.Count(assigned));
     }
 
-    public static void Report(Counters tallies, string kind) => tallies.Note(
-        $"{tallies[FoundCount]:N0} of {tallies[PointCount]:N0} points "
-        + $"({100.0 * tallies[FoundCount] / Math.Max(1, tallies[PointCount]):0.0#} %) are {kind}.");
+    public static void Report(Counters counters, string kind) => counters.Note(
+        $"{counters[FoundCount]:N0} of {counters[PointCount]:N0} points "
+        + $"({100.0 * counters[FoundCount] / Math.Max(1, counters[PointCount]):0.0#} %) are {kind}.");
 }

@@ -1,4 +1,5 @@
 using LidarGisBridge.Algorithms.Pictures;
+using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -20,8 +21,6 @@ internal sealed class InventoryFigures
 {
     private const double PageWidth = 760;
     private const double DetailMetres = 100;
-    private const int HeightField = 1;
-    private const int DiameterField = 4;
 
     private readonly Step step;
     private readonly InventoryResults results;
@@ -30,10 +29,16 @@ internal sealed class InventoryFigures
     private readonly SortedDictionary<long, long> treesByClass = [];
     private readonly Box detail;
     private readonly Box strip;
+    private readonly NumberField treeHeight;
+    private readonly NumberField groundElevation;
+    private readonly NumberField crownDiameter;
 
     public InventoryFigures(Step step, InventoryResults results)
     {
         (this.step, this.results, metre) = (step, results, 1 / step.UnitLength(Unit.Length));
+        treeHeight = results.Trees.Schema.Number(TreeLayers.HeightField);
+        groundElevation = results.Trees.Schema.Number(TreeLayers.GroundField);
+        crownDiameter = results.Trees.Schema.Number(Crowns.DiameterField);
         Terrain = new Overview(results.Terrain, step.Area.Bounds, step.Area);
         Canopy = new Overview(results.Canopy, step.Area.Bounds, step.Area, results.LowestHeight);
         CanopyTop = Math.Max(Math.Ceiling(Canopy.Quantile(0.995) / 5) * 5, 5);
@@ -136,7 +141,7 @@ internal sealed class InventoryFigures
             [.. Enumerable.Range(0, points.Count).Where(index => index % (points.Count / MostPoints + 1) == 0)
             .Select(index => new Point2(points.ValueOf("X", index), points.ValueOf("Z", index)))];
         Point2[] tops = [.. results.Trees.InOrder(strip)
-            .Select(tree => new Point2(tree.Anchor.X, tree.Number(HeightField) + tree.Number(HeightField + 1)))];
+            .Select(tree => new Point2(tree.Anchor.X, treeHeight.Of(tree) + groundElevation.Of(tree)))];
 
         Grid grid = results.Terrain.Grid;
         using Raster row = results.Terrain.Read(
@@ -158,12 +163,12 @@ internal sealed class InventoryFigures
 
     private void Count(Feature tree)
     {
-        double height = tree.Number(HeightField);
+        double height = treeHeight.Of(tree);
         long number = (long)Math.Floor(height / classWidth);
         treesByClass[number] = treesByClass.GetValueOrDefault(number) + 1;
         (TreeCount, HeightSum, TallestTree) =
             (TreeCount + 1, HeightSum + height, double.MaxNumber(TallestTree, height));
-        if (tree.Values[DiameterField] is double diameter)
+        if (crownDiameter.ValueIn(tree) is double diameter)
         {
             (CrownCount, DiameterSum) = (CrownCount + 1, DiameterSum + diameter);
         }

@@ -19,10 +19,10 @@ internal abstract class DotCollector<T, TMerged> : Collector<TMerged>
 
     public sealed override bool Wants(Box box) => Source.Wants(box);
 
-    public sealed override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+    public sealed override ITaskCollector Begin() => EachChunk((chunk, output) =>
     {
         T[] values = Reduce(Source.Read(chunk));
-        pieces.Write(Box.Empty, 0, 1, writer => writer.WriteList<T>(values));
+        output.Write(Box.Empty, 0, 1, writer => writer.WriteList<T>(values));
     });
 
     protected abstract T[] Reduce(IEnumerable<Dot> dots);

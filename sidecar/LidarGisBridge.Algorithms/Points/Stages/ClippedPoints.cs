@@ -11,16 +11,16 @@ internal sealed class ClippedPoints(PointStage points, Regions regions) : Pointw
 
     public override bool MayHold(Box box) => base.MayHold(box) && regions.Wants(box);
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
         string[] empty =
         [
-            .. Enumerable.Range(0, regions.Rows.Count).Where(number => tallies[$"{number}"] == 0)
+            .. Enumerable.Range(0, regions.Rows.Count).Where(number => counters[$"{number}"] == 0)
                 .Select(number => $"{number + 1}"),
         ];
         if (empty.Length > 0 && regions.Rows.Count > 1)
         {
-            tallies.Warn($"{empty.Length:N0} regions hold no points: the features {Spelling.List(empty)}.");
+            counters.Warn($"{empty.Length:N0} regions hold no points: the features {Spelling.List(empty)}.");
         }
     }
 

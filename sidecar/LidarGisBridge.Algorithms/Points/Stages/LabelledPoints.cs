@@ -23,7 +23,7 @@ internal sealed class LabelledPoints : PointStage
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
-        PointSet points = chunk.Read(Source!, region).View();
+        PointSet points = (labels.IsStored ? chunk.Read(Source!, region) : chunk.ReadWithin(Source!, region)).View();
         labels.Sample(chunk, points, points.AddAttribute(attribute.Name));
         return points;
     }

@@ -40,14 +40,16 @@ internal sealed class CloudRim : Collector<List<Point2>>
 
     public override ITaskCollector Begin() => EachChunk(Save);
 
-    protected override List<Point2> Merge(IReadOnlyList<PartialResult> pieces, IStageContext context) =>
+    protected override List<Point2> Merge(IReadOnlyList<PartialResult> results, IStageContext context) =>
         new ConcaveHull(Concavity, ShortestEdge)
-        .Of(pieces.SelectMany(piece => piece.Read(reader => reader.ReadList<Point2>())), context.Runtime.Cancellation);
+        .Of(
+            results.SelectMany(result => result.Read(reader => reader.ReadList<Point2>())),
+            context.Runtime.Cancellation);
 
     private static bool IsBesideVoid(SortKey square, HashSet<SortKey> filled) => Enumerable.Range(0, 25)
         .Any(near => !filled.Contains(new SortKey(square.Major + near / 5 - 2, square.Minor + near % 5 - 2)));
 
-    private void Save(Chunk chunk, PartialResultWriter pieces)
+    private void Save(Chunk chunk, PartialResultWriter output)
     {
         PointSet read = chunk.Read(points, chunk.Core.Expand(Reach));
         using var members = new Membership(read.Count);
@@ -68,6 +70,6 @@ internal sealed class CloudRim : Collector<List<Point2>>
             first += count;
         }
 
-        pieces.Write(chunk.Core, 0, rim.Count, writer => writer.WriteList<Point2>([.. rim]));
+        output.Write(chunk.Core, 0, rim.Count, writer => writer.WriteList<Point2>([.. rim]));
     }
 }

@@ -57,11 +57,11 @@ internal sealed class HeightsAboveGround : PointStage
             : heights;
     }
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        tallies.WarnOf(NearestCount, count =>
+        counters.WarnOf(NearestCount, count =>
             $"{count} points lie beyond the known ground, and are measured from the nearest place on it.");
-        tallies.WarnOf(DroppedCount, count =>
+        counters.WarnOf(DroppedCount, count =>
             $"{count} points have no ground within {ground.Surface.Interpolation.Gap:0.##}, and are dropped.");
     }
 

@@ -12,7 +12,8 @@ internal sealed record Outline(Func<PolygonMask> Mask, Collector? Collector = nu
 {
     /// <summary>The convex hull of a cloud, and half a cell around it.</summary>
     public static Outline Convex(RasterGrid grid) =>
-        new(() => new PolygonMask([[.. grid.Footprint!.Value.Expand(grid.Grid.CellSize / 2 + Grid.Tolerance).Corners]]));
+        new(() => new PolygonMask(
+            [[.. grid.Footprint!.Value.Expand(grid.Grid.CellSize / 2 + Grid.Tolerance).Corners]]));
 }
 
 /// <summary>
@@ -61,7 +62,7 @@ internal sealed class TerrainRaster : RasterStage
         return terrain;
     }
 
-    public override void Conclude(Counters tallies) => tallies.WarnOf(NearestCount, count =>
+    public override void Conclude(Counters counters) => counters.WarnOf(NearestCount, count =>
         $"{count} cells are too far from ground points to interpolate, and take the height of the nearest one.");
 
     /// <summary>A cell stays when its square touches the outline. Only windows across its edge are divided.</summary>
@@ -105,7 +106,8 @@ internal sealed class TerrainRaster : RasterStage
 
         public override Needs Needs => base.Needs with
         {
-            OutputMargin = usesNearest ? ground.Interpolation.Gap : Math.Max(ground.Radius, ground.Interpolation.Gap / 2),
+            OutputMargin =
+                usesNearest ? ground.Interpolation.Gap : Math.Max(ground.Radius, ground.Interpolation.Gap / 2),
         };
 
         public override Raster Compute(Chunk chunk, CellWindow window)

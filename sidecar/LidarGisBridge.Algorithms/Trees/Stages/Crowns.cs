@@ -21,9 +21,9 @@ internal sealed record Segmentation(
 /// </summary>
 internal sealed class Crowns : FeatureStage
 {
-    public const int AreaField = 2;
-    public const int DiameterField = 3;
-    public const int OwnFieldCount = 4;
+    public static readonly Field HeightField = new("height", FieldType.Real);
+    public static readonly Field AreaField = new("crown_area", FieldType.Real);
+    public static readonly Field DiameterField = new("crown_diameter", FieldType.Real);
 
     private const string BareCount = "bare";
 
@@ -40,11 +40,7 @@ internal sealed class Crowns : FeatureStage
         Reads(trees.Canopy, reach, canGrow: true);
     }
 
-    public static Field[] FieldsOf(FieldType idType) =>
-    [
-        new("treeID", idType), new("height", FieldType.Real), new("crown_area", FieldType.Real),
-        new("crown_diameter", FieldType.Real),
-    ];
+    public static Field[] FieldsOf(FieldType idType) => [new("treeID", idType), HeightField, AreaField, DiameterField];
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region)
     {
@@ -54,14 +50,14 @@ internal sealed class Crowns : FeatureStage
         Raster canopy = chunk.Read(trees.Canopy, window);
         using var members = new Membership(window.CellCount);
         Dictionary<SortKey, Range> placesById = GroupCells(chunk.Read(trees.Labels, window), members);
-        Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(top.Number(trees.Ids.Field)));
+        Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(trees.Ids.Field.Of(top)));
         var outline = new CellOutline();
         List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy, outline));
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.OwnsInArea(crown.Anchor)));
         return crowns;
     }
 
-    public override void Conclude(Counters tallies) => tallies.WarnOf(BareCount, count =>
+    public override void Conclude(Counters counters) => counters.WarnOf(BareCount, count =>
         $"{count} trees have no crown, because their top shares its canopy cell with another or lies on none.");
 
     /// <summary>Returns where in the members' positions each id's cells are.</summary>
@@ -91,7 +87,7 @@ internal sealed class Crowns : FeatureStage
     /// <param name="places">Those of its cells in the canopy's window.</param>
     private Feature Describe(Feature top, ReadOnlySpan<int> places, Raster canopy, CellOutline outline)
     {
-        object id = trees.Ids.Box(top.Number(trees.Ids.Field));
+        object id = trees.Ids.Box(trees.Ids.Field.Of(top));
         if (places.IsEmpty)
         {
             return top with { Wkb = [], Values = [id, null, null, null, .. top.Values] };

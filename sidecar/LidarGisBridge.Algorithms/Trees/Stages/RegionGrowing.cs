@@ -49,7 +49,7 @@ internal sealed class RegionGrowing : RasterStage
         var growth = new Growth(chunk.Read(canopy, padded), rules, owners.Span, isWaiting.Span);
         foreach (Feature top in chunk.Read(tops, Grid.BoxOf(padded)))
         {
-            growth.Plant(new Cell(Grid.ColumnOf(top.Anchor.X), Grid.RowOf(top.Anchor.Y)), top.Number(ids.Field));
+            growth.Plant(new Cell(Grid.ColumnOf(top.Anchor.X), Grid.RowOf(top.Anchor.Y)), ids.Field.Of(top));
         }
 
         growth.Run(chunk.Cancellation);

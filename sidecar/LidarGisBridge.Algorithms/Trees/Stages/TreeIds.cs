@@ -7,7 +7,7 @@ namespace LidarGisBridge.Algorithms.Trees.Stages;
 
 /// <summary>The field of a layer of tree tops that labels the trees.</summary>
 /// <param name="AreIntegers">Whether all ids are whole and fit in 32 bits; if not, they are stored as doubles.</param>
-internal sealed record TreeIds(int Field, bool AreIntegers)
+internal sealed record TreeIds(NumberField Field, bool AreIntegers)
 {
     public FieldType FieldType => AreIntegers ? FieldType.Integer : FieldType.Real;
 
@@ -21,21 +21,23 @@ internal sealed record TreeIds(int Field, bool AreIntegers)
         {
             IEnumerable<string> numeric =
                 tops.Schema.Fields.Where(other => other.Type != FieldType.Text).Select(other => other.Name);
-            throw new UsageException(
+            throw CanopySegmentation.IdField.Error(
                 $"treetops has no numeric field {name}; "
                 + $"{Spelling.Suggest(name, numeric, "set id_field to one that it has")}");
         }
 
-        return new TreeIds(field, tops.Layer is { } layer
+        return new TreeIds(new NumberField(field), tops.Layer is { } layer
             ? Check(layer, field, name)
             : tops.Schema.Fields[field].Type == FieldType.Integer);
     }
 
+    public static ExtraAttribute IntegerAttribute(string name) =>
+        ExtraAttribute.Create(name, AttributeType.Int32, "Tree ID", noData: int.MaxValue);
+
     public object Box(double id) => AreIntegers ? (long)id : (object)id;
 
-    public ExtraAttribute AttributeNamed(string name) => AreIntegers
-        ? ExtraAttribute.Create(name, AttributeType.Int32, "Tree ID", noData: int.MaxValue)
-        : ExtraAttribute.Real(name, "Tree ID");
+    public ExtraAttribute AttributeNamed(string name) =>
+        AreIntegers ? IntegerAttribute(name) : ExtraAttribute.Real(name, "Tree ID");
 
     private static bool Check(LayerFile layer, int field, string name)
     {

@@ -20,8 +20,8 @@ internal sealed record TopWindow(PointFormula Size, double UsualSize, bool IsSqu
 /// </summary>
 internal sealed class TreeTops : FeatureStage
 {
-    public const int IdField = 0;
-    public const int HeightField = 1;
+    public static readonly Field IdField = new("treeID", FieldType.Integer);
+    public static readonly Field HeightField = new("Z", FieldType.Real);
 
     private const double Tolerance = 1e-8;
 
@@ -43,10 +43,7 @@ internal sealed class TreeTops : FeatureStage
     public TreeTops(PointStage points, TopWindow window, params string[] carried)
         : base(new FeatureSchema(
             GeometryKind.PointZ,
-            [
-                new("treeID", FieldType.Integer),
-                .. carried.Prepend("Z").Select(name => new Field(name, FieldType.Real)),
-            ]))
+            [IdField, HeightField, .. carried.Select(name => new Field(name, FieldType.Real))]))
     {
         this.points = points;
         this.window = window;
@@ -81,10 +78,10 @@ internal sealed class TreeTops : FeatureStage
         List<Feature>? tops = Find(chunk, chunk.Read(points, region.Expand(FirstBuffer)), region, out double widest);
         for (double buffer = 2 * Math.Max(FirstBuffer, widest / 2); tops is null; buffer *= 2)
         {
-            using Chunk detour = chunk.NewScratchChunk();
+            using Chunk scratch = chunk.NewScratchChunk();
             tops = Find(
                 chunk,
-                detour.Read(points, region.Expand(buffer)),
+                scratch.Read(points, region.Expand(buffer)),
                 region,
                 out _,
                 settles: buffer > LongestChain * widest);
@@ -92,16 +89,16 @@ internal sealed class TreeTops : FeatureStage
 
         List<Feature> own = tops.FindAll(top => chunk.OwnsInArea(top.Anchor));
         chunk.Count(this, TopCount, own.Count);
-        chunk.Count(
-            this, GiantCount, own.Count(top => top.Number(HeightField) * SuspectHeightUnit > TallestTreeMetres));
+        NumberField height = Schema.Number(HeightField);
+        chunk.Count(this, GiantCount, own.Count(top => height.Of(top) * SuspectHeightUnit > TallestTreeMetres));
         return tops;
     }
 
-    public override void Conclude(Counters tallies)
+    public override void Conclude(Counters counters)
     {
-        if (2 * tallies[GiantCount] > tallies[TopCount])
+        if (2 * counters[GiantCount] > counters[TopCount])
         {
-            tallies.Warn(DataWarnings.Elevations);
+            counters.Warn(DataWarnings.Elevations);
         }
     }
 

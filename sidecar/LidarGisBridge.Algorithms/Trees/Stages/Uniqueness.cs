@@ -39,7 +39,7 @@ internal sealed class Uniqueness : Stage
     public static bool UsesTime(Step step) => step.Get(Parameter) == "gpstime"
         && (step.Points.AttributeNames.Contains("gpstime")
             ? true
-            : throw new UsageException("uniqueness gpstime needs points with GPS times; choose another."));
+            : throw Parameter.Error("uniqueness gpstime needs points with GPS times; choose another."));
 
     /// <summary>Null when the numbers are to stay.</summary>
     public static Uniqueness? Of(Step step, PointStage labelled, string attribute) =>

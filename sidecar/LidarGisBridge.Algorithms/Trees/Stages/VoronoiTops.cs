@@ -12,16 +12,21 @@ namespace LidarGisBridge.Algorithms.Trees.Stages;
 /// </summary>
 internal sealed class VoronoiTops : FeatureStage
 {
-    public const int IdField = 0;
-    public const int HeightField = 1;
-
     private const int FirstBufferCells = 40;
+
+    private static readonly FeatureSchema Fields =
+        new(GeometryKind.None, new("id", FieldType.Real), new("highest", FieldType.Real));
 
     private readonly Partial partial;
 
     public VoronoiTops(RasterStage canopy, FeatureStage tops, TreeIds ids)
-        : base(new FeatureSchema(GeometryKind.None, new("id", FieldType.Real), new("highest", FieldType.Real))) =>
-        Awaits(partial = new Partial(canopy, tops, ids));
+        : base(Fields) => Awaits(partial = new Partial(canopy, tops, ids));
+
+    public static NumberField Id { get; } = Fields.Number("id");
+
+    public static NumberField Height { get; } = Fields.Number("highest");
+
+    public override bool IsStored => true;
 
     /// <summary>
     /// Reports each valid cell with its nearest top, the first in the layer among equals, and its distance.
@@ -56,7 +61,7 @@ internal sealed class VoronoiTops : FeatureStage
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region) => partial.Value.Query(region)
         .SelectMany(SavedFeatures.Read)
-        .GroupBy(top => top.Order, (_, same) => same.MaxBy(top => top.Number(HeightField))!);
+        .GroupBy(top => top.Order, (_, same) => same.MaxBy(Height.Of)!);
 
     private static int FirstOfNearest(ReadOnlySpan<Neighbour> nearest)
     {
@@ -84,7 +89,7 @@ internal sealed class VoronoiTops : FeatureStage
 
         public override bool SpansSurvey => true;
 
-        public override ITaskCollector Begin() => EachChunk((chunk, pieces) =>
+        public override ITaskCollector Begin() => EachChunk((chunk, output) =>
         {
             Raster cells = chunk.Read(canopy, canopy.Grid.OwnedBy(chunk.Core));
             var highest = new Dictionary<Feature, double>(ReferenceEqualityComparer.Instance);
@@ -92,8 +97,8 @@ internal sealed class VoronoiTops : FeatureStage
                 chunk.Read(tops, region), canopy.Grid.BoxOf(canopy.Extent), (cell, top, _) =>
                 highest[top] = Math.Max(highest.GetValueOrDefault(top, double.MinValue), cells.Cells[cell]));
             SavedFeatures.Write(
-                pieces,
-                [.. highest.Select(top => top.Key with { Wkb = [], Values = [top.Key.Number(ids.Field), top.Value] })]);
+                output,
+                [.. highest.Select(top => top.Key with { Wkb = [], Values = [ids.Field.Of(top.Key), top.Value] })]);
         });
 
         protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> results, IStageContext context) =>
