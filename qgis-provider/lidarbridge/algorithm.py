@@ -3,21 +3,19 @@
 import html
 from typing import Any, Dict, List
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeedback,
-    QgsProcessingMultiStepFeedback,
-)
-from qgis.PyQt.QtCore import QCoreApplication, QThread
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 from qgis.PyQt.QtGui import QIcon
 
-from . import definitions, results
-from .arguments import ArgumentReader
-from .description import PLUGIN_FOLDER, Declaration
-from .sidecar import Sidecar
-from .transport import Event, SidecarError, request_for
+from .client.description import PLUGIN_FOLDER, Declaration
+from .client.sidecar import Sidecar
+from .inputs.arguments import ArgumentReader
+from .outputs import loaded_layers
+from .outputs.point_outputs import PointOutputs
+from .outputs.results import Delivery
+from .parameters import definitions
+from .runs import batches
+from .runs.call import Call
+from .runs.engine import Cancelled, Engine
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -59,45 +57,33 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for definition in definitions.parameters_of(self._declaration):
-            self.addParameter(definition)
+            file_output = definitions.file_output_for(definition)
+            self.addParameter(definition, createOutput=file_output is None)
+            if file_output is not None:
+                self.addOutput(file_output)
         for output in definitions.outputs_of(self._declaration):
             self.addOutput(output)
 
     def processAlgorithm(
         self, parameters: Dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Dict[str, Any]:
-        feedback = feedback or QgsProcessingFeedback()
-        arguments = ArgumentReader(self, parameters, context, feedback).read(self._declaration)
         try:
-            for event in self._sidecar.run(request_for(self._declaration.id, arguments), feedback.isCanceled):
-                if "result" in event:
-                    opens = self.parameterAsBoolean(parameters, definitions.OPEN_RESULTS, context)
-                    return results.deliver(self._declaration, event["result"], opens, context, feedback)
-                _report(event, feedback)
-        except SidecarError as error:
-            raise QgsProcessingException(str(error)) from None
-        return {}
+            return self._run(Call(self, parameters, context, feedback or QgsProcessingFeedback()))
+        except Cancelled:
+            return {}
 
+    def _run(self, call: Call) -> Dict[str, Any]:
+        declaration = self._declaration
+        is_repeated = batches.is_repeated(call)
+        number = batches.count_run(call.feedback) if is_repeated else 0
+        engine = Engine(self._sidecar, call.feedback, is_repeated)
+        reader = ArgumentReader(call, engine)
+        arguments = reader.read(declaration)
 
-def _report(event: Event, feedback: QgsProcessingFeedback) -> None:
-    if "error" in event:
-        raise SidecarError(event["error"]["message"])
-    if "warning" in event:
-        feedback.pushWarning(event["warning"])
-    elif "note" in event:
-        feedback.pushInfo(event["note"])
-    elif "transport" in event:
-        feedback.pushDebugInfo(f"Calling the lidar engine over {event['transport']}.")
-    elif "progress" in event:
-        feedback.setProgress(100 * event["progress"].get("fraction", 0))
-    else:
-        # qgis_process notices Ctrl-C only on this signal, which setProgress sends only when the value changes.
-        feedback.progressChanged.emit(feedback.progress())
-    _keep_batch_dialog_alive(feedback)
+        points = PointOutputs(call, engine, declaration, arguments, reader.input_files)
+        with loaded_layers.released(call, declaration, arguments) as shown_sources:
+            result = engine.run(declaration.id, arguments)
+            points.finish(result)
 
-
-def _keep_batch_dialog_alive(feedback: QgsProcessingFeedback) -> None:
-    """It runs its rows on the thread of the user interface, where its Cancel button would otherwise go unheard."""
-    is_batch = isinstance(feedback, QgsProcessingMultiStepFeedback)
-    if is_batch and QThread.currentThread() == QCoreApplication.instance().thread():
-        QCoreApplication.processEvents()
+        label = batches.label_of(call, declaration, arguments, number) if is_repeated else ""
+        return Delivery(call, declaration, label, shown_sources).deliver(result)

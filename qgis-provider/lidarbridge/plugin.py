@@ -1,38 +1,39 @@
 """What QGIS loads and unloads."""
 
+from contextlib import ExitStack
 from typing import Optional
 
-from processing.gui.ProviderActions import ProviderContextMenuActions
 from qgis.core import QgsApplication
 
-from .example_models import OpenInDesigner
+from .dialogs import designer_action, wrappers
+from .parameters import parameter_types
 from .provider import Provider
 
 
 class Plugin:
     def __init__(self) -> None:
         self._provider: Optional[Provider] = None
-        self._action: Optional[OpenInDesigner] = None
+        self._unloading = ExitStack()
 
     def initProcessing(self) -> None:
         """qgis_process calls only this; the desktop calls initGui, and in some versions this as well."""
-        if self._provider is None:
-            self._provider = Provider()
-            QgsApplication.processingRegistry().addProvider(self._provider)
+        if self._provider is not None:
+            return
+        self._unloading.callback(parameter_types.unregister, parameter_types.register())
 
-            # Only now can the example models find their steps in the registry.
-            self._provider.refreshAlgorithms()
+        self._provider = Provider()
+        QgsApplication.processingRegistry().addProvider(self._provider)
+        self._unloading.callback(QgsApplication.processingRegistry().removeProvider, self._provider)
+        self._unloading.callback(self._provider.sidecar.stop)
+
+        # Only now can the example models find their steps in the registry.
+        self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
         self.initProcessing()
-        self._action = OpenInDesigner()
-        ProviderContextMenuActions.registerProviderContextMenuActions([self._action])
+        self._unloading.callback(wrappers.unregister, wrappers.register())
+        self._unloading.callback(designer_action.register())
 
     def unload(self) -> None:
-        if self._action is not None:
-            ProviderContextMenuActions.deregisterProviderContextMenuActions([self._action])
-            self._action = None
-        if self._provider is not None:
-            self._provider.sidecar.stop()
-            QgsApplication.processingRegistry().removeProvider(self._provider)
-            self._provider = None
+        self._unloading.close()
+        self._provider = None

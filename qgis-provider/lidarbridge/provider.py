@@ -1,13 +1,16 @@
 """The entry in the Processing toolbox."""
 
-from typing import List
+from typing import Any, List
 
-from qgis.core import QgsProcessingProvider
+import qgis.core
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from . import description, example_models, settings
 from .algorithm import Algorithm
-from .sidecar import Sidecar
+from .client import description, settings
+from .client.sidecar import Sidecar
+
+_RASTER_FORMATS = {"GTiff": "tif", "VRT": "vrt"}
 
 
 class Provider(QgsProcessingProvider):
@@ -41,11 +44,18 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for declaration in self._description.algorithms:
             self.addAlgorithm(Algorithm(declaration, self.sidecar))
-        for model in example_models.load():
-            self.addAlgorithm(model)
+        for path in sorted((description.PLUGIN_FOLDER / "models").glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> List[str]:
-        return ["tif", "vrt"]
+        return list(_RASTER_FORMATS.values())
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> List[Any]:
+        """QGIS 4 asks this instead. Its first releases take tuples."""
+        pair = getattr(qgis.core, "QgsProcessingFormatExtensionPair", None)
+        return [each if pair is None else pair(*each) for each in _RASTER_FORMATS.items()]
 
     def supportedOutputVectorLayerExtensions(self) -> List[str]:
         return ["gpkg", "csv", "shp", "geojson", "fgb"]

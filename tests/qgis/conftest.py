@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import traceback
 import zipfile
 
 import pytest
@@ -31,6 +32,15 @@ class Feedback(QgsProcessingFeedback):
         if percent > 0 and self.once_under_way:
             action, self.once_under_way = self.once_under_way, None
             action()
+
+
+@pytest.fixture(autouse=True)
+def no_python_error(monkeypatch):
+    """The desktop shows an exception that Qt's code runs into as a Python error. Here it fails the test."""
+    errors = []
+    monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append("".join(traceback.format_exception(*error))))
+    yield
+    assert not errors, errors[0]
 
 
 @pytest.fixture(scope="session")
@@ -97,7 +107,7 @@ def transport(request, provider, monkeypatch):
     """For JSON, grpcio cannot be imported, as in QGIS on Windows and macOS."""
     if request.param == "JSON":
         provider.sidecar.stop()
-        monkeypatch.delitem(sys.modules, "lidarbridge.grpc_transport", raising=False)
+        monkeypatch.delitem(sys.modules, "lidarbridge.client.grpc_transport", raising=False)
         monkeypatch.setitem(sys.modules, "grpc", None)
     yield request.param
     if request.param == "JSON":

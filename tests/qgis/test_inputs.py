@@ -2,8 +2,10 @@
 
 import json
 import shutil
+import zipfile
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRectangle,
     QgsReferencedRectangle,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QLocale
@@ -96,6 +99,52 @@ def test_layers_and_extents_in_another_system_are_transformed(run, project, memo
 
     assert rows_of(table, "x") == [pytest.approx(SQUARES[0].center().x(), abs=1)]
     assert SQUARES[0].buffered(1.5).contains(canopy.extent()) and canopy.extent().contains(SQUARES[0])
+
+
+@pytest.mark.parametrize("form", ["path", "layer"])
+@pytest.mark.parametrize("text", ["plot,x,y\nA,500020.5,5200020\n", "plot;x;y\r\nA;500020.5;5200020\r\n"])
+def test_a_csv_gives_the_plots(run, tiles, tmp_path, form, text):
+    (tmp_path / "plots.csv").write_text(text)
+    plots = tmp_path / "plots.csv" if form == "path" else QgsVectorLayer(str(tmp_path / "plots.csv"))
+
+    table = run("plot_metrics", input=tiles, geometry=plots, radius=5, metrics="at=mean(X)", output=TEMPORARY)["output"]
+
+    assert rows_of(table, "plot") == ["A"]
+    assert rows_of(table, "at") == [pytest.approx(500020.5, abs=1)]
+
+
+@pytest.mark.parametrize("form", ["geopackage", "zip", "memory"])
+def test_any_raster_layer_is_an_input(run, inventory, tmp_path, form):
+    if form == "zip":
+        with zipfile.ZipFile(tmp_path / "canopy.zip", "w") as archive:
+            archive.write(inventory["canopy"], "canopy.tif")
+        source = f"/vsizip/{tmp_path}/canopy.zip/canopy.tif"
+    else:
+        copy = "/vsimem/canopy.tif" if form == "memory" else str(tmp_path / "canopy.gpkg")
+        gdal.Translate(copy, inventory["canopy"])
+        source = copy if form == "memory" else f"GPKG:{copy}:canopy"
+
+    found, expected = (
+        rows_of(run("locate_trees", input_layer=QgsRasterLayer(each), ws="5", output=TEMPORARY)["output"], "Z")
+        for each in (source, inventory["canopy"])
+    )
+
+    assert found == expected and len(found) > 50
+
+
+def test_a_layer_has_the_system_that_the_project_gives_it(run, project, memory_layer, inventory, tiles, tmp_path):
+    canopy = QgsRasterLayer(inventory["canopy"])
+    canopy.setCrs(QgsCoordinateReferenceSystem("EPSG:25833"))
+    mislabelled = memory_layer(SQUARES[1].asWktPolygon(), crs="EPSG:32610")
+    QgsVectorFileWriter.writeAsVectorFormat(mislabelled, str(tmp_path / "stand.gpkg"), "utf-8")
+    stand = project.addMapLayer(QgsVectorLayer(str(tmp_path / "stand.gpkg")))
+    stand.setCrs(QgsCoordinateReferenceSystem(UTM))
+
+    filled = run("fill_canopy", input=canopy, output=TEMPORARY)["output"]
+    clipped = run("rasterize_canopy", input=tiles, area=stand, output=TEMPORARY)["output"]
+
+    assert QgsRasterLayer(filled).crs().authid() == "EPSG:25833"
+    assert extent_of(clipped) == SQUARES[1].toString(0)
 
 
 @pytest.fixture(params=["layer", "copc", "folder", "vpc", "folder with a copy"])

@@ -24,9 +24,9 @@ def addresses(program):
 
 @pytest.fixture(params=["grpc", "json"])
 def call(request, provider, addresses):
-    from lidarbridge.grpc_transport import GrpcConnection
-    from lidarbridge.json_transport import JsonConnection
-    from lidarbridge.transport import request_for
+    from lidarbridge.client.grpc_transport import GrpcConnection
+    from lidarbridge.client.json_transport import JsonConnection
+    from lidarbridge.client.transport import request_for
 
     def call(token, algorithm, **arguments):
         connection = {"grpc": GrpcConnection, "json": JsonConnection}[request.param](addresses[request.param], token)
@@ -36,7 +36,7 @@ def call(request, provider, addresses):
 
 
 def test_it_listens_on_loopback_and_wants_its_token(addresses, call, tiles):
-    from lidarbridge.transport import ConnectionLost
+    from lidarbridge.client.transport import ConnectionLost
 
     assert addresses["grpc"].startswith("127.0.0.1:") and addresses["json"].startswith("127.0.0.1:")
     assert '"files": 4' in call(TOKEN, "las_info", input=str(tiles))[-1]["result"]["text"]
@@ -59,7 +59,7 @@ def test_it_ends_when_its_input_closes(program):
 
 
 def test_a_message_beyond_the_limit_is_refused(call, tiles):
-    from lidarbridge.transport import ConnectionLost
+    from lidarbridge.client.transport import ConnectionLost
 
     with pytest.raises(ConnectionLost):
         call(TOKEN, "las_info", input="x" * (65 << 20))
@@ -67,8 +67,8 @@ def test_a_message_beyond_the_limit_is_refused(call, tiles):
 
 
 def test_memory_and_open_files_stay_flat_over_1000_mixed_calls(program, provider, lidarbridge, tmp_path):
-    from lidarbridge.grpc_transport import GrpcConnection
-    from lidarbridge.transport import request_for
+    from lidarbridge.client.grpc_transport import GrpcConnection
+    from lidarbridge.client.transport import request_for
 
     cloud, result = str(tmp_path / "a.laz"), str(tmp_path / "result")
     lidarbridge("simulate-forest", "--size", 15, "--output", cloud)

@@ -7,10 +7,11 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsProcessingException, QgsProjUtils, QgsRasterLayer
+from qgis.core import Qgis, QgsProcessingException, QgsProjUtils, QgsRasterLayer
 
 # One tile that takes minutes.
 ENDLESS = {"size": 8000, "tile_size": 8000}
@@ -32,7 +33,7 @@ def bundle(provider, plugin_folder, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", os.defpath)
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.delenv("LIDARBRIDGE_SIDECAR", raising=False)
-    label = plugin_folder / "sidecar/runtime.txt"
+    label = plugin_folder / "program/runtime.txt"
     runtime = label.read_text()
     label.unlink()
     yield label
@@ -93,7 +94,7 @@ def test_q1_without_a_program_of_its_own_it_finds_another(run, provider, bundle,
 def test_q1_a_broken_python_package_is_done_without(run, provider, feedback, monkeypatch, tiles, tmp_path):
     (tmp_path / "grpc.py").write_text("raise TypeError('Descriptors cannot be created directly')")
     monkeypatch.syspath_prepend(tmp_path)
-    for module in ("grpc", "lidarbridge.grpc_transport"):
+    for module in ("grpc", "lidarbridge.client.grpc_transport"):
         monkeypatch.delitem(sys.modules, module, raising=False)
     provider.sidecar.stop()
 
@@ -101,6 +102,18 @@ def test_q1_a_broken_python_package_is_done_without(run, provider, feedback, mon
 
     provider.sidecar.stop()
     assert "Calling the lidar engine over JSON." in feedback.details
+
+
+def test_an_older_qgis_can_unpack_the_zip_over_a_running_sidecar(run, provider, plugin_zip, plugin_folder, tiles):
+    if Qgis.QGIS_VERSION_INT >= 33600:
+        pytest.skip("This QGIS unloads a plugin before it upgrades it")
+    run("las_info", input=tiles)
+
+    zipfile.ZipFile(plugin_zip).extractall(plugin_folder.parent)
+
+    provider.sidecar.stop()
+    run("las_info", input=tiles)
+    assert len(list(Path(f"/proc/{provider.sidecar.pid}/exe").resolve().parents[1].iterdir())) == 1
 
 
 def test_it_uses_the_gdal_and_proj_of_qgis(run, provider, tiles, tmp_path):

@@ -59,7 +59,7 @@ def family_of(package):
 def test_the_zip_has_one_version_and_a_notice_for_every_package_inside(plugin_zip, provider):
     archive = zipfile.ZipFile(plugin_zip)
     notices = archive.read("lidarbridge/THIRD-PARTY-NOTICES.md").decode()
-    libraries = json.loads(archive.read("lidarbridge/sidecar/lidarbridge.deps.json"))["libraries"]
+    libraries = json.loads(archive.read("lidarbridge/program/lidarbridge.deps.json"))["libraries"]
     packages = [name.split("/")[0] for name, library in libraries.items() if library["type"] == "package"]
 
     assert f"\nversion={provider.versionInfo()}\n" in archive.read("lidarbridge/metadata.txt").decode()

@@ -5,7 +5,7 @@ import contextlib
 import json
 import queue
 import secrets
-import subprocess
+import subprocess  # nosec B404
 import threading
 from typing import IO, Callable, Deque, Dict, Optional
 
@@ -86,7 +86,8 @@ def _connect(addresses: Dict[str, str], token: str) -> Connection:
 
 def _launch(program: str) -> "subprocess.Popen[str]":
     try:
-        return subprocess.Popen(
+        # No shell is involved, and the only argument is fixed.
+        return subprocess.Popen(  # nosec B603
             [program, "serve"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -4,11 +4,12 @@ import math
 from typing import List
 
 from qgis.core import (
-    QgsBilinearRasterResampler,
+    Qgis,
     QgsColorRampShader,
     QgsHillshadeRenderer,
     QgsPalettedRasterRenderer,
     QgsRandomColorRamp,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRectangle,
@@ -26,8 +27,11 @@ _MOST_LABELS = 5_000
 def terrain(layer: QgsRasterLayer) -> None:
     layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45))
 
-    # Cells that are larger than a pixel would be shaded as terraces.
-    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    # Cells that are larger than a pixel are shaded as terraces, or as a black grid, unless they are smoothed first.
+    provider = layer.dataProvider()
+    provider.setZoomedInResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)
+    provider.setZoomedOutResamplingMethod(QgsRasterDataProvider.ResamplingMethod.Bilinear)
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
 
     # From QGIS 3.26 this offers it to elevation profiles.
     elevation = layer.elevationProperties()

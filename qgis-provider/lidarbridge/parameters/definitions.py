@@ -1,7 +1,7 @@
 """Turns declared parameters into those of Processing, from which QGIS builds its dialogs."""
 
 import html
-from typing import Callable, Dict, Iterator
+from typing import Callable, Dict, Iterator, List, Optional
 
 import qgis.core
 from qgis.core import (
@@ -16,13 +16,11 @@ from qgis.core import (
     QgsProcessingParameterDefinition as Definition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
-    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -31,9 +29,10 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
-from .description import Declaration, Parameter
+from ..client.description import Declaration, Parameter
+from .parameter_types import Features, LoadedLayer, OneOf, Paths
 
-# A list of files takes neither layers nor selections, so point cloud inputs get these two companions.
+# The field for paths offers neither layers nor selections, so point cloud inputs get these two companions.
 INPUT_LAYER = "input_layer"
 INPUT_TILES = "input_tiles"
 
@@ -46,15 +45,32 @@ _PICTURE_FILES = "PNG files (*.png);;SVG files (*.svg)"
 _POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (*.copc.laz);;EPT (*.json)"
 
 
-def parameters_of(declaration: Declaration) -> Iterator[Definition]:
+def parameters_of(declaration: Declaration) -> List[Definition]:
+    definitions: Dict[str, Definition] = {}
     for parameter in declaration.parameters:
         definition = _FACTORIES.get(parameter.kind, _text)(parameter)
-        yield _finish(definition, parameter.help, parameter.advanced)
+        definitions[parameter.name] = _finish(definition, parameter.help, parameter.advanced)
         if parameter.is_survey:
-            yield from _companions(parameter)
+            definitions.update((companion.name(), companion) for companion in _companions(parameter))
     if declaration.results:
         definition = QgsProcessingParameterBoolean(OPEN_RESULTS, "Open the results after running", defaultValue=True)
-        yield _finish(definition, "Switch it off for a step in the middle of a model.", advanced=False)
+        definitions[OPEN_RESULTS] = _finish(definition, "Switch it off for a step in the middle of a model.", False)
+    required = [each for each in declaration.parameters if each.is_survey and each.required]
+    return [*definitions.values(), *(_require_one_input(survey, definitions) for survey in required)]
+
+
+def _require_one_input(survey: Parameter, definitions: Dict[str, Definition]) -> Definition:
+    alternatives = {survey.name, INPUT_LAYER, INPUT_TILES}
+    one_of = OneOf("point_clouds", survey.label, alternatives)
+    for name in alternatives:
+        definitions[name].one_of = one_of
+    return _finish(one_of, survey.help, advanced=False)
+
+
+def file_output_for(definition: Definition) -> Optional[QgsProcessingOutputDefinition]:
+    """The model designer offers a file to every input that takes points, but a point cloud only to some."""
+    is_points = definition.type() == "pointCloudDestination"
+    return QgsProcessingOutputFile(definition.name(), definition.description()) if is_points else None
 
 
 def outputs_of(declaration: Declaration) -> Iterator[QgsProcessingOutputDefinition]:
@@ -98,15 +114,13 @@ def _companions(parameter: Parameter) -> Iterator[Definition]:
     takes_raster = parameter.kind == "point_clouds_or_raster"
     types = [_Source.TypePointCloud, _Source.TypeRaster] if takes_raster else [_Source.TypePointCloud]
     label = "Or a loaded point cloud or raster" if takes_raster else "Or a loaded point cloud"
-    layer = QgsProcessingParameterMapLayer(INPUT_LAYER, label, optional=True, types=types)
-    yield _finish(layer, "A layer of the project, instead of files.", advanced=not (takes_raster or _opens_las()))
-    tiles = QgsProcessingParameterFeatureSource(
-        INPUT_TILES, "Or the tiles of a tile index", [_Source.TypeVectorPolygon], optional=True
-    )
+    layer = LoadedLayer(INPUT_LAYER, label, types)
+    yield _finish(layer, "A layer of the project, instead of files.", advanced=not (takes_raster or opens_las()))
+    tiles = Features(INPUT_TILES, "Or the tiles of a tile index", [_Source.TypeVectorPolygon], optional=True)
     yield _finish(tiles, "A layer made by the Tile index algorithm, or its selected features.", advanced=True)
 
 
-def _opens_las() -> bool:
+def opens_las() -> bool:
     return "pdal" in QgsProviderRegistry.instance().providerList()
 
 
@@ -154,16 +168,11 @@ def _field(parameter: Parameter) -> Definition:
 
 
 def _point_clouds(parameter: Parameter) -> Definition:
-    is_optional = parameter.is_survey or _is_optional(parameter)
-    files = QgsProcessingParameterMultipleLayers(parameter.name, parameter.label, _Source.TypeFile, None, is_optional)
-    files.setMetadata({"widget_wrapper": {"class": f"{__package__}.widgets.PointCloudsWrapper"}})
-    return files
+    return Paths(parameter.name, parameter.label, parameter.is_survey or _is_optional(parameter))
 
 
 def _files(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterMultipleLayers(
-        parameter.name, parameter.label, _Source.TypeFile, optional=_is_optional(parameter)
-    )
+    return Paths(parameter.name, parameter.label, _is_optional(parameter), holds_points=False)
 
 
 def _folder(parameter: Parameter) -> Definition:
@@ -178,9 +187,7 @@ def _raster_or_polygons(parameter: Parameter) -> Definition:
 
 
 def _features(*geometries: QgsProcessing.SourceType) -> Callable[[Parameter], Definition]:
-    return lambda parameter: QgsProcessingParameterFeatureSource(
-        parameter.name, parameter.label, list(geometries), optional=_is_optional(parameter)
-    )
+    return lambda parameter: Features(parameter.name, parameter.label, list(geometries), None, _is_optional(parameter))
 
 
 def _plain(kind: Callable[..., Definition]) -> Callable[[Parameter], Definition]:
@@ -208,7 +215,7 @@ def _file_output(parameter: Parameter) -> Definition:
 def _points_output(parameter: Parameter) -> Definition:
     if parameter.extension:
         return _file_output(parameter)
-    if _opens_las() and hasattr(qgis.core, "QgsProcessingParameterPointCloudDestination"):
+    if opens_las() and hasattr(qgis.core, "QgsProcessingParameterPointCloudDestination"):
         return _destination(qgis.core.QgsProcessingParameterPointCloudDestination)(parameter)
     return _destination(QgsProcessingParameterFileDestination, fileFilter=_POINT_FILES)(parameter)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Dict, List, Optional
 
-PLUGIN_FOLDER = Path(__file__).parent
+PLUGIN_FOLDER = Path(__file__).parents[1]
 PROVIDER_ID = "lidarbridge"
 
 
@@ -27,6 +27,11 @@ class Parameter:
     layer: str = ""
     extension: str = ""
     style: str = ""
+    file_name: str = ""
+
+    @property
+    def is_output(self) -> bool:
+        return self.kind.endswith("_output")
 
     @property
     def is_survey(self) -> bool:

@@ -8,17 +8,24 @@ import shutil
 import stat
 import sys
 import sysconfig
+import tempfile
+from pathlib import Path
 from typing import Dict, Optional
 
-from qgis.core import QgsProjUtils
+from qgis.core import Qgis, QgsApplication, QgsProjUtils
 
 from .description import PLUGIN_FOLDER
 from .transport import SidecarError
 
 _PROGRAM = "lidarbridge.exe" if sys.platform == "win32" else "lidarbridge"
-_BUNDLE = PLUGIN_FOLDER / "sidecar"
+_BUNDLE = PLUGIN_FOLDER / "program"
 _PACKAGED = ("linux-x64", "win-x64", "osx-arm64", "osx-x64")
 _PROCESSORS = {"x86_64": "x64", "aarch64": "arm64"}
+_FIRST_QGIS_THAT_UNLOADS_BEFORE_UPGRADING = 33600
+
+# By system: the variable that lists folders of libraries, and the folders that setting it would otherwise hide.
+_SEARCH_PATHS = {"linux": ("LD_LIBRARY_PATH", ""), "darwin": ("DYLD_FALLBACK_LIBRARY_PATH", "/usr/local/lib:/usr/lib")}
+
 _NOT_FOUND = "The lidarbridge program was not found"
 
 
@@ -61,12 +68,30 @@ def _bundled_program() -> Optional[str]:
     program = _BUNDLE / _PROGRAM
     if not program.is_file() or _bundled_runtime() != runtime():
         return None
+    if Qgis.QGIS_VERSION_INT < _FIRST_QGIS_THAT_UNLOADS_BEFORE_UPGRADING:
+        program = _copy_of_bundle(program) / _PROGRAM
 
     # QGIS unpacks plugins with zipfile, which drops the executable bit.
     if not os.access(program, os.X_OK):
         with contextlib.suppress(OSError):
             program.chmod(program.stat().st_mode | stat.S_IXUSR)
     return str(program)
+
+
+def _copy_of_bundle(program: Path) -> Path:
+    """An older QGIS unpacks a zip over the running plugin, which fails if its program is in use."""
+    copies = Path(QgsApplication.qgisSettingsDirPath(), "lidarbridge")
+    copy = copies / str(program.stat().st_mtime_ns)
+    try:
+        if not copy.is_dir():
+            shutil.rmtree(copies, ignore_errors=True)
+            copies.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=copies) as unfinished:
+                Path(shutil.copytree(_BUNDLE, Path(unfinished, "program"))).rename(copy)
+    except OSError:
+        # In a profile that is full or read-only, running matters more than upgrading.
+        return _BUNDLE
+    return copy
 
 
 def for_sidecar() -> Dict[str, str]:
@@ -85,15 +110,20 @@ def for_sidecar() -> Dict[str, str]:
         library = _loaded_library(gdal.__version__) if sys.platform == "win32" else _library_behind(_gdal.__file__)
         if library:
             variables.setdefault("LIDARBRIDGE_GDAL", library)
-        if library and sys.platform == "linux":
-            _prefer_libraries_beside(library, variables)
+            _add_folder_of(library, variables)
     return variables
 
 
-def _prefer_libraries_beside(library: str, variables: Dict[str, str]) -> None:
-    """A QGIS from conda has a newer C++ library than the system, and its GDAL cannot load once the system's has."""
-    folders = [variables.get("LD_LIBRARY_PATH"), os.path.dirname(os.path.realpath(library))]
-    variables["LD_LIBRARY_PATH"] = os.pathsep.join(folder for folder in folders if folder)
+def _add_folder_of(library: str, variables: Dict[str, str]) -> None:
+    """Lets the sidecar find the libraries that GDAL needs.
+
+    A QGIS from conda has a newer C++ library than the system, and its GDAL cannot load once the system's has. The GDAL
+    in older bundles for macOS relies on a search path that only QGIS itself has.
+    """
+    if sys.platform in _SEARCH_PATHS:
+        name, default = _SEARCH_PATHS[sys.platform]
+        folders = [variables.get(name), os.path.dirname(os.path.realpath(library)), default]
+        variables[name] = os.pathsep.join(folder for folder in folders if folder)
 
 
 class _SymbolInfo(ctypes.Structure):

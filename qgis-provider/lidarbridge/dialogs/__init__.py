@@ -1,0 +1,1 @@
+"""The plugin's own fields and actions in the dialogs of Processing."""

@@ -1,0 +1,1 @@
+"""Turns what the user chose in QGIS into the arguments of the sidecar."""

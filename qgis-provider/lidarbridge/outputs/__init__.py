@@ -1,0 +1,1 @@
+"""Hands the sidecar's results to QGIS."""

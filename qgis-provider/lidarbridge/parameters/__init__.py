@@ -1,0 +1,1 @@
+"""The parameters of Processing that the declarations turn into."""
