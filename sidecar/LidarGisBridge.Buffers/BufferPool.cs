@@ -24,11 +24,11 @@ internal static class BufferPool
     /// The stages of a chunk take turns with arrays of different sizes. With fewer to spare, each stage would drop
     /// those of the last and fault in fresh pages, and all threads would keep stopping for the collector.
     /// </summary>
-    private const double IdleShare = 0.7;
+    private const double IdleFraction = 0.7;
 
     private static readonly Lock Gate = new();
 
-    /// <summary>By size, each with the time at which it came back, the oldest first.</summary>
+    /// <summary>The idle arrays of each size, with the time at which each came back. The oldest is first.</summary>
     private static readonly List<(byte[] Buffer, long Time)>?[] Idle = new List<(byte[], long)>[SizeCount];
 
     private static readonly Dictionary<object, long> Allowances = [];
@@ -39,7 +39,9 @@ internal static class BufferPool
 
     public static long IdleBytes => Volatile.Read(ref idleBytes);
 
-    /// <summary>Each run says how many idle bytes its budget has room for. Runs that overlap add up.</summary>
+    /// <summary>
+    /// Each run says how many idle bytes its budget allows. The allowances of concurrent runs add up.
+    /// </summary>
     public static void Allow(object owner, long spareBytes)
     {
         lock (Gate)
@@ -68,7 +70,7 @@ internal static class BufferPool
                 return buffer;
             }
 
-            MakeRoom(LengthOf(size));
+            ReleaseBeforeAllocating(LengthOf(size));
         }
 
         return Heap.Current.Allocate(LengthOf(size));
@@ -152,10 +154,10 @@ internal static class BufferPool
         }
     }
 
-    private static void MakeRoom(long needed)
+    private static void ReleaseBeforeAllocating(long needed)
     {
         long allowed = Allowances.Count == 0 ? long.MaxValue : Allowances.Values.Sum();
-        long spare = Math.Min((long)(IdleShare * ownedBytes), allowed);
+        long spare = Math.Min((long)(IdleFraction * ownedBytes), allowed);
         long target = Math.Max(idleBytes - needed, Math.Max(AlwaysKeptBytes, spare));
         ownedBytes += needed;
         while (idleBytes > target)

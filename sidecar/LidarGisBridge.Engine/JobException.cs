@@ -3,7 +3,8 @@ namespace LidarGisBridge.Engine;
 /// <summary>A run cannot go on. The message is one sentence that names the cause and the way out.</summary>
 internal class JobException(string message, Exception? cause = null) : Exception(message, cause)
 {
-    /// <summary>The name of the parameter at fault, if there is one. A pipeline finds the line of its file by it.
+    /// <summary>
+    /// The name of the parameter at fault, if there is one. A pipeline finds the line of its file by it.
     /// </summary>
     public string? Parameter { get; set; }
 }

@@ -15,11 +15,13 @@ internal static class Spelling
             : $"{otherwise}.";
     }
 
-    /// <summary>A few of the items, for a message.</summary>
+    /// <summary>Names a few of the items, for a message.</summary>
     public static string List(IReadOnlyCollection<string> items) =>
         string.Join(", ", items.Take(3)) + (items.Count > 3 ? $" and {items.Count - 3:N0} more" : "");
 
-    /// <summary>Edits, where swapping two neighbours is one. The start of a word counts as near to it.</summary>
+    /// <summary>
+    /// Counts the edits between two words, where swapping two neighbours is one. A word's start counts as near to it.
+    /// </summary>
     private static int Distance(string typed, string known)
     {
         if (typed != known && Math.Min(typed.Length, known.Length) >= 3

@@ -17,7 +17,8 @@ internal abstract class Algorithm
     /// </summary>
     public abstract void Build(Step step);
 
-    /// <summary>An algorithm without point input can make points, which then become <see cref="Step.Points"/>.
+    /// <summary>
+    /// An algorithm without point input can make points, which then become <see cref="Step.Points"/>.
     /// </summary>
     public virtual IReadOnlyList<PointDataset> Generate(Arguments arguments) => [];
 

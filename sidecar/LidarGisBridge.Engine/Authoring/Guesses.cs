@@ -28,7 +28,8 @@ internal sealed class Guesses(IRuntime run, string? job)
         return guess;
     }
 
-    /// <summary>Makes a guess that <see cref="PassSamples"/> checks, unless an earlier build has corrected it.
+    /// <summary>
+    /// Makes a guess that <see cref="PassSamples"/> checks, unless an earlier build has corrected it.
     /// </summary>
     public T MakeSampled<T>(T initial, Func<T> sample)
         where T : IEquatable<T>

@@ -25,7 +25,8 @@ internal sealed class JobBuilder
     private readonly List<PendingOutput> outputs = [];
     private readonly List<Func<string?>> lateWarnings = [];
 
-    /// <summary>Texts that change when something does that the results depend on, other than arguments and points.
+    /// <summary>
+    /// Texts that change when something does that the results depend on, other than arguments and points.
     /// </summary>
     private readonly List<string> dependencies = [];
 
@@ -54,7 +55,8 @@ internal sealed class JobBuilder
     /// <summary>Whether the algorithm's <c>Build</c> has returned, so that points may be read.</summary>
     public bool IsBuilt { get; private set; }
 
-    /// <summary>Builds the job. It is null if a sample has shown a guess wrong, so that it must be built anew.
+    /// <summary>
+    /// Builds the job. It is null if a sample has shown a guess wrong, so that it must be built anew.
     /// </summary>
     public JobOutputs? Build(Algorithm algorithm, Job? previous)
     {
@@ -79,13 +81,15 @@ internal sealed class JobBuilder
 
     public void Add(PendingOutput output) => outputs.Add(output);
 
-    /// <summary>The warning is looked for once the points are read, since loading GDAL sooner would delay that.
+    /// <summary>
+    /// The warning is looked for once the points are read, since loading GDAL sooner would delay that.
     /// </summary>
     public void WarnLater(Func<string?> findWarning) => lateWarnings.Add(findWarning);
 
     public void DependsOn(string text) => dependencies.Add(text);
 
-    /// <summary>Returns one object for equal keys, so that two steps use one stage instead of computing it twice.
+    /// <summary>
+    /// Returns one object for equal keys, so that two steps use one stage instead of computing it twice.
     /// </summary>
     public T GetOrAdd<T>(object key, Func<T> create)
         where T : class => objects.GetOrAdd(key, create);

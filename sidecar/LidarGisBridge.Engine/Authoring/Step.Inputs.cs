@@ -31,14 +31,16 @@ internal sealed partial class Step
 
     public Survey Survey => Points.Survey;
 
-    /// <summary>The files that touch the area of interest. Those without points count if there is no such area.
+    /// <summary>
+    /// The files that touch the area of interest. Those without points count if there is no such area.
     /// </summary>
     public IReadOnlyList<SurveyFile> Files => FilesOf(Survey);
 
-    /// <summary>For an algorithm that inspects files, each of them, readable or not.</summary>
+    /// <summary>The files that an inspecting algorithm looks at, whether they can be read or not.</summary>
     public IReadOnlyList<InspectedFile> InspectedFiles => builder.InspectedFiles;
 
-    /// <summary>The coordinate system and units of its <c>input</c>, or else of the first other input with any.
+    /// <summary>
+    /// The coordinate system and units of its <c>input</c>, or else of the first other input with any.
     /// </summary>
     public DataCrs Crs => DataCrs.FirstKnown([InputRaster()?.Crs ?? DataCrs.Unknown, CrsOfOthers]);
 
@@ -53,11 +55,13 @@ internal sealed partial class Step
             ? only
             : null;
 
-    /// <summary>States the system of data that the algorithm reads by itself. It must precede <see cref="Area"/>.
+    /// <summary>
+    /// States the system of data that the algorithm reads by itself. It must precede <see cref="Area"/>.
     /// </summary>
     public void UseCrs(CoordinateSystem? system) => openedSystems.Add(DataCrs.Of(system));
 
-    /// <summary>Returns a further point input. It is a survey of its own, with its own files, lattice and units.
+    /// <summary>
+    /// Returns a further point input. It is a survey of its own, with its own files, lattice and units.
     /// </summary>
     public PointStage PointsOf(PointCloudsParameter parameter) => parameter.Blame(() =>
         Get(parameter) is [var only] && IsReference(only)
@@ -75,12 +79,14 @@ internal sealed partial class Step
     public RasterStage Raster(InputParameter parameter) =>
         parameter.Blame(() => SingleBand(OpenRaster(Get(parameter)), parameter.Name));
 
-    /// <summary>Returns that raster for a stage that reads far, which is cheap in stored cells and slow in points.
+    /// <summary>
+    /// Returns that raster for a stage that reads far, which is cheap in stored cells and slow in points.
     /// </summary>
     public RasterStage StoredRaster(InputParameter parameter) =>
         Raster(parameter) is var raster && raster.IsStored ? raster : Store(raster);
 
-    /// <summary>For a parameter that takes a raster or a layer, returns the raster with all its bands, or null.
+    /// <summary>
+    /// For a parameter that takes a raster or a layer, returns the raster with all its bands, or null.
     /// </summary>
     public RasterStage? RasterIfAny(InputParameter parameter) => parameter.Blame(() =>
     {
@@ -96,7 +102,8 @@ internal sealed partial class Step
             ? earlier.Get<FeatureStage>(source, "features")
             : builder.OpenLayer(source, Crs));
 
-    /// <summary>Returns a layer to read whole. In a step without points, the first with a system sets the step's.
+    /// <summary>
+    /// Returns a layer to read whole. In a step without points, the first with a system sets the step's.
     /// </summary>
     public LayerFile Layer(InputParameter parameter)
     {
@@ -145,7 +152,8 @@ internal sealed partial class Step
         return raster;
     }
 
-    /// <summary>A step must see an earlier step's raster as a file would hold it, without cells beyond its extent.
+    /// <summary>
+    /// A step must see an earlier step's raster as a file would hold it, without cells beyond its extent.
     /// </summary>
     private RasterStage AsInFile(RasterStage raster) =>
         !raster.ExceedsExtent ? raster

@@ -31,7 +31,8 @@ internal sealed partial class Step
         (typeof(RasterPoints), raster),
         () => new RasterPoints(raster, (builder.Inputs.Points?.Survey.Box ?? builder.Inputs.Boxes[0]).Center));
 
-    /// <summary>Returns the cloud in a form that streams. If it needs neighbours, a pass of its own saves it first.
+    /// <summary>
+    /// Returns the cloud in a form that streams. If it needs neighbours, a pass of its own saves it first.
     /// </summary>
     public PointStage Store(PointStage cloud) =>
         cloud.IsStreamable ? cloud : GetOrAdd((typeof(StoredPoints), cloud), () => new StoredPoints(cloud));

@@ -66,7 +66,8 @@ internal sealed partial class Step
     public T Get<T>(Parameter<T> parameter)
         where T : notnull => Arguments.Get(parameter);
 
-    /// <summary>Returns a number in the units of the data. A default in metres is converted, or else warned of.
+    /// <summary>
+    /// Returns a number in the units of the data. A default in metres is converted, or else warned of.
     /// </summary>
     public double Get(NumberParameter parameter)
     {
@@ -100,7 +101,8 @@ internal sealed partial class Step
             ? cloud.Where(new PointFilter(Get(parameter), Formula(parameter, cloud), Box.Everything))
             : cloud;
 
-    /// <summary>Makes a guess for a stage to check. Guesses must be made in the same order whatever their values.
+    /// <summary>
+    /// Makes a guess for a stage to check. Guesses must be made in the same order whatever their values.
     /// </summary>
     public Guess<T> Guess<T>(T initial)
         where T : notnull => builder.Guesses.Make(initial);
@@ -117,7 +119,8 @@ internal sealed partial class Step
 
     public void Warn(string message) => Runtime.Warn(message);
 
-    /// <summary>Once the work is done, warns of what a sample of the files shows, unless steps have changed that.
+    /// <summary>
+    /// Once the work is done, warns of what a sample of the files shows, unless steps have changed that.
     /// </summary>
     public void WarnFromSample(PointStage cloud, PointFields fields, Func<PointSet, string?> findWarning)
     {

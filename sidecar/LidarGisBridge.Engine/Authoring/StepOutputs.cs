@@ -102,7 +102,8 @@ internal sealed class StepOutputs(
             });
     }
 
-    /// <summary>Writes rows that are listed once the passes are over, or shows them if the output has no name.
+    /// <summary>
+    /// Writes rows that are listed once the passes are over, or shows them if the output has no name.
     /// </summary>
     public void WriteTable(
         OutputParameter output, FeatureSchema schema, Func<IEnumerable<Feature>> rows, params Stage[] after)

@@ -21,7 +21,8 @@ internal sealed class SurveyReader(JobBuilder builder)
         ? builder.Run
         : throw new InvalidOperationException("Points cannot be read while a job is built.");
 
-    /// <summary>Returns the points of a few evenly spaced blocks of some files, as far as they touch a region.
+    /// <summary>
+    /// Returns the points of a few evenly spaced blocks of some files, as far as they touch a region.
     /// </summary>
     /// <param name="cloud">The sample shows its files' points, without the changes of any stage.</param>
     public PointSet Sample(

@@ -10,14 +10,16 @@ internal readonly record struct BlockKey(string File, int Block, string View);
 /// <summary>Decoded points of one block. Dispose it to hand it back to the cache.</summary>
 internal sealed class CachedBlock(BlockCache cache, BlockKey key, ViewedBlock block) : IDisposable
 {
-    /// <summary>Counts the objects of an entry that has few points or none.</summary>
+    /// <summary>The bytes that an entry's own objects take, which count even if it has no points.</summary>
     private const int Overhead = 512;
 
     public BlockKey Key => key;
 
     public ViewedBlock Content => block;
 
-    /// <summary>Shared, so not to be changed. Its ids, if it has any, count from the block's first point.</summary>
+    /// <summary>
+    /// The points, which readers must not change. Their ids, if any, count from the block's first point.
+    /// </summary>
     public PointSet Points => block.Points;
 
     public int PassedFilter => block.PassedFilter;
@@ -35,7 +37,7 @@ internal sealed class CachedBlock(BlockCache cache, BlockKey key, ViewedBlock bl
     public void Dispose() => cache.Release(this);
 }
 
-/// <summary>Decoded blocks that neighbouring chunks, and later runs, share. The longest unused go first.</summary>
+/// <summary>Keeps decoded blocks for neighbouring chunks and later runs. It drops the longest unused first.</summary>
 internal sealed class BlockCache
 {
     private readonly Lock gate = new();

@@ -14,7 +14,7 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
     private readonly Lock[] gates = [.. Enumerable.Range(0, GateCount).Select(_ => new Lock())];
     private readonly ConcurrentDictionary<BlockView, bool> unplannedViews = [];
 
-    /// <summary>What is decoded.</summary>
+    /// <summary>The fields that are decoded for all views together.</summary>
     public PointFields Fields { get; } = views.Aggregate(PointFields.XY, (all, view) => all | view.Fields);
 
     /// <summary>The block in every view, in the order of the views.</summary>
@@ -47,7 +47,7 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
         }
     }
 
-    /// <summary>Notes that a view is read beyond the plan, as across a lake, so no block of it is ever spent.</summary>
+    /// <summary>Notes that a view is read beyond the plan, so any of its blocks may be wanted again.</summary>
     public void NoteUnplannedRead(BlockView view) => unplannedViews[view] = true;
 
     /// <summary>Moves the blocks of a finished region to where they are to wait for their next use.</summary>
@@ -73,7 +73,7 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
     private IEnumerable<BlockAddress> BlocksIn(Box region) => survey.FilesIn(region)
         .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)));
 
-    /// <param name="neededIn">If decoding shows that the block lies outside this, it is shelved for later.</param>
+    /// <param name="neededIn">If decoding shows that the block lies outside this, it goes to the spill file.</param>
     private CachedBlock[] Acquire(BlockAddress block, Box? neededIn)
     {
         CachedBlock?[] found = [.. views.Select(view => store.TryAcquire(KeyOf(block, view)))];
@@ -96,7 +96,7 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
         }
     }
 
-    /// <summary>Null if another thread is at it.</summary>
+    /// <summary>Returns null if another thread is decoding the block.</summary>
     private Reading? TryRead(BlockView view, BlockAddress block, Box region, ColumnSet wanted, bool waits)
     {
         CachedBlock? cached = store.TryAcquireCached(KeyOf(block, view)) ?? TryLoad(view, block, region, waits);
@@ -117,7 +117,9 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
         }
     }
 
-    /// <summary>Null if another thread is at it, or if the block proves to lie elsewhere.</summary>
+    /// <summary>
+    /// Returns null if another thread is decoding the block, or if the block proves to lie elsewhere.
+    /// </summary>
     private CachedBlock? TryLoad(BlockView view, BlockAddress block, Box region, bool waits)
     {
         Lock gate = gates[(uint)(block.File.Number * 31 + block.Index) % GateCount];

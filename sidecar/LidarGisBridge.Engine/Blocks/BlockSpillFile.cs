@@ -13,19 +13,21 @@ internal sealed class BlockSpillFile(long capacity) : IDisposable
     private readonly Lock gate = new();
     private readonly PageFile pages = new(capacity);
     private readonly LinkedList<Entry> oldestFirst = [];
-    private readonly Dictionary<BlockKey, LinkedListNode<Entry>> labels = [];
+    private readonly Dictionary<BlockKey, LinkedListNode<Entry>> entries = [];
 
-    /// <summary>Copies the block, if there is room. One that is given up later is merely decoded again.</summary>
+    /// <summary>
+    /// Copies the block if the file has space. A block that is dropped later is merely decoded again.
+    /// </summary>
     public bool TryPut(BlockKey key, ViewedBlock block)
     {
         (PointSet points, int passedFilter, int decodedCount) = block;
-        if (TryReserve(key.File, points.ByteCount) is not { } room)
+        if (TryReserve(key.File, points.ByteCount) is not { } lease)
         {
             return false;
         }
 
-        var label = new Entry(key, room, points.Count, points.Loaded, points.Lattice, passedFilter, decodedCount);
-        if (!TryTransfer(label, points, room.Write))
+        var entry = new Entry(key, lease, points.Count, points.Loaded, points.Lattice, passedFilter, decodedCount);
+        if (!TryTransfer(entry, points, lease.Write))
         {
             return false;
         }
@@ -33,28 +35,28 @@ internal sealed class BlockSpillFile(long capacity) : IDisposable
         lock (gate)
         {
             Discard(key);
-            labels[key] = oldestFirst.AddLast(label);
+            entries[key] = oldestFirst.AddLast(entry);
             return true;
         }
     }
 
-    /// <summary>Null if it is not here. Afterwards it no longer is.</summary>
+    /// <summary>Removes the block from the file and returns it, or returns null if the file does not hold it.</summary>
     public ViewedBlock? Take(BlockKey key)
     {
-        if (Remove(key) is not { } label)
+        if (Remove(key) is not { } entry)
         {
             return null;
         }
 
-        using PageFile.PageLease room = label.Pages;
-        var points = new PointSet(label.Count, label.Columns, label.Lattice);
-        if (!TryTransfer(label, points, room.Read))
+        using PageFile.PageLease lease = entry.Pages;
+        var points = new PointSet(entry.Count, entry.Columns, entry.Lattice);
+        if (!TryTransfer(entry, points, lease.Read))
         {
             points.Dispose();
             return null;
         }
 
-        return new ViewedBlock(points, label.PassedFilter, label.DecodedCount);
+        return new ViewedBlock(points, entry.PassedFilter, entry.DecodedCount);
     }
 
     public void Discard(BlockKey key) => Remove(key)?.Pages.Dispose();
@@ -65,7 +67,7 @@ internal sealed class BlockSpillFile(long capacity) : IDisposable
     {
         lock (gate)
         {
-            if (labels.Remove(key, out LinkedListNode<Entry>? node))
+            if (entries.Remove(key, out LinkedListNode<Entry>? node))
             {
                 oldestFirst.Remove(node);
             }
@@ -78,23 +80,23 @@ internal sealed class BlockSpillFile(long capacity) : IDisposable
     {
         lock (gate)
         {
-            PageFile.PageLease? room;
-            while ((room = pages.TryReserve(byteCount)) is null
+            PageFile.PageLease? lease;
+            while ((lease = pages.TryReserve(byteCount)) is null
                 && oldestFirst.First?.Value.Key is { } oldest && oldest.File != file)
             {
                 Discard(oldest);
             }
 
-            return room;
+            return lease;
         }
     }
 
-    private bool TryTransfer(Entry label, PointSet points, PageFile.Transfer transfer)
+    private bool TryTransfer(Entry entry, PointSet points, PageFile.Transfer transfer)
     {
         long position = 0;
         try
         {
-            points.ForEachColumn(label.Columns, 0, label.Count, column =>
+            points.ForEachColumn(entry.Columns, 0, entry.Count, column =>
             {
                 transfer(position, column);
                 position += column.Length;
@@ -103,7 +105,7 @@ internal sealed class BlockSpillFile(long capacity) : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ObjectDisposedException)
         {
-            // The temporary folder is full or read-only, and others may need what room it has.
+            // The temporary folder is full or read-only, and others may need what space it has.
             Dispose();
             return false;
         }

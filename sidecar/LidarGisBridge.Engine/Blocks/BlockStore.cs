@@ -40,7 +40,8 @@ internal sealed class BlockStore(RunContext run, SurveyCatalog catalog, BlockCac
             : throw new RestartException(() => catalog.Measure(block.File));
     }
 
-    /// <summary>Decodes a block for a pass, and keeps its digest if an output of the survey has asked for that.
+    /// <summary>
+    /// Decodes a block for a pass, and keeps its digest if an output of the survey has asked for that.
     /// </summary>
     public PointColumns DecodeForPass(Survey survey, BlockAddress block, PointFields fields)
     {
@@ -80,7 +81,8 @@ internal sealed class BlockStore(RunContext run, SurveyCatalog catalog, BlockCac
     public CachedBlock? TryAcquire(BlockKey key) =>
         cache.TryAcquire(key) ?? (spillFile.Take(key) is { } spilled ? cache.Add(key, spilled) : null);
 
-    /// <summary>Takes a block over. It is returned acquired, unless it is for later and went to the spill file.
+    /// <summary>
+    /// Takes a block over. It is returned acquired, unless it is for later and went to the spill file.
     /// </summary>
     public CachedBlock? Add(BlockKey key, ViewedBlock block, bool isForLater)
     {

@@ -49,12 +49,12 @@ internal sealed class BlockView
 
     public string Identity { get; }
 
-    /// <summary>What must be decoded.</summary>
+    /// <summary>The fields that must be decoded for this view.</summary>
     public PointFields Fields =>
         tested.Fields | (tested.Attributes.Count > 0 ? PointFields.ExtraBytes : PointFields.None);
 
     /// <summary>
-    /// Only where points were left out does the result have ids, which are their places in the block.
+    /// Returns the chosen points. If any were left out, the ids of the rest are their places in the block.
     /// </summary>
     public ViewedBlock Extract(CatalogFile file, PointColumns decoded)
     {
@@ -78,7 +78,9 @@ internal sealed class BlockView
                 $"The coordinates of {file.Dataset.Name} are too far from those of the other files; process it apart.");
     }
 
-    /// <summary>Fields that the file's format lacks are zero, and attributes that it lacks are missing.</summary>
+    /// <summary>
+    /// Adds the columns that the file lacks: fixed fields as zeros, and attributes as missing values.
+    /// </summary>
     private PointSet Complete(CatalogFile file, PointColumns decoded)
     {
         var all = new PointSet(decoded.View(tested.Fields), Lattice.Of(file.Header));

@@ -6,9 +6,9 @@ internal enum NextUse
     /// <summary>It stays in the cache.</summary>
     Soon,
 
-    /// <summary>It goes on the shelf, so that memory does not grow with the borders between files.</summary>
+    /// <summary>It goes to the spill file, so that memory does not grow with the borders between files.</summary>
     Late,
 
-    /// <summary>Its buffers serve the next block.</summary>
+    /// <summary>It is dropped, and its buffers serve the next block.</summary>
     Never,
 }

@@ -3,7 +3,7 @@ using LidarGisBridge.PointClouds.Sources;
 namespace LidarGisBridge.Engine.Blocks;
 
 /// <summary>
-/// A temporary file whose room is lent out in pages. Those that come back are lent again, so the file is only as large
+/// A temporary file that is leased in pages. Those that come back are leased again, so the file is only as large
 /// as the most that was ever in use, and seldom reaches the disk. Any thread may use it.
 /// </summary>
 /// <param name="capacity">In bytes.</param>
@@ -19,7 +19,9 @@ internal sealed class PageFile(long capacity) : IDisposable
 
     public delegate void Transfer(long position, Span<byte> bytes);
 
-    /// <summary>Exists only while pages are lent. Disposing closes it under any thread that is using it.</summary>
+    /// <summary>
+    /// The file, which exists only while pages are in use. Disposing closes it even if a thread is using it.
+    /// </summary>
     private ScratchFile File
     {
         get
@@ -32,7 +34,7 @@ internal sealed class PageFile(long capacity) : IDisposable
         }
     }
 
-    /// <summary>Null when too little is free.</summary>
+    /// <summary>Returns null when too few pages are free.</summary>
     public PageLease? TryReserve(long byteCount)
     {
         long[] offsets = new long[(byteCount + PageSize - 1) / PageSize];
@@ -71,7 +73,7 @@ internal sealed class PageFile(long capacity) : IDisposable
     {
         lock (gate)
         {
-            // The last first, so that they are lent again in rising order.
+            // The last first, so that they are leased again in rising order.
             foreach (long offset in Enumerable.Reverse(offsets))
             {
                 freeOffsets.Push(offset);

@@ -5,7 +5,9 @@ namespace LidarGisBridge.Engine.Catalog;
 /// <summary>Finds one scale and offset for files that each have their own.</summary>
 internal static class CommonLattice
 {
-    /// <summary>Leaves room for points that a header's bounds miss.</summary>
+    /// <summary>
+    /// The steps that may be used on each side of the offset. The rest is for points that a header's bounds miss.
+    /// </summary>
     private const double UsableSteps = 2.1e9;
 
     public static Lattice Of(IReadOnlyList<SurveyFile> files) => new(

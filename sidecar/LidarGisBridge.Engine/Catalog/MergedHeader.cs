@@ -41,7 +41,8 @@ internal static class MergedHeader
     }
 
     /// <summary>
-    /// By name. One that files store differently, or that must learn to be missing, becomes a double.
+    /// Merges attributes by name. One becomes a double if files store it differently, or some lack it and it has no
+    /// value for missing.
     /// </summary>
     private static ExtraAttributes MergeAttributes(IReadOnlyList<SurveyFile> files)
     {

@@ -31,10 +31,10 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         .Where(file => file.Item is not null)
         .Select(file => new SurveyFile(file.Index, file.Item!) { InputNumber = inputOfFile[file.Index] });
 
-    /// <summary>All locations, readable or not. Their order numbers the points.</summary>
+    /// <summary>The locations of all files, readable or not. Their order numbers the points.</summary>
     public string Listing { get; private set; } = "";
 
-    /// <summary>For an algorithm that inspects files, each of them, readable or not.</summary>
+    /// <summary>The files that an inspecting algorithm looks at, whether they can be read or not.</summary>
     public IReadOnlyList<InspectedFile> Inspected { get; private set; } = [];
 
     /// <summary>Reads the headers. <see cref="MeasureDoubtful"/> must follow.</summary>

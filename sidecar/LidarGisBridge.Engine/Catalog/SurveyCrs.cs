@@ -40,7 +40,7 @@ internal sealed class SurveyCrs : DataCrs
     /// <summary>The horizontal code as declared; a definition is never matched against the database.</summary>
     public int? Epsg => chosen.Value.Epsg;
 
-    /// <summary>For a summary.</summary>
+    /// <summary>Returns what a summary says of the system, without loading GDAL where the text is plain.</summary>
     public (int? Epsg, string? Name, string? UnitName) Describe() => plainMetric is { } root
         ? (root.HorizontalEpsg, root.MetricName, "metre")
         : (Epsg, System?.Name, System?.UnitName);
@@ -54,7 +54,7 @@ internal sealed class SurveyCrs : DataCrs
 
     private GeoKeys? Keys => spellings[0].Content.Crs.Keys;
 
-    /// <summary>One file's system, or else the assumed one.</summary>
+    /// <summary>Returns one file's system, or else the assumed one.</summary>
     public Interpreted Of(SurveyFile file) =>
         BySpelling.GetOrAdd(file.Content.Crs.Spelling, _ => Interpret(file.Content.Crs)) is { System: not null } own
             ? own

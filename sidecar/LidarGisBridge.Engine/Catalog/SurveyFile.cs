@@ -11,7 +11,9 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
 {
     private const int IndexBits = 40;
 
-    /// <summary>Fixed for one attempt at a run, even if another run measures the file meanwhile.</summary>
+    /// <summary>
+    /// The file's box. It is fixed for one attempt at a run, even if another run measures the file meanwhile.
+    /// </summary>
     public Box Box { get; } = Content.Box;
 
     public Bounds Bounds { get; } = Content.Bounds;
@@ -19,7 +21,9 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
     /// <summary>Changes when the file does, or what is known about it.</summary>
     public string Stamp { get; } = $"{Content.Dataset.Name} {Content.Dataset.Stamp} {Content.IsMeasured}";
 
-    /// <summary>0 for a file of the call's <c>input</c>, then 1, 2 for those of its further point inputs.</summary>
+    /// <summary>
+    /// The input that the file belongs to: 0 for the call's <c>input</c>, then 1, 2 for further point inputs.
+    /// </summary>
     public int InputNumber { get; init; }
 
     public string Name => Content.Dataset.Name;
@@ -35,7 +39,8 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
     /// <summary>A number that rises with a point's place in its file.</summary>
     public static long PlaceOf(long pointId) => pointId & ((1L << IndexBits) - 1);
 
-    /// <summary>The id of a block's first point. Ids rise in input order, and do not depend on the other files' sizes.
+    /// <summary>
+    /// The id of a block's first point. Ids rise in input order, and do not depend on the other files' sizes.
     /// </summary>
     public long FirstIdOf(int block) => ((long)Number << IndexBits) + Blocks[block].FirstPoint;
 }

@@ -6,16 +6,18 @@ using LidarGisBridge.Engine.Runtime;
 namespace LidarGisBridge.Engine.Cluster;
 
 /// <summary>
-/// Merges the passes that are saved, and hands over what the next one lacks. When nothing is lacking it delivers.
+/// Merges the passes that are saved, and submits what the next one lacks. After the last it writes the outputs.
 /// </summary>
-/// <param name="submit">Sees to it that shares do the work, and that another lead follows them.</param>
+/// <param name="submit">It must start workers for the work, and another coordinator after them.</param>
 internal sealed class ClusterCoordinator(Action<PendingWork> submit) : Executor
 {
     private readonly List<WorkItem> missing = [];
     private string? label;
     private int total;
 
-    /// <summary>The first lead runs where the user is, such as on a login node. It plans, but never merges.</summary>
+    /// <summary>
+    /// Whether this is the first coordinator, which runs where the user is. It plans, but never merges.
+    /// </summary>
     public bool IsFirst { get; init; }
 
     public override bool IsOnCluster => true;

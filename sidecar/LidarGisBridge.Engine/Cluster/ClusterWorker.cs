@@ -6,7 +6,7 @@ using LidarGisBridge.Engine.Runtime;
 namespace LidarGisBridge.Engine.Cluster;
 
 /// <summary>Computes and saves some items of a <see cref="PendingWork"/>, unless they are saved already.</summary>
-/// <param name="inputKey">That of the handover.</param>
+/// <param name="inputKey">The input key of the pending work.</param>
 internal sealed class ClusterWorker(IReadOnlySet<string> names, string inputKey) : Executor
 {
     private readonly ConcurrentDictionary<string, bool> finished = [];
@@ -59,7 +59,7 @@ internal sealed class ClusterWorker(IReadOnlySet<string> names, string inputKey)
         }
         catch (RestartException restart)
         {
-            // Only a lead may plan again. The other items mostly do not depend on the file, and stay of use.
+            // Only a coordinator may plan again. Most other items do not depend on the file, and stay of use.
             restarts.Enqueue(restart);
         }
 

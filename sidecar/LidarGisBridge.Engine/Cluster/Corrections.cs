@@ -7,8 +7,9 @@ using LidarGisBridge.PointClouds.Las;
 namespace LidarGisBridge.Engine.Cluster;
 
 /// <summary>
-/// The true bounds of misdescribed files, and the files that are damaged, from one process of a run to the next. All
-/// shares of a handover must see one survey, so what one of them finds counts only once a lead has agreed to it.
+/// Passes the true bounds of misdescribed files, and the damaged files, from one process of a run to the next. All
+/// workers on one list of tasks must see the same survey, so what one finds counts only once a coordinator has agreed
+/// to it.
 /// </summary>
 /// <remarks>A wrong guess needs no record: merging the saved passes proves it wrong again in every process.</remarks>
 internal sealed class Corrections(RunContext run, SurveyCatalog catalog)

@@ -2,7 +2,7 @@ namespace LidarGisBridge.Engine.Cluster;
 
 internal readonly record struct WorkItem(string Name, double Weight);
 
-/// <summary>The work that has to be saved before a shared run can go on. There may be none.</summary>
+/// <summary>The work that has to be saved before a run on a cluster can go on. There may be none.</summary>
 /// <param name="Folder">The work folder.</param>
 /// <param name="InputKey">Identifies the input files, and what is known about them.</param>
 /// <param name="Total">The number of items, saved ones included.</param>
@@ -18,29 +18,30 @@ internal sealed record PendingWork(
     double To)
 {
     /// <summary>
-    /// Unbroken stretches of about equal weight, none of them empty. Their chunks are neighbours, and so share blocks.
+    /// Splits the work into consecutive groups of about equal weight, none of them empty. The chunks of a group are
+    /// neighbours, and so use the same blocks.
     /// </summary>
-    public List<string[]> Split(int mostShares)
+    public List<string[]> Split(int mostGroups)
     {
-        int count = Math.Min(mostShares, Missing.Count);
-        var shares = new List<string[]>(count);
+        int count = Math.Min(mostGroups, Missing.Count);
+        var groups = new List<string[]>(count);
         double weightLeft = Missing.Sum(item => item.Weight);
-        for (int next = 0; shares.Count < count;)
+        for (int next = 0; groups.Count < count;)
         {
-            int sharesLeft = count - shares.Count;
+            int groupsLeft = count - groups.Count;
             var names = new List<string>();
-            double room = weightLeft / sharesLeft;
+            double wanted = weightLeft / groupsLeft;
             do
             {
                 names.Add(Missing[next].Name);
-                room -= Missing[next].Weight;
+                wanted -= Missing[next].Weight;
                 weightLeft -= Missing[next].Weight;
                 next++;
             }
-            while (Missing.Count - next >= sharesLeft && (sharesLeft == 1 || Missing[next].Weight / 2 <= room));
-            shares.Add([.. names]);
+            while (Missing.Count - next >= groupsLeft && (groupsLeft == 1 || Missing[next].Weight / 2 <= wanted));
+            groups.Add([.. names]);
         }
 
-        return shares;
+        return groups;
     }
 }

@@ -8,7 +8,8 @@ namespace LidarGisBridge.Engine.Collectors;
 /// <summary>Numbers the features of many sorted runs in the order of their layer.</summary>
 internal static class FeatureNumbering
 {
-    /// <summary>Saves what numbering needs of the run that was just written, so that it need not read the rest.
+    /// <summary>
+    /// Saves what numbering needs of the run that was just written, so that it need not read the rest.
     /// </summary>
     public static void SavePlaces(PartialResultWriter output, List<Feature> features)
     {

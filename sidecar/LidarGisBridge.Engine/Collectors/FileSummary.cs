@@ -41,7 +41,7 @@ internal sealed class FileSummary<T> : Collector<ILookup<long, PartialResult>>
 
     public override ITaskCollector Begin() => new Collecting(this);
 
-    /// <summary>One summary of some files. It is made for the first of them.</summary>
+    /// <summary>Returns one summary of some files, which is created for the first of them.</summary>
     public T Of(params IReadOnlyList<SurveyFile> files)
     {
         T summary = create(files[0]);

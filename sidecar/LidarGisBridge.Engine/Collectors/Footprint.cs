@@ -60,7 +60,9 @@ internal sealed class Footprint : Collector<ConvexHull>
     private ConvexHull Enclose(IEnumerable<Point2> corners) =>
         ConvexHull.Of(withHull ? corners : Box.Around([.. corners]).Corners);
 
-    /// <summary>Points of any chunk will do, owned or not: a hull does not mind repeats.</summary>
+    /// <summary>
+    /// Returns the corners of a set. It may hold points of other chunks, since repeats do not change a hull.
+    /// </summary>
     private Point2[] CornersOf(PointSet set) => withHull
         ? [.. set.FindOutline().Select(index => new Point2(set.Columns.X[index], set.Columns.Y[index]))]
         : set.BoundsInSteps.Corners;

@@ -24,6 +24,6 @@ internal sealed class OutputPoints : Stage
 
     public PointStage Points { get; }
 
-    /// <summary>Null when the cloud streams.</summary>
+    /// <summary>The collector that saves the changes. It is null when the cloud streams.</summary>
     public PointChanges? Saved { get; }
 }

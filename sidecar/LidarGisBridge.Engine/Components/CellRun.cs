@@ -2,7 +2,8 @@ using LidarGisBridge.Geometry.Grids;
 
 namespace LidarGisBridge.Engine.Components;
 
-/// <summary>Which cells or voxels are neighbours. The value is the number of axes along which they may differ.
+/// <summary>
+/// Which cells or voxels are neighbours. The value is the number of axes along which they may differ.
 /// </summary>
 internal enum Connectivity
 {
@@ -19,7 +20,8 @@ internal enum Connectivity
 /// <summary>Cells or voxels that lie side by side in one row. Runs sort by layer, row and column.</summary>
 internal readonly record struct CellRun(long Layer, long Row, long Column, int Length) : IComparable<CellRun>
 {
-    /// <summary>The rows, as steps in layer and row, in which a run can have a neighbour that sorts before it.
+    /// <summary>
+    /// The rows, as steps in layer and row, in which a run can have a neighbour that sorts before it.
     /// </summary>
     private static readonly (int Layers, int Rows)[] EarlierRows = [(0, 0), (0, -1), (-1, -1), (-1, 0), (-1, 1)];
 

@@ -11,7 +11,8 @@ internal sealed class Component
 
     private Component(SortKey first, Measure[] measures) => (First, Measures) = (first, measures);
 
-    /// <summary>It tells components apart, and sorts them by their first cell from north to south and west to east.
+    /// <summary>
+    /// It tells components apart, and sorts them by their first cell from north to south and west to east.
     /// </summary>
     public SortKey First { get; private set; }
 

@@ -13,7 +13,8 @@ internal sealed class ComponentJoin
     private readonly SavedParts[] chunks;
     private readonly CancellationToken cancellation;
 
-    /// <summary>Parts at edges are numbered through all chunks. This has each chunk's first number, and the end.
+    /// <summary>
+    /// Parts at edges are numbered through all chunks. This has each chunk's first number, and the end.
     /// </summary>
     private readonly int[] starts;
     private readonly DisjointSets sets;

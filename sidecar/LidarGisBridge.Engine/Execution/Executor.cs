@@ -15,7 +15,7 @@ internal class Executor
     /// <summary>The work folder, unless it is the one that the output's name gives.</summary>
     public string? Folder { get; init; }
 
-    /// <summary>For a call that sets none.</summary>
+    /// <summary>The number of threads for a call that sets none.</summary>
     public int? Threads { get; init; }
 
     /// <summary>The budget in bytes, for a call that sets none.</summary>
@@ -74,7 +74,7 @@ internal class Executor
         }
     }
 
-    /// <summary>Called when the run has gone as far as it can in this process, short of its end.</summary>
+    /// <summary>The run calls this when it has gone as far as it can in this process, short of its end.</summary>
     public virtual void StopUnfinished(RunContext run, SurveyCatalog catalog)
     {
     }

@@ -21,7 +21,7 @@ internal sealed class JobRunner(Job job, Executor executor)
     public double Weight => job.Passes.Sum(WeightOf);
 
     /// <summary>
-    /// Returns the number of passes merged. That is fewer than <see cref="AllPasses"/> only in a shared run, where
+    /// Returns the number of passes merged. That is fewer than <see cref="AllPasses"/> only on a cluster, where
     /// other processes have yet to compute the next one.
     /// </summary>
     /// <param name="mostMerged">That of the job before, whose numbers this one's go on from.</param>

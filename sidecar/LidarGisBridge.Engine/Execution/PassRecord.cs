@@ -5,8 +5,8 @@ using LidarGisBridge.Engine.Runtime;
 namespace LidarGisBridge.Engine.Execution;
 
 /// <summary>
-/// What the processes of a shared run tell one another about a pass: which tasks failed and, once it is complete, the
-/// lists of all its tasks in one file. Without that, every share of a later pass would open every task of this one.
+/// What the processes of a cluster tell one another about a pass: which tasks failed and, once it is complete, the
+/// lists of all its tasks in one file. Without that, every worker of a later pass would open every task of this one.
 /// </summary>
 internal sealed class PassRecord(Job job, int number)
 {

@@ -10,8 +10,8 @@ namespace LidarGisBridge.Engine.Execution;
 /// <summary>The unit of work that is scheduled, saved and resumed: a chunk, or some blocks of one file.</summary>
 /// <param name="Name">Its file in the work folder.</param>
 /// <param name="Box">What to map if it fails.</param>
-/// <param name="Size">Its share of the pass, in any unit.</param>
-/// <param name="Open">The chunks to compute, one after another, each with its share of the task.</param>
+/// <param name="Size">Its size within the pass, in any unit.</param>
+/// <param name="Open">The chunks to compute, one after another, each with its fraction of the task.</param>
 /// <param name="DescribeInputs">Changes when the files do that it has read.</param>
 internal sealed record PassTask(
     string Name,

@@ -15,7 +15,9 @@ internal sealed class Session(TimeSpan warmFor = default) : IDisposable
 {
     public MemoryGovernor Memory { get; } = new(warmFor);
 
-    /// <summary>Fails with a <see cref="JobException"/>, or an <see cref="OperationCanceledException"/>.</summary>
+    /// <summary>
+    /// Runs a call. It throws only a <see cref="JobException"/> or an <see cref="OperationCanceledException"/>.
+    /// </summary>
     /// <param name="arguments">By parameter name, as the user gave them.</param>
     /// <param name="executor">By default, this process does all the work.</param>
     public RunResult Run(

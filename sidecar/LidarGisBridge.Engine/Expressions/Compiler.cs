@@ -42,7 +42,7 @@ internal class Compiler(ExpressionText source, IReadOnlyCollection<string> attri
         : [list];
 
     /// <summary>
-    /// As in R: named arguments first, then the others in the places that are left. Null where a default applies.
+    /// Arranges arguments as R does: named ones first, then the others in the places left. A null stands for a default.
     /// </summary>
     /// <param name="parameters">Names, each optionally followed by = and a default.</param>
     public Syntax?[] Arrange(CallSyntax call, IReadOnlyList<string> parameters)

@@ -41,7 +41,8 @@ internal sealed class Elementwise<TOperation>(string name, params string[] param
 }
 
 /// <summary>
-/// As <see cref="Elementwise{T}"/>, where vector instructions would round differently on each processor.
+/// Works like <see cref="Elementwise{T}"/>, but without vector instructions, which would round differently on each
+/// processor.
 /// </summary>
 internal sealed class OneByOne(string name, Func<double, double, double> operation, params string[] parameters)
     : Function(name, parameters)

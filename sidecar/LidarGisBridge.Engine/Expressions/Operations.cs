@@ -15,7 +15,9 @@ internal static class Operations
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes IsTrue(Lanes value) => ~(IsFalse(value) | Vector.IsNaN(value));
 
-    /// <summary>1 where the mask is set and 0 elsewhere, but missing where an operand is.</summary>
+    /// <summary>
+    /// Returns 1 where the mask is set and 0 elsewhere, but a missing value where an operand is missing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Truth(Lanes mask, Lanes a, Lanes b) =>
         Vector.ConditionalSelect(Vector.IsNaN(a) | Vector.IsNaN(b), new Lanes(double.NaN), mask & Lanes.One);

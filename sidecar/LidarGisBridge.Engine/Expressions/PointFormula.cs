@@ -9,7 +9,7 @@ namespace LidarGisBridge.Engine.Expressions;
 /// <summary>An expression with a value for each point, evaluated column by column. Any thread may use it.</summary>
 internal sealed class PointFormula
 {
-    /// <summary>Few enough points for the registers to stay in the processor's cache.</summary>
+    /// <summary>A slice has few enough points for the registers to stay in the processor's cache.</summary>
     private const int SliceLength = 1024;
 
     private readonly IReadOnlyList<Instruction> instructions;
@@ -37,7 +37,7 @@ internal sealed class PointFormula
     /// <summary>The value, when it is the same for all points.</summary>
     public double? Constant => instructions[result].Constant;
 
-    /// <summary>The same for formulas that compute the same thing in the same way.</summary>
+    /// <summary>A text that is equal for formulas that compute the same thing in the same way.</summary>
     public string Identity => string.Join(';', instructions.Select(step =>
         $"{step.Constant}{step.Attribute}{step.Function?.Name}({string.Join(',', step.Operands)})")) + result;
 

@@ -16,10 +16,10 @@ internal sealed record Reduction(string Name, Func<Accumulator> Create, params s
 /// </summary>
 internal abstract class Accumulator
 {
-    /// <summary>Where to put what does not fit in memory.</summary>
+    /// <summary>Gives the path of a file for values that do not fit in memory.</summary>
     public Func<string> NewScratchFile { get; set; } = Path.GetTempFileName;
 
-    /// <summary>Only the single numbers among the arguments are valid yet.</summary>
+    /// <summary>Begins a group. Of the arguments, only the single numbers are valid yet.</summary>
     public abstract void Begin(ReadOnlySpan<Register> arguments);
 
     public abstract void Add(ReadOnlySpan<Register> arguments);
@@ -145,7 +145,7 @@ internal sealed class Sum : Accumulator
     }
 }
 
-/// <summary>The Shannon entropy of heights in layers, as a share of the most that so many layers allow.</summary>
+/// <summary>The Shannon entropy of heights in layers, as a fraction of the most that so many layers allow.</summary>
 internal sealed class Entropy : Accumulator
 {
     private const int MostLayers = 1_000_000;

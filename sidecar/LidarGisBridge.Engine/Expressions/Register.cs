@@ -14,14 +14,14 @@ internal sealed class Register
 
     public int Length { get; private set; }
 
-    /// <summary>For the result of a reduction: what computes it.</summary>
+    /// <summary>The accumulator that computes the register, if it holds the result of a reduction.</summary>
     public Accumulator? Accumulator { get; init; }
 
     public Span<double> Values => values.AsSpan(0, Length);
 
     public Span<Vector<double>> Vectors => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan(0, Padded(Length)));
 
-    /// <summary>The content is arbitrary afterwards.</summary>
+    /// <summary>Sets the number of values. Their content is arbitrary afterwards.</summary>
     public Span<double> Resize(int length)
     {
         if (length > values.Length)
@@ -33,7 +33,7 @@ internal sealed class Register
         return Values;
     }
 
-    /// <summary>Vector <paramref name="index"/> of the values, where a single value repeats for ever.</summary>
+    /// <summary>Returns vector <paramref name="index"/> of the values. A single value fills every vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<double> VectorAt(int index) =>
         Length == 1 ? new Vector<double>(values[0]) : new Vector<double>(values, index * Vector<double>.Count);

@@ -124,7 +124,7 @@ internal sealed class Rumple : Accumulator
 }
 
 /// <summary>
-/// Of a covariance matrix: eigenvalue 0, 1 or 2 by falling size; or, for 3, how upright the last vector is.
+/// Gives eigenvalue 0, 1 or 2 of a covariance matrix by falling size. Part 3 is how upright the last vector is.
 /// </summary>
 internal sealed class Decompose() : Function(".decompose", "part", "xx", "xy", "xz", "yy", "yz", "zz")
 {

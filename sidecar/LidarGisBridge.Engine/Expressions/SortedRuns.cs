@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace LidarGisBridge.Engine.Expressions;
 
-/// <summary>More numbers than fit in memory, as sorted runs in a file. None may be NaN.</summary>
+/// <summary>Holds more numbers than fit in memory, as sorted runs in a file. None may be NaN.</summary>
 internal sealed class SortedRuns(string path)
 {
     private const int ReadAhead = 2048;

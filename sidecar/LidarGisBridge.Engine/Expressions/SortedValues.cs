@@ -49,7 +49,7 @@ internal sealed class SortedValues : Accumulator
     {
         if (runs is null)
         {
-            Deal();
+            FillBuckets();
         }
         else
         {
@@ -59,15 +59,15 @@ internal sealed class SortedValues : Accumulator
         return Count;
     }
 
-    /// <summary>Type 7 of Hyndman and Fan (1996), as in R.</summary>
-    public double Quantile(double share)
+    /// <summary>Returns the quantile of type 7 of Hyndman and Fan (1996), as R does.</summary>
+    public double Quantile(double probability)
     {
-        if (hasMissing || Count == 0 || !(share >= 0 && share <= 1))
+        if (hasMissing || Count == 0 || !(probability >= 0 && probability <= 1))
         {
             return double.NaN;
         }
 
-        double rank = (Count - 1) * share;
+        double rank = (Count - 1) * probability;
         if (Math.Abs(rank - Math.Round(rank)) <= 1e-9)
         {
             return At((long)Math.Round(rank));
@@ -127,7 +127,7 @@ internal sealed class SortedValues : Accumulator
 
     private void Spill()
     {
-        Deal();
+        FillBuckets();
         for (int bucket = 0; bucket < bucketCount; bucket++)
         {
             Sort(bucket);
@@ -137,9 +137,9 @@ internal sealed class SortedValues : Accumulator
         held = 0;
     }
 
-    /// <summary>A counting sort into buckets of equal width.</summary>
+    /// <summary>Sorts the values into buckets of equal width, by a counting sort.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Deal()
+    private void FillBuckets()
     {
         if (dealt.Length < values.Length)
         {

@@ -34,7 +34,7 @@ internal abstract record Syntax(int Position)
             function,
             [.. arguments.Select(value => new Argument(null, value))]);
 
-    /// <summary>The same with every part at one position, for text that the user did not write.</summary>
+    /// <summary>Returns a copy with every part at one position, for text that the user did not write.</summary>
     public Syntax At(int position) => this is CallSyntax call
         ? new CallSyntax(
             position, call.Function, [.. call.Arguments.Select(each => each with { Value = each.Value.At(position) })])

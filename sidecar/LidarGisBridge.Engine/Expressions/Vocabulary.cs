@@ -5,7 +5,7 @@ namespace LidarGisBridge.Engine.Expressions;
 /// <summary>The functions, operators and constants of the language.</summary>
 internal static class Vocabulary
 {
-    /// <summary>Equality that is false, never missing. <c>%in%</c> is a chain of these.</summary>
+    /// <summary>An equality that is false where another would be missing. <c>%in%</c> is a chain of these.</summary>
     public static readonly Function Match = new Elementwise<Matches>("match", "x", "y");
 
     public static readonly Function Subset = new SubsetFunction();

@@ -30,10 +30,10 @@ internal static class ConditionFlags
         AddExtraAttributes(table);
     }
 
-    /// <summary>With both ends.</summary>
+    /// <summary>Tests a range that includes both ends.</summary>
     public static Syntax Between(Syntax value, double lower, double upper) => value >= lower & value <= upper;
 
-    /// <summary>Without the upper end.</summary>
+    /// <summary>Tests a range that excludes its upper end.</summary>
     private static Syntax From(Syntax value, double lower, double upper) => value >= lower & value < upper;
 
     private static void AddShapes(FlagTable table)

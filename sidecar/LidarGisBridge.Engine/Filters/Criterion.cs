@@ -14,7 +14,7 @@ internal abstract record Criterion
     /// <summary>The flags that it is made of.</summary>
     public abstract IEnumerable<Flag> Flags { get; }
 
-    /// <summary>No point outside passes.</summary>
+    /// <summary>The box outside which no point passes.</summary>
     public abstract Box Region { get; }
 
     public bool IsSequential => Flags.Any(flag => flag is SequenceFlag);
@@ -22,7 +22,9 @@ internal abstract record Criterion
     /// <summary>What a point must meet, unless it is sequential.</summary>
     public abstract Syntax ConditionFor(FileRules file);
 
-    /// <summary>For the points of one file, which must come in order if it is sequential.</summary>
+    /// <summary>
+    /// Starts to choose among the points of one file, which must come in order if the criterion is sequential.
+    /// </summary>
     public PointSelector Start(FileRules file) =>
         IsSequential ? StartSequence(file) : file.Compile(ConditionFor(file)).Narrow;
 

@@ -13,7 +13,7 @@ internal sealed class FileRules(string name, LasHeader? header)
 
     public FlagValues Bind(FlagValues values) => values with { Header = header, File = name };
 
-    /// <summary>Fixed fields that the format lacks count as zero.</summary>
+    /// <summary>Compiles a condition. Fixed fields that the format lacks count as zero.</summary>
     public PointFormula Compile(Syntax syntax)
     {
         string[] names =

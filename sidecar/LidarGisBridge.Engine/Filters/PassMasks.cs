@@ -5,12 +5,12 @@ using LidarGisBridge.PointClouds.Las;
 namespace LidarGisBridge.Engine.Filters;
 
 /// <summary>
-/// Which points pass flags that depend on the points before them. A file is read through once to find out, and a bit
-/// for each point is kept for as long as there is room.
+/// Remembers which points pass flags that depend on the points before them. A file is read through once to find out,
+/// and a bit for each point is kept up to a limit.
 /// </summary>
 internal sealed class PassMasks(CancellationToken cancellation)
 {
-    /// <summary>Some 32 MB.</summary>
+    /// <summary>The bits for this many points take 32 MB.</summary>
     private const long MostPoints = 1 << 28;
 
     private readonly OrderedDictionary<PointDataset, Lazy<BitArray[]>> masks = [];

@@ -33,7 +33,7 @@ internal sealed record PointFilter(string Text, PointFormula Formula, Box Region
         return filter.RewritesFiles ? new PointFilter(text, PointFormula.Of(1), filter.Region) : Of(filter, null);
     }
 
-    /// <summary>Flags that are a condition, for points under a header.</summary>
+    /// <summary>Compiles flags that are a condition, for points under a header.</summary>
     public static PointFilter Of(ReadFilter filter, LasHeader? header)
     {
         var rules = new FileRules("the input", header);

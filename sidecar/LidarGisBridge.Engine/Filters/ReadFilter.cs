@@ -10,7 +10,7 @@ internal sealed class ReadFilter
     private const string BothWord = "-filter_or";
     private const string ChoiceWord = "-filtered_transform";
 
-    /// <summary>Criteria nest as deep as there are flags.</summary>
+    /// <summary>The flags are limited, because criteria nest as deep as there are flags.</summary>
     private const int MostFlags = 200;
 
     private readonly List<Criterion> inside = [];
@@ -31,7 +31,7 @@ internal sealed class ReadFilter
 
     public string Text { get; }
 
-    /// <summary>Null when it only transforms.</summary>
+    /// <summary>The condition of the flags. It is null when they only transform.</summary>
     public Criterion? Criterion { get; }
 
     public IReadOnlyList<(TransformFlag Flag, FlagValues Values)> Transforms => transforms;
@@ -39,7 +39,7 @@ internal sealed class ReadFilter
     /// <summary>Whether all points stay, and the criterion only chooses those that are transformed.</summary>
     public bool KeepsAll { get; private set; }
 
-    /// <summary>No point that it leaves lies outside.</summary>
+    /// <summary>The box that holds all points that the filter keeps.</summary>
     public Box Region => Criterion is null || KeepsAll || MovesInPlan ? Box.Everything : Criterion.Region;
 
     /// <summary>Whether it is a condition on each point by itself.</summary>

@@ -10,7 +10,7 @@ namespace LidarGisBridge.Engine.Groups;
 /// </summary>
 internal sealed class CellMetrics : Stage
 {
-    /// <summary>A chunk holds some nine cells at the least.</summary>
+    /// <summary>Fuller cells are grouped on disk, because a chunk must hold at least nine cells.</summary>
     private const int MostPointsInCell = 200_000;
 
     private readonly PointStage points;

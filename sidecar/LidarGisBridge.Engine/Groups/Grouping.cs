@@ -13,7 +13,7 @@ internal abstract class Grouping
     /// <summary>One group of all points.</summary>
     public static Grouping Whole { get; } = new Everything();
 
-    /// <summary>What it reads beside X and Y.</summary>
+    /// <summary>The columns that it reads beside X and Y.</summary>
     public virtual ColumnSet Columns => ColumnSet.None;
 
     /// <summary>The collector whose value the rule needs, such as the corner that a pattern starts from.</summary>

@@ -27,7 +27,7 @@ internal sealed class Regions : Grouping
     {
     }
 
-    /// <summary>One polygon without fields.</summary>
+    /// <summary>Makes the regions of one polygon without fields.</summary>
     public Regions(IReadOnlyList<Point2> corners)
         : this("", [], [(Shapes.PolygonOf(corners), [])], null)
     {
@@ -43,7 +43,7 @@ internal sealed class Regions : Grouping
         Bounds = Box.Around(regions.Select(region => region.Bounds));
     }
 
-    /// <summary>By place in the layer, for the features that have a geometry.</summary>
+    /// <summary>The box of each feature that has a geometry, by its place in the layer.</summary>
     public IReadOnlyDictionary<int, Box> Boxes { get; }
 
     public IReadOnlyList<Field> Fields { get; }
@@ -52,7 +52,7 @@ internal sealed class Regions : Grouping
 
     public Box Bounds { get; }
 
-    /// <summary>For an algorithm that has no result without a region.</summary>
+    /// <summary>Throws if there is no region, for an algorithm that has no result without one.</summary>
     public void RequireAny()
     {
         if (Boxes.Count == 0)
@@ -117,7 +117,7 @@ internal sealed class Regions : Grouping
     {
         public int Number { get; init; }
 
-        /// <summary>Without the margin that a circle's bounds have against rounding.</summary>
+        /// <summary>The bounds without the margin that a circle's have against rounding.</summary>
         public Box ExactBounds => Polygons.Length > 0 ? Bounds : Box.Around(Disc.Center).Expand(Disc.Radius);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -3,7 +3,8 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Engine.Memory;
 
-/// <summary>The memory of one run. The engine tells it what kind of work comes next, and it decides what to keep.
+/// <summary>
+/// The memory of one run. The engine tells it what kind of work comes next, and it decides what to keep.
 /// </summary>
 internal sealed class MemoryLease(MemoryGovernor governor, long? requestedBytes) : IDisposable
 {

@@ -19,7 +19,9 @@ internal sealed class GroupCompiler(
     private readonly IReadOnlyCollection<string> attributes = attributes;
     private readonly Dictionary<string, (int Result, bool IsCondition)> items = [];
 
-    /// <summary>Inside a function that is defined in the language: its arguments, and the user's call of it.</summary>
+    /// <summary>
+    /// The arguments and the user's call, while a function that is defined in the language is compiled.
+    /// </summary>
     private (Dictionary<string, int> Arguments, CallSyntax Call)? inside;
 
     protected override IEnumerable<string> KnownNames => [.. base.KnownNames, .. items.Keys];
@@ -121,7 +123,7 @@ internal sealed class GroupCompiler(
         return call with { Arguments = [.. call.Arguments.Where(argument => argument != option).Select(Restate)] };
     }
 
-    /// <summary>For a reduction that takes any number of vectors: the function that joins its results.</summary>
+    /// <summary>Returns the function that joins the results of a reduction that takes any number of vectors.</summary>
     private static string? Folds(CallSyntax call) =>
         call.Function switch { "sum" => "+", "min" => "pmin", "max" => "pmax", _ => null };
 

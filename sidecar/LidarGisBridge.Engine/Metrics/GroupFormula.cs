@@ -76,7 +76,7 @@ internal sealed class GroupFormula
         return results;
     }
 
-    /// <summary>Results that are not finite are NaN, and so are all of a group without points.</summary>
+    /// <summary>Evaluates the metrics. A result is NaN if it is not finite, or if the group has no points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(IGroup group, Span<double> results)
     {
@@ -108,7 +108,7 @@ internal sealed class GroupFormula
     private GroupMachine NewMachine() =>
         new(instructions, run is null ? Path.GetTempFileName : run.NewScratchFile);
 
-    /// <summary>1 where the condition is true, and 0 where it is false or missing.</summary>
+    /// <summary>Returns a register that is 1 where the condition is true, and 0 where it is false or missing.</summary>
     private int MaskOf(Syntax condition, Compiler compiler) =>
         instructions.Call(Vocabulary.Match, compiler.Compile(!condition), instructions.Constant(0));
 

@@ -8,7 +8,7 @@ internal interface IGroup
     /// <param name="attribute">Its place in the formula's list of attributes.</param>
     void Read(int attribute, long first, Span<double> values);
 
-    /// <summary>One attribute of all points.</summary>
+    /// <summary>Returns one attribute of all points.</summary>
     double[] ReadAll(int attribute)
     {
         double[] values = new double[Count];
@@ -16,7 +16,7 @@ internal interface IGroup
         return values;
     }
 
-    /// <summary>Each point's first attributes, in an array that is used again for the next.</summary>
+    /// <summary>Lists each point's first attributes, in an array that is used again for the next point.</summary>
     IEnumerable<double[]> Rows(int attributeCount)
     {
         const int SliceLength = 256;

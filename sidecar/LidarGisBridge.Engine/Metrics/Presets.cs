@@ -22,7 +22,7 @@ internal static class Presets
     public static string[] ParametersOf(string preset) =>
         preset is "stdmetrics" or "stdmetrics_z" ? HeightParameters : [];
 
-    /// <summary>The items as name=expression.</summary>
+    /// <summary>Lists the items of a preset as name=expression.</summary>
     /// <param name="values">For each of its parameters, one or more numbers.</param>
     public static IEnumerable<string> ItemsOf(string preset, double[][] values) => Table[preset](values);
 

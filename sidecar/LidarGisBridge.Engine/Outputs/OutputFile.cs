@@ -9,7 +9,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </param>
 internal sealed record OutputFile(string Path, Func<string, bool> Write)
 {
-    /// <summary>Its share of the run's progress, unless it reports that itself.</summary>
+    /// <summary>Its weight in the run's progress, unless it reports its progress itself.</summary>
     public double Weight { get; init; }
 
     /// <summary>Identifies what it is made from, if it takes long enough for a resumed run to reuse it.</summary>

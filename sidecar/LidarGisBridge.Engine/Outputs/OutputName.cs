@@ -48,7 +48,7 @@ internal sealed partial class OutputName
 
     public string FullPath { get; }
 
-    /// <summary>In lower case, with its dot.</summary>
+    /// <summary>The extension in lower case, with its dot.</summary>
     public string Extension => Path.GetExtension(FullPath).ToLowerInvariant();
 
     public bool IsPerFile => isTemplate && FullPath.Contains(FileMark, StringComparison.Ordinal);
@@ -61,11 +61,11 @@ internal sealed partial class OutputName
     /// <summary>Matches every file of a template, so that it can be the input of another call.</summary>
     public string Pattern => PatternWith([]);
 
-    /// <summary>The same with further marks.</summary>
+    /// <summary>Returns a pattern like <see cref="Pattern"/>, in which further marks match anything too.</summary>
     public string PatternWith(IEnumerable<string> marks) =>
         Expand(mark => mark == FileMark || ChunkMarks.ContainsKey(mark) || marks.Contains(mark) ? "*" : null);
 
-    /// <summary>A path in which braces mean nothing.</summary>
+    /// <summary>Makes a name in which braces are ordinary characters.</summary>
     public static OutputName Exactly(string path) => new("", path, isTemplate: false);
 
     /// <summary>The path that a call's work folder and list of failures are named after.</summary>
@@ -102,7 +102,7 @@ internal sealed partial class OutputName
         }
     }
 
-    /// <summary>For the tiles that go with a .vpc or .vrt: in a folder of the same name beside it.</summary>
+    /// <summary>Names the tiles of a .vpc or .vrt, which lie in a folder of the same name beside it.</summary>
     public OutputName Beside(string template) =>
         new(Parameter, Path.Join(Path.ChangeExtension(FullPath, null), template), isTemplate: true);
 
@@ -125,7 +125,9 @@ internal sealed partial class OutputName
     [GeneratedRegex(@"\{[^\W\d][\w .]*\}")]
     private static partial Regex Marks();
 
-    /// <summary>What no system allows in a name, and dots at the ends, by which a name could lead elsewhere.</summary>
+    /// <summary>
+    /// Matches what some system forbids in a name, and dots at the ends, by which a name could lead elsewhere.
+    /// </summary>
     [GeneratedRegex(@"[\x00-\x1F/\\:*?""<>|]|^[. ]|[. ]$|^$")]
     private static partial Regex UnsafeInName();
 

@@ -8,7 +8,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// <summary>A result of a job that the user gave a name to.</summary>
 internal abstract class OutputWriter(OutputRequest request)
 {
-    /// <summary>Writing a raster or a layer, beside 1 for a pass over the points.</summary>
+    /// <summary>The weight of writing a raster or a layer, where a pass over the points has 1.</summary>
     protected const double LightWork = 0.05;
 
     public Job Job => request.Job;
@@ -26,14 +26,14 @@ internal abstract class OutputWriter(OutputRequest request)
     /// <summary>Whether it neither quotes the run's warnings nor needs the threads that look for them.</summary>
     public virtual bool IsWrittenBesideWarnings => false;
 
-    /// <summary>Its share of the run's progress.</summary>
+    /// <summary>Its weight in the run's progress.</summary>
     public virtual double Weight => LightWork * Job.Weight;
 
     /// <summary>What the call reports as this output.</summary>
     public virtual string? Location => Name?.Pattern;
 
     /// <summary>
-    /// One sweep that all its files are then written from. With it, they cannot be shared out among processes.
+    /// A sweep that all its files are written from. Files that need one cannot be divided among processes.
     /// </summary>
     public Action? Gather { get; protected set; }
 
@@ -44,13 +44,13 @@ internal abstract class OutputWriter(OutputRequest request)
     public Func<JobException, JobException>? Locate => request.Locate;
 
     /// <summary>Checks the name and lists the files, before any work is done.</summary>
-    /// <param name="parts">This product and its fellows in the jobs of the other independent files.</param>
+    /// <param name="parts">The writers of this output in the jobs of all independent files.</param>
     public abstract IEnumerable<OutputFile> Plan(IReadOnlyList<OutputWriter> parts, Staging staging);
 
     /// <summary>What the user is shown instead, when it has no name.</summary>
     public virtual string TextOf(IReadOnlyList<OutputWriter> parts) => "";
 
-    /// <summary>Called when all its files are written, before they get their names.</summary>
+    /// <summary>The run calls this when all its files are written, before they get their names.</summary>
     public virtual void Conclude(IReadOnlyList<OutputWriter> parts, int fileCount)
     {
     }

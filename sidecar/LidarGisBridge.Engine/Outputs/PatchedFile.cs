@@ -21,7 +21,7 @@ internal sealed class PatchedFile(
     private readonly PointConverter converter = new(file.Name, file.Header, header);
     private readonly TaskLog log = new();
 
-    /// <summary>Null when the points cannot be written in this way.</summary>
+    /// <summary>Returns null when the points cannot be written in this way.</summary>
     public static PatchedFile? TryCreate(Job job, RecordReader reader, SurveyFile file, LasHeader header)
     {
         ColumnSet changes = reader.Points.Changes;
@@ -35,7 +35,7 @@ internal sealed class PatchedFile(
     }
 
     /// <summary>
-    /// False as soon as a point turns out to be dropped, since blocks would then have to be regrouped.
+    /// Returns false as soon as a point turns out to be dropped, since blocks would then have to be regrouped.
     /// </summary>
     public bool TryWrite(string path, int blocksAtOnce, TaskLog counts, Action<PointBlock> blockDone)
     {

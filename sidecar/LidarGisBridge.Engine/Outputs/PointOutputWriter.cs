@@ -16,7 +16,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// <summary>A cloud as one file, as one for each input file or chunk, or as such files under a .vpc.</summary>
 internal sealed class PointOutputWriter(OutputRequest request, Retiling? retiling) : OutputWriter(request)
 {
-    /// <summary>Decoding every field and encoding it again, beside 1 for a pass.</summary>
+    /// <summary>The weight of decoding every field and encoding it again, where a pass has 1.</summary>
     private const double HeavyWork = 2;
 
     public IPointExpansion? Expansion { get; init; }

@@ -17,7 +17,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
     private const double MostCellsInFile = 2e11;
     private const int CellsAlongMosaicTile = 16 * GeoTiffWriter.TileSize;
 
-    /// <summary>Enough to keep the compressing threads fed.</summary>
+    /// <summary>This many squares are read ahead, which keeps the compressing threads busy.</summary>
     private const int SquaresAtOnce = 4;
 
     public override bool IsMap => true;

@@ -18,10 +18,10 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
 
     private bool hasValues;
 
-    /// <summary>False only for a window that is certainly empty.</summary>
+    /// <summary>It must return false only for a window that is certainly empty.</summary>
     public required Predicate<CellWindow> MayHaveValues { get; init; }
 
-    /// <summary>The cells of each window in turn.</summary>
+    /// <summary>It must list the cells of each window in turn.</summary>
     public required Func<IEnumerable<CellWindow>, IEnumerable<Raster>> Read { get; init; }
 
     /// <summary>Returns whether any cell has a value.</summary>
@@ -44,7 +44,7 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
     private IEnumerable<CellWindow> SquaresIn(CellWindow window, int level) =>
         window.Split((long)Side << level, (long)Side << level).Where(square => MayHaveValues(square));
 
-    /// <summary>In the order in which they are written.</summary>
+    /// <summary>Lists the squares of full resolution in the order in which they are written.</summary>
     private IEnumerable<CellWindow> FinestSquaresIn(CellWindow window, int level) => level == 0
         ? SquaresIn(window, level)
         : SquaresIn(window, level).SelectMany(square => FinestSquaresIn(square, level - 1));
@@ -65,7 +65,7 @@ internal sealed class RasterPyramid(GeoTiffWriter writer, int band, CellWindow w
         return cells;
     }
 
-    /// <summary>In the cells of a level, counted from the file's corner.</summary>
+    /// <summary>Returns a square's place in the cells of a level, counted from the file's corner.</summary>
     private CellWindow PlaceOf(CellWindow square, int level) => new(
         (square.Column - whole.Column) >> level,
         (square.Row - whole.Row) >> level,

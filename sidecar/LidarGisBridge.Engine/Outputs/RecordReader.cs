@@ -16,7 +16,8 @@ namespace LidarGisBridge.Engine.Outputs;
 /// <summary>The points of one file that a box owns.</summary>
 internal readonly record struct FilePart(SurveyFile File, Box Box);
 
-/// <summary>Reads a cloud as whole records: each block of the files in order, with the stages' changes laid over it.
+/// <summary>
+/// Reads a cloud as whole records: each block of the files in order, with the stages' changes laid over it.
 /// </summary>
 internal sealed class RecordReader(Job job, OutputPoints output)
 {
@@ -37,7 +38,9 @@ internal sealed class RecordReader(Job job, OutputPoints output)
     /// <summary>This must be called once the passes are over, before anything is read.</summary>
     public void Prepare() => job.State.Prepare(pass);
 
-    /// <summary>For what the streaming stages count in one reading. <see cref="Conclude"/> adds them all up.</summary>
+    /// <summary>
+    /// Returns a log for what the streaming stages count in one reading. <see cref="Conclude"/> adds all logs up.
+    /// </summary>
     public TaskLog NewLog()
     {
         lock (logs)
@@ -48,7 +51,7 @@ internal sealed class RecordReader(Job job, OutputPoints output)
     }
 
     /// <summary>
-    /// Batches in input order, under <paramref name="header"/>. Each is valid until the next is asked for.
+    /// Lists batches in input order, under <paramref name="header"/>. Each is valid until the next is asked for.
     /// </summary>
     /// <param name="sharesBlocks">Whether other files of the output want some of the same blocks.</param>
     /// <param name="blockDone">Called for each block that was looked at.</param>

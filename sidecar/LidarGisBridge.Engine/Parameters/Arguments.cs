@@ -42,7 +42,7 @@ internal sealed class Arguments
     /// <summary>Whether the user gave a value.</summary>
     public bool Has(Parameter parameter) => given.ContainsKey(parameter);
 
-    /// <summary>The value given, or else the default.</summary>
+    /// <summary>Returns the value given, or else the default.</summary>
     public T Get<T>(Parameter<T> parameter)
         where T : notnull => (T)(values.GetValueOrDefault(parameter) ?? parameter.ParseAll(
             [parameter.DefaultText ?? throw new InvalidOperationException($"{parameter.Name} has no value.")]));
@@ -50,7 +50,7 @@ internal sealed class Arguments
     /// <summary>The number given, or else its default, if it has one.</summary>
     public double? Find(NumberParameter parameter) => Has(parameter) ? Get(parameter) : parameter.Default;
 
-    /// <summary>The text given, if any.</summary>
+    /// <summary>Returns the text given, if any.</summary>
     public string? Find(Parameter<string> parameter) => Has(parameter) ? Get(parameter) : null;
 
     private void Add(Parameter parameter, string[] texts)

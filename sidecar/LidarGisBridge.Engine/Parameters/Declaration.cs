@@ -5,14 +5,14 @@ internal enum Reads
 {
     Points,
 
-    /// <summary>Points if they are given; it also works without.</summary>
+    /// <summary>The algorithm takes points if they are given, and also works without.</summary>
     OptionalPoints,
     PointsOrRaster,
 
-    /// <summary>Whole files, never a part of one.</summary>
+    /// <summary>The algorithm takes whole files, never a part of one.</summary>
     Files,
 
-    /// <summary>Rasters or layers that are among its own parameters.</summary>
+    /// <summary>The algorithm takes only rasters or layers, which are among its own parameters.</summary>
     Layers,
     Nothing,
 }
@@ -21,7 +21,9 @@ internal enum Reads
 /// <param name="Id">lidR's name in snake_case. It is a promise to users.</param>
 internal sealed record Declaration(string Id, string Title, string Group)
 {
-    /// <summary>Paragraphs separated by empty lines. The first sentence must stand alone as a summary.</summary>
+    /// <summary>
+    /// The help, as paragraphs separated by empty lines. The first sentence must stand alone as a summary.
+    /// </summary>
     public required string Help { get; init; }
 
     /// <summary>The arguments of a typical command line.</summary>

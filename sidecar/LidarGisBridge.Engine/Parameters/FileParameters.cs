@@ -11,7 +11,8 @@ internal sealed class InputParameter(string name, string label, ParameterKind ki
 internal sealed class PointCloudsParameter(string name, string label, ParameterKind kind = ParameterKind.PointClouds)
     : Parameter<IReadOnlyList<string>>(name, label, kind)
 {
-    /// <summary>Whether its files are added to the survey of <c>input</c>. Otherwise they are a survey of their own.
+    /// <summary>
+    /// Whether its files are added to the survey of <c>input</c>. Otherwise they are a survey of their own.
     /// </summary>
     public bool JoinsInput { get; init; }
 
@@ -42,8 +43,7 @@ internal sealed class OutputParameter(string name, string label, ParameterKind k
     /// <summary>Whether the name may have marks for the fields of a layer.</summary>
     public bool TakesFields { get; init; }
 
-    /// <summary>For a result with a fixed name in an output folder: that name. Users do not set such an output.
-    /// </summary>
+    /// <summary>The fixed name of a result in an output folder. Users do not set such an output.</summary>
     public string? FileName { get; init; }
 
     protected override string Parse(string text) => text;

@@ -8,7 +8,7 @@ internal sealed class TextParameter(string name, string label, ParameterKind kin
 {
     public string? Default { get; init; }
 
-    /// <summary>For a field: the layer that it belongs to.</summary>
+    /// <summary>The layer that the value belongs to, if the value names a field.</summary>
     public InputParameter? Layer { get; init; }
 
     public override string? DefaultText => Default;
@@ -32,7 +32,7 @@ internal sealed class ChoiceParameter(string name, string label, params string[]
 {
     public IReadOnlyList<string> Choices => choices;
 
-    /// <summary>Set when leaving it out means something else than any one choice.</summary>
+    /// <summary>Whether leaving it out means something else than any one choice.</summary>
     public bool HasNoDefault { get; init; }
 
     /// <summary>Other spellings that are accepted, in the order of the choices.</summary>

@@ -80,7 +80,7 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
     }
 
     /// <summary>
-    /// Along the edge of a file where one lies near the middle, so that a file is finished before the next.
+    /// Cuts a box along the edge of a file if one lies near the middle, so that a file is finished before the next.
     /// </summary>
     private static Box[] Halve(Coverage part)
     {

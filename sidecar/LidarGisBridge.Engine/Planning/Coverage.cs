@@ -6,7 +6,7 @@ namespace LidarGisBridge.Engine.Planning;
 /// <summary>A box with data in it: a file of points, or a raster.</summary>
 internal sealed record DataBox(Box Box, long PointCount = 0, SurveyFile? File = null)
 {
-    /// <summary>As if the points were spread evenly.</summary>
+    /// <summary>Estimates the points in a region, as if they were spread evenly.</summary>
     public double PointsIn(Box region) => PointCount * region.Intersect(Box).Area / Box.Area;
 }
 

@@ -10,7 +10,8 @@ using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Engine.Planning;
 
-/// <summary>The data that a job reads: its surveys and rasters, and the area in which their results are wanted.
+/// <summary>
+/// The data that a job reads: its surveys and rasters, and the area in which their results are wanted.
 /// </summary>
 internal sealed class JobInputs(RunContext run, MemoryLease memory, BlockStore blocks, CatalogPoints? points)
 {

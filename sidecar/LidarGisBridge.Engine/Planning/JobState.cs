@@ -44,7 +44,8 @@ internal sealed class JobState(JobInputs inputs, StageGraph graph, ResumeKey key
         }
     }
 
-    /// <summary>Has the collectors of a pass merge the results of its tasks, and then lets its stages conclude.
+    /// <summary>
+    /// Has the collectors of a pass merge the results of its tasks, and then lets its stages conclude.
     /// </summary>
     /// <param name="tasks">In the order of the plan, with null for one that failed.</param>
     public void Merge(Pass pass, IReadOnlyList<SavedTask?> tasks)

@@ -48,7 +48,7 @@ internal sealed class Pass : IPass
     /// <summary>The fields that it decodes.</summary>
     public PointFields Fields => readers.Values.Aggregate(PointFields.None, (all, reader) => all | reader.Fields);
 
-    /// <summary>Where it computes.</summary>
+    /// <summary>The area in which it computes.</summary>
     public Area Scope => Plan.SpansSurvey ? Area.Everywhere : Area;
 
     /// <summary>The box that holds all points that pass the user's filter and that it may read from files.</summary>

@@ -11,7 +11,8 @@ internal sealed record PassPlan(IReadOnlyList<Stage> Roots)
     /// <summary>The survey whose blocks it takes as they come; null if it works on chunks.</summary>
     public Survey? StreamedSurvey { get; init; }
 
-    /// <summary>Whether it goes beyond the area of interest, because a value of the whole survey depends on it.
+    /// <summary>
+    /// Whether it goes beyond the area of interest, because a value of the whole survey depends on it.
     /// </summary>
     public bool SpansSurvey { get; init; }
 

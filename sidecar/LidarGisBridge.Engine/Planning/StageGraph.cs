@@ -19,7 +19,8 @@ internal sealed class StageGraph
     /// <summary>Each stage comes after all that it depends on.</summary>
     public IReadOnlyList<Stage> Stages => stages;
 
-    /// <summary>Returns a number that is the same in every build of a call, so that saved tasks can refer to it.
+    /// <summary>
+    /// Returns a number that is the same in every build of a call, so that saved tasks can refer to it.
     /// </summary>
     public int IndexOf(Stage stage) => places[stage].Index;
 

@@ -2,7 +2,8 @@ using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Engine.Results;
 
-/// <summary>Saves structs as their bytes, which only the same build reads again, in one run or its resumption.
+/// <summary>
+/// Saves structs as their bytes, which only the same build reads again, in one run or its resumption.
 /// </summary>
 internal static class Binary
 {

@@ -15,7 +15,9 @@ internal static class Packing
     /// <summary>A byte of this value moves on by as much, without giving a place.</summary>
     private const int Skip = byte.MaxValue;
 
-    /// <summary>Ascending places in a block. Without gaps, as inside a chunk, the first says it all.</summary>
+    /// <summary>
+    /// Writes ascending places in a block. If they have no gaps, as inside a chunk, only the first is written.
+    /// </summary>
     public static void WritePlaces(this BinaryWriter writer, ReadOnlySpan<int> places)
     {
         bool isUnbroken = places is [var first, .., var last] && last - first == places.Length - 1;
@@ -42,7 +44,9 @@ internal static class Packing
         }
     }
 
-    /// <summary>In two bytes each if they lie close together, as the heights of a block mostly do.</summary>
+    /// <summary>
+    /// Writes values in two bytes each if they lie close together, as the heights of a block mostly do.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void WriteIntegers(this BinaryWriter writer, ReadOnlySpan<int> values)
     {
@@ -85,7 +89,7 @@ internal static class Packing
         }
     }
 
-    /// <summary>As integers if all are exactly steps of the axis, as elevations that are put aside are.</summary>
+    /// <summary>Writes values as integers if all are exactly steps of the axis, as saved elevations are.</summary>
     public static void WriteNumbers(this BinaryWriter writer, ReadOnlySpan<double> values, Axis axis)
     {
         using var steps = new PooledArray<int>(values.Length);
@@ -114,7 +118,7 @@ internal static class Packing
         StandardAttribute.ReadCoordinates(steps.Span, values, axis.Scale, axis.Offset);
     }
 
-    /// <summary>Each as the distance from the one before.</summary>
+    /// <summary>Writes each place as its distance from the one before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void WriteDistances(BinaryWriter writer, ReadOnlySpan<int> places)
     {

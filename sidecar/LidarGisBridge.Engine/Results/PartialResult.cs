@@ -19,7 +19,7 @@ internal sealed record PartialResult(string File, long Offset, int Length, int O
         return parse(reader);
     }
 
-    /// <summary>For a partial result that is read bit by bit, beside many others. It keeps no file open.</summary>
+    /// <summary>Opens a result that is read bit by bit, beside many others. The reader keeps no file open.</summary>
     public BinaryReader Open() => new(new BufferedStream(
         new ByteSourceStream(new SlicedByteSource(new FileByteSource(File), Offset, Length)),
         Math.Min(Length, 32 << 10)));

@@ -34,7 +34,9 @@ internal static class SavedFeatures
         }));
     }
 
-    /// <summary>One at a time: a merge has a run open for every chunk across the survey.</summary>
+    /// <summary>
+    /// Lists the features one at a time, because a merge has a run open for every chunk across the survey.
+    /// </summary>
     public static IEnumerable<Feature> Read(PartialResult result)
     {
         using BinaryReader reader = result.Open();

@@ -32,7 +32,7 @@ internal sealed record SavedTask(ResumeKey Key, TaskLog Log, IReadOnlyList<Parti
         return task;
     }
 
-    /// <summary>Null when the file is missing or, after a power cut, incomplete.</summary>
+    /// <summary>Returns null when the file is missing or, after a power cut, incomplete.</summary>
     public static SavedTask? TryLoad(string path)
     {
         if (new FileInfo(path) is not { Exists: true, Length: > TrailerSize })

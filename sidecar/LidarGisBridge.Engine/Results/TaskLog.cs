@@ -5,11 +5,11 @@ namespace LidarGisBridge.Engine.Results;
 /// <summary>What a task noticed beside its results.</summary>
 internal sealed class TaskLog
 {
-    /// <summary>By the stage's place in the graph and the name that it chose.</summary>
+    /// <summary>The counts, by the stage's place in the graph and the name that the stage chose.</summary>
     public Dictionary<(int Stage, string Name), long> Counts { get; } = [];
 
     /// <summary>
-    /// Everywhere that it looked for points. Files elsewhere can change without changing its results.
+    /// The box in which the task looked for points. Files elsewhere can change without changing its results.
     /// </summary>
     public Box RegionRead { get; set; } = Box.Empty;
 

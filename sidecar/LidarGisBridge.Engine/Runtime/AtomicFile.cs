@@ -3,7 +3,9 @@ namespace LidarGisBridge.Engine.Runtime;
 /// <summary>Files of the work folder that another process must see complete or not at all.</summary>
 internal static class AtomicFile
 {
-    /// <summary>Never the same twice, since a node that was given up for dead may still be writing.</summary>
+    /// <summary>
+    /// Returns a name that is never the same twice, since a node that was taken for dead may still be writing.
+    /// </summary>
     public static string PartialNameFor(string path) => $"{path}.{Guid.NewGuid():N}.partial";
 
     public static void Write(string path, Action<BinaryWriter> write)
@@ -17,7 +19,7 @@ internal static class AtomicFile
         FileHolds.Move(partial, path);
     }
 
-    /// <summary>False when the file is missing or, after a power cut, empty.</summary>
+    /// <summary>Returns false when the file is missing or, after a power cut, empty.</summary>
     public static bool TryRead(string path, Action<BinaryReader> read)
     {
         if (new FileInfo(path) is not { Exists: true, Length: > 0 })

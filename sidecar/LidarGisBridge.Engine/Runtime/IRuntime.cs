@@ -28,7 +28,8 @@ internal interface IRuntime
     /// <summary>Notes that files are read by the run, so that no output may replace them.</summary>
     void AddInputs(params IEnumerable<string> locations);
 
-    /// <summary>Returns an object that is made once for all jobs and attempts of the run, and disposed of with it.
+    /// <summary>
+    /// Returns an object that is made once for all jobs and attempts of the run, and disposed of with it.
     /// </summary>
     T GetOrAdd<T>(object key, Func<T> create)
         where T : class;

@@ -6,16 +6,16 @@ internal interface IWorkList
     /// <summary>What the items are, in the plural.</summary>
     string Label { get; }
 
-    /// <summary>Neighbours on the ground are neighbours in the list.</summary>
+    /// <summary>The number of items. Neighbours on the ground are neighbours in the list.</summary>
     int Count { get; }
 
     /// <summary>How many fit in memory together.</summary>
     int MostAtOnce { get; }
 
-    /// <summary>The same in every process of the run.</summary>
+    /// <summary>Returns a name for an item that is the same in every process of the run.</summary>
     string NameOf(int index);
 
-    /// <summary>Its share of the run's progress.</summary>
+    /// <summary>Returns an item's weight in the run's progress.</summary>
     double WeightOf(int index);
 
     /// <summary>Takes the saved result, if there is one that still holds.</summary>

@@ -5,19 +5,20 @@ namespace LidarGisBridge.Engine.Runtime;
 /// <summary>How a run's memory is shared out. The runtime and GDAL take about 100 MB on top.</summary>
 internal sealed record MemoryBudget(long Bytes)
 {
-    /// <summary>For all chunks in work at the same time.</summary>
+    /// <summary>The bytes for all chunks that are in work at the same time.</summary>
     public long ForChunks => (long)(0.45 * Bytes);
 
-    /// <summary>For decoded blocks.</summary>
+    /// <summary>The bytes for decoded blocks.</summary>
     public long ForBlocks => (long)(0.3 * Bytes);
 
-    /// <summary>For arrays that wait in the pool to be used again.</summary>
+    /// <summary>The bytes for arrays that wait in the pool to be used again.</summary>
     public long ForIdleBuffers => Bytes - ForChunks - ForBlocks;
 
-    /// <summary>For temporary files that the system's file cache is expected to hold.</summary>
+    /// <summary>The bytes for temporary files that the system's file cache is expected to hold.</summary>
     public long ForSpillFile => (long)(0.25 * Bytes);
 
-    /// <summary>Returns how many items of this size the share for chunks holds: at least one, and no more than asked.
+    /// <summary>
+    /// Returns how many items of this size fit in the memory for chunks: at least one, and no more than asked.
     /// </summary>
     public int CountThatFits(long bytesEach, int most) => (int)Math.Clamp(ForChunks / Math.Max(bytesEach, 1), 1, most);
 

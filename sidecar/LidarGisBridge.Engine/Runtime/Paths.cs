@@ -7,7 +7,7 @@ internal static class Paths
     private const int MostLinks = 40;
 
     /// <summary>
-    /// The same for two spellings of one file: through links, or in another case where that does not count.
+    /// Returns a text that is equal for two spellings of one file, such as through a link or in another letter case.
     /// </summary>
     public static string Identity(string location)
     {

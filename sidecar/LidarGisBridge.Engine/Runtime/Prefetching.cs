@@ -38,7 +38,7 @@ internal static class Prefetching
         }
     }
 
-    /// <summary>The same items. While the caller uses one batch of them, a free thread fetches the next.</summary>
+    /// <summary>Lists the items. While the caller uses one batch of them, a free thread fetches the next.</summary>
     public static IEnumerable<T> ReadAhead<T>(this Workers workers, IEnumerable<T> items, int batchSize)
     {
         using IEnumerator<T[]> batches = items.Chunk(batchSize).GetEnumerator();

@@ -27,7 +27,7 @@ internal sealed class Progress(IRunListener listener, Lock gate)
 
     public void Plan(double weight) => (total, done) = (Math.Max(weight, double.Epsilon), 0);
 
-    /// <summary>From 0 to 1, once this much more is done.</summary>
+    /// <summary>Returns the progress from 0 to 1 that the run will have once this much more is done.</summary>
     public double FractionAfter(double weight) => Math.Min((done + weight) / total, 1);
 
     public void Begin(string newActivity)

@@ -41,7 +41,7 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
 
     public static void Release(string folder) => Tidy(() => File.Delete(Path.Join(folder, ClaimName)));
 
-    /// <summary>For the end of a run on a cluster, whose processes all leave the folder as it is.</summary>
+    /// <summary>Removes the folder at the end of a run on a cluster, whose processes all leave it as it is.</summary>
     public static void Remove(string folder, bool keepsCluster) => Tidy(() =>
     {
         Empty(folder, name => !(keepsCluster && name == ClusterName));

@@ -45,7 +45,7 @@ internal sealed class Workers : IDisposable
 
     /// <summary>Lets a free thread begin work whose result the caller will need later.</summary>
     /// <param name="mayAwaitOlder">
-    /// Whether it may take the result of an earlier offer. A thread that is in the midst of other work then leaves it
+    /// Whether it may take the result of earlier prefetched work. A thread that is busy with other work then leaves it
     /// alone, since it could come to wait for itself.
     /// </param>
     public Prefetched<T> Prefetch<T>(Func<T> work, bool mayAwaitOlder = false) => new(this, work, mayAwaitOlder);
@@ -162,7 +162,9 @@ internal sealed class Workers : IDisposable
         }
     }
 
-    /// <summary>Work on offer. Disposing of it withdraws it, and disposes of a result that nobody took.</summary>
+    /// <summary>
+    /// Work that a free thread may begin. Disposing of it cancels that, and disposes of a result that nobody took.
+    /// </summary>
     internal sealed class Prefetched<T> : IDisposable
     {
         private readonly Workers workers;

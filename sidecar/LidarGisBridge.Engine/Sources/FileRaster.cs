@@ -33,7 +33,7 @@ internal sealed class FileRaster(RasterReader reader) : RasterStage(
     }
 
     /// <summary>
-    /// With its origin near zero, so that a raster that we wrote has the very grid that it was made on.
+    /// Returns the grid with its origin near zero, so that a raster that we wrote has the grid that it was made on.
     /// </summary>
     private static Grid GridOf(RasterLayout layout)
     {

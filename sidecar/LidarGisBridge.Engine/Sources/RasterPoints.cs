@@ -14,7 +14,7 @@ internal sealed class RasterPoints : PointStage
     /// <summary>Holds the cell's value exactly, which Z does only to a tenth of a millimetre.</summary>
     private const string ValueAttribute = "cell value";
 
-    /// <summary>Fine enough for other places to be interpolated on the same lattice.</summary>
+    /// <summary>The steps are fine enough for other places to be interpolated on the same lattice.</summary>
     private const int StepsPerCell = 64;
 
     private readonly RasterStage raster;

@@ -35,7 +35,9 @@ internal sealed record CellMerge(bool Adds, double Empty, double Unit = 1)
     }
 }
 
-/// <summary>Cells that values are thrown into, held as tiles that exist only where something fell.</summary>
+/// <summary>
+/// Cells that take values in any order. They are held as tiles, which exist only where there is a value.
+/// </summary>
 internal sealed class CellAccumulator(Grid grid, CellMerge merge) : IDisposable
 {
     public const int TileSize = 1 << TileBits;

@@ -25,7 +25,7 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
 
     public Box Core => core;
 
-    /// <summary>Set when it is one block of a file rather than a region.</summary>
+    /// <summary>The block of a file, if the chunk is one block rather than a region.</summary>
     public BlockAddress? Block => block;
 
     public Area Area => pass.Area;
@@ -37,7 +37,9 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
     /// <summary>Whether a result here is this chunk's to count: owned, and inside the area of interest.</summary>
     public bool OwnsInArea(Point2 position) => Owns(position) && Area.Contains(position);
 
-    /// <summary>The same for points, as a copy with some of their columns.</summary>
+    /// <summary>
+    /// Returns a copy of the points that it owns inside the area of interest, with some of their columns.
+    /// </summary>
     public PointSet OwnedInArea(PointSet points, ColumnSet columns)
     {
         using PointSet owned = points.Within(core, columns | PointFields.XY);
@@ -51,7 +53,7 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
     /// <summary>The region over which the stage's readers are expected to want it.</summary>
     public Box PlannedRegion(Stage stage) => core.Expand(pass.DemandOf(stage).Margin);
 
-    /// <summary>At least the points in the region; see <see cref="PointSet.Region"/>.</summary>
+    /// <summary>Returns at least the points in the region; see <see cref="PointSet.Region"/>.</summary>
     public PointSet Read(PointStage stage, Box region)
     {
         CheckReach(stage, region, stage.Lattice.X.Scale);
@@ -81,7 +83,7 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
         return points;
     }
 
-    /// <summary>Exactly the window.</summary>
+    /// <summary>Returns the cells of exactly this window.</summary>
     public Raster Read(RasterStage stage, CellWindow window)
     {
         CheckReach(stage, stage.Grid.BoxOf(window), 1.001 * stage.Grid.CellSize);
@@ -162,7 +164,9 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
     private static IEnumerable<Feature> AnchoredIn(Box region, IEnumerable<Feature> features) =>
         features.Where(feature => region.Contains(feature.Anchor.X, feature.Anchor.Y));
 
-    /// <summary>Such a read gives the right result, but too slowly and in more memory than was planned.</summary>
+    /// <summary>
+    /// Refuses a read beyond the declared reach. It would be right, but slower and in more memory than was planned.
+    /// </summary>
     private void CheckReach(Stage stage, Box region, double tolerance)
     {
         if (ChecksReach && !core.IsEmpty && region.Area > 0 && !stage.IsStored && !pass.DemandOf(stage).CanGrow

@@ -43,7 +43,9 @@ internal abstract class Collector : Stage
     /// <summary>Whether its value can be used before it has run, because its pass only checks a guess.</summary>
     public virtual bool IsGuessed => false;
 
-    /// <summary>When it streams, it is spared the files and blocks in a box that it does not want.</summary>
+    /// <summary>
+    /// Whether it needs the points in a box. A streaming pass skips the files and blocks that no collector needs.
+    /// </summary>
     public virtual bool Wants(Box box) => true;
 
     /// <summary>Begins one task.</summary>

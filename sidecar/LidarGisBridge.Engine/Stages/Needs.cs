@@ -11,7 +11,8 @@ internal sealed record StageInput(Stage Stage, double Reach, ColumnSet Columns)
     /// </summary>
     public bool CanGrow { get; init; }
 
-    /// <summary>Whether a raster that reads this input measures the reach from its cells' centres, not their edges.
+    /// <summary>
+    /// Whether a raster that reads this input measures the reach from its cells' centres, not their edges.
     /// </summary>
     public bool IsFromCellCentres { get; init; }
 

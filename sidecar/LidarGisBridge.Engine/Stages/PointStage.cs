@@ -19,7 +19,7 @@ internal abstract class PointStage(PointStage? source) : Stage
 
     public virtual Lattice Lattice => source!.Lattice;
 
-    /// <summary>No point lies outside.</summary>
+    /// <summary>The box that holds all its points.</summary>
     public virtual Box Bounds => source!.Bounds;
 
     /// <summary>The mean distance between points, roughly.</summary>
@@ -28,7 +28,8 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>The points of the files that these are some of; null for points that a stage has made.</summary>
     public virtual CatalogPoints? Origin => source?.Origin;
 
-    /// <summary>Whether these are all points of the survey as they are stored, so that the headers describe them.
+    /// <summary>
+    /// Whether these are all points of the survey as they are stored, so that the headers describe them.
     /// </summary>
     public virtual bool IsWholeSurvey => false;
 
@@ -57,7 +58,7 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>The header of one file with all its points.</summary>
     public LasHeader Header => field ??= HeaderFor(Survey.Header);
 
-    /// <summary>What an expression may name.</summary>
+    /// <summary>The names of the attributes that an expression may use.</summary>
     public virtual IReadOnlyCollection<string> AttributeNames =>
     [
         .. StandardAttribute.All.Where(attribute => Header.Layout.Fields.HasFlag(attribute.Field))
@@ -66,18 +67,18 @@ internal abstract class PointStage(PointStage? source) : Stage
     ];
 
     /// <summary>
-    /// At least the points in <paramref name="region"/>, with the columns of <see cref="Chunk.ColumnsOf"/>.
+    /// Returns at least the points in <paramref name="region"/>, with the columns of <see cref="Chunk.ColumnsOf"/>.
     /// </summary>
     public abstract PointSet Compute(Chunk chunk, Box region);
 
     /// <summary>The header that a file has once its points have come through all stages up to this one.</summary>
     public LasHeader HeaderFor(LasHeader file) => Amend(source?.HeaderFor(file) ?? file);
 
-    /// <summary>Boxes that hold all its points in a region, without the voids between distant files.</summary>
+    /// <summary>Lists boxes that hold all its points in a region, without the voids between distant files.</summary>
     public virtual IEnumerable<Box> DataBoxesIn(Box region) =>
         source?.DataBoxesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
 
-    /// <summary>False when none of its points can come from a file or block in this box.</summary>
+    /// <summary>Returns false when none of its points can come from a file or block in this box.</summary>
     public virtual bool MayHold(Box box) => Bounds.Intersects(box) && (source?.MayHold(box) ?? true);
 
     /// <summary>Whether a sample of <see cref="Origin"/> shows what these fields of its points are like.</summary>
@@ -93,7 +94,7 @@ internal abstract class PointStage(PointStage? source) : Stage
 
     public virtual PointStage Where(PointFilter condition) => new SelectedPoints(this, condition);
 
-    /// <summary>Points with the same convex hull as these, which may be far fewer.</summary>
+    /// <summary>Returns points with the same convex hull as these, which may be far fewer.</summary>
     public virtual PointStage Outline() => this;
 
     /// <summary>Its own change to a header: by default the attributes that it adds.</summary>

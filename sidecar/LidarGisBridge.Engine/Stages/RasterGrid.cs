@@ -23,7 +23,8 @@ internal sealed record RasterGrid
     /// <summary>The footprint that the extent follows from, unless the extent is fixed.</summary>
     public Collector<ConvexHull>? ExtentSource { get; }
 
-    /// <summary>Whether the extent is that of something else than the data, so that the data can go beyond it.
+    /// <summary>
+    /// Whether the extent is that of something else than the data, so that the data can go beyond it.
     /// </summary>
     public bool CutsData => fixedExtent is not null || ExtentSource != Footprint;
 

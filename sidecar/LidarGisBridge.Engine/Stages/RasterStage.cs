@@ -24,7 +24,9 @@ internal abstract class RasterStage : Stage
 
     public Grid Grid => Layout.Grid;
 
-    /// <summary>For a raster that is made from points, this is known only after the pass that computes it.</summary>
+    /// <summary>
+    /// The cells of the raster. If it is made from points, they are known only after the pass that computes it.
+    /// </summary>
     public CellWindow Extent => Layout.Extent;
 
     public IReadOnlyList<string> Bands { get; }
@@ -49,7 +51,8 @@ internal abstract class RasterStage : Stage
     /// <summary>Returns boxes that hold all values of a stored raster in a region.</summary>
     public virtual IEnumerable<Box> DataBoxesIn(Box region) => [IsStored ? Grid.BoxOf(Extent) : Box.Everything];
 
-    /// <summary>A window ends at a cell border: up to a cell beyond a region, or half a cell if it goes by centres.
+    /// <summary>
+    /// A window ends at a cell border: up to a cell beyond a region, or half a cell if it goes by centres.
     /// </summary>
     public sealed override Demand DemandOn(StageInput input, Demand own)
     {

@@ -52,7 +52,8 @@ internal abstract class Stage
     protected void Implies(Collector collector) =>
         declared = declared with { Implied = [.. declared.Implied, collector] };
 
-    /// <summary>Uses a collector's value while it computes. That takes a pass first, unless the value is guessed.
+    /// <summary>
+    /// Uses a collector's value while it computes. That takes a pass first, unless the value is guessed.
     /// </summary>
     protected void Uses(Collector collector)
     {

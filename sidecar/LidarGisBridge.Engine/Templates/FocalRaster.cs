@@ -22,7 +22,7 @@ internal abstract class FocalRaster : RasterStage
 
     public override Needs Needs => base.Needs with { OutputMargin = input.Needs.OutputMargin + Grid.CellSize };
 
-    /// <summary>In cells.</summary>
+    /// <summary>The radius of the square, in cells.</summary>
     protected int Radius { get; }
 
     public sealed override Raster Compute(Chunk chunk, CellWindow window)

@@ -49,12 +49,12 @@ internal sealed class GrowingBuffer
 
     public double TileSize => Math.Min(tileWidth, tileHeight);
 
-    /// <summary>A quick test that needs no tiles.</summary>
+    /// <summary>Whether a box lies within the first read. The test is quick, since it needs no tiles.</summary>
     public bool IsRead(Box box) => first.Contains(box) || first.Contains(box.Intersect(everything));
 
     /// <summary>
-    /// True when no unread point can lie in <paramref name="region"/> within <paramref name="limit"/> of
-    /// <paramref name="queries"/>. Otherwise the nearest unread tiles are noted for the next <see cref="Fetch"/>: they
+    /// Returns true when no unread point can lie in <paramref name="region"/> within <paramref name="limit"/> of
+    /// <paramref name="queries"/>. Otherwise it notes the nearest unread tiles for the next <see cref="Fetch"/>, which
     /// usually shrink the region so much that the others are never needed.
     /// </summary>
     public bool Require(IConvexRegion region, Box queries, double limit)
@@ -161,7 +161,7 @@ internal sealed class GrowingBuffer
     }
 
     /// <summary>
-    /// Over long distances, only where there are files: the void between two blocks has too many tiles.
+    /// Over long distances it keeps only the parts with files, since the void between two surveys has too many tiles.
     /// </summary>
     private IEnumerable<Box> PartsWithFiles(Box within)
     {

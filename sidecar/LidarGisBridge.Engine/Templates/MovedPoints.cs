@@ -22,7 +22,7 @@ internal abstract class MovedPoints : PointwiseStage
 
     public override void Prepare(IStageContext context) => target = ChooseLattice(base.Lattice);
 
-    /// <summary>Called once the collectors that it awaits have run.</summary>
+    /// <summary>The engine calls this once the collectors that the stage awaits have run.</summary>
     protected abstract Lattice ChooseLattice(Lattice former);
 
     protected abstract void Move(Span<double> x, Span<double> y, Span<double> z);

@@ -47,7 +47,7 @@ internal abstract class NeighbourStage : BufferedStage
     public override Needs Needs =>
         base.Needs with { BytesPerPoint = 100 + 3 * columns.BytesPerPoint + Writes.BytesPerPoint };
 
-    /// <summary>What the points get that fail the condition.</summary>
+    /// <summary>The value for the points that fail the condition.</summary>
     protected virtual double Otherwise => double.NaN;
 
     protected abstract INeighbourDescriber Begin(PointSet neighbours);
@@ -170,7 +170,7 @@ internal abstract class NeighbourStage : BufferedStage
             return points.Select(kept[..count], stage.columns);
         }
 
-        /// <summary>Earlier copies of a point come before it in a search.</summary>
+        /// <summary>Moves the point itself to the front. A search lists earlier copies of a point before it.</summary>
         private void PutFirst(ReadOnlySpan<long> ids, long own)
         {
             if (ids[found[0].Index] != own)

@@ -34,7 +34,7 @@ internal sealed class Area(IReadOnlyList<PolygonMask> masks, IReadOnlyList<Box> 
 
     public bool Covers(Box box) => masks.All(mask => mask.Covers(box)) && !holes.Any(box.Intersects);
 
-    /// <summary>The points inside, as a new set that may share columns with these.</summary>
+    /// <summary>Returns the points inside, as a new set that may share columns with these.</summary>
     public PointSet Select(PointSet points)
     {
         if (masks.Count == 0 || points.Count == 0)

@@ -7,18 +7,19 @@ internal abstract class DataCrs
 {
     public static DataCrs Unknown { get; } = Of(null);
 
-    /// <summary>Null when the data states no system that can be interpreted.</summary>
+    /// <summary>The system. It is null when the data states none that can be interpreted.</summary>
     public abstract CoordinateSystem? System { get; }
 
-    /// <summary>Metres per horizontal unit; 1 when that is unknown.</summary>
+    /// <summary>The metres in one horizontal unit, or 1 when that is unknown.</summary>
     public virtual double UnitLength => System is { IsProjected: true } system ? system.UnitLength : 1;
 
-    /// <summary>Metres per unit of Z, which is the horizontal unit unless the data says otherwise.</summary>
+    /// <summary>The metres in one unit of Z, which is the horizontal unit unless the data says otherwise.</summary>
     public virtual double VerticalUnitLength => System?.VerticalUnitLength ?? UnitLength;
 
     public static DataCrs Of(CoordinateSystem? system) => new Given(system);
 
-    /// <summary>Returns the first that has a system, or else the first. GDAL is asked only if there is a choice.
+    /// <summary>
+    /// Returns the first that has a system, or else the first. GDAL is asked only if there is a choice.
     /// </summary>
     public static DataCrs FirstKnown(IEnumerable<DataCrs> candidates) =>
         candidates.Where(crs => crs != Unknown).Distinct().ToArray() switch

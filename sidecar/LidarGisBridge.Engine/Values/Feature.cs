@@ -18,7 +18,7 @@ internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?
     public static Feature Of(byte[] wkb, params object?[] values) =>
         new(new Point2(double.NaN, double.NaN), default, wkb, values);
 
-    /// <summary>NaN when the value is missing or is text.</summary>
+    /// <summary>Returns NaN when the value is missing or is text.</summary>
     public double Number(int field) => Values[field] switch
     {
         long integer => integer,
@@ -29,7 +29,7 @@ internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?
 
 internal sealed record FeatureSchema(GeometryKind Geometry, params IReadOnlyList<Field> Fields)
 {
-    /// <summary>-1 when there is none. Like GeoPackage, it ignores letter case.</summary>
+    /// <summary>Returns the place of a field, or -1. Like GeoPackage, it ignores letter case.</summary>
     public int IndexOf(string name) =>
         Fields.ToList().FindIndex(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
@@ -43,7 +43,8 @@ internal sealed record FeatureSchema(GeometryKind Geometry, params IReadOnlyList
             : throw new InvalidOperationException($"The layer has no field of numbers called {name}.");
 }
 
-/// <summary>A field of numbers at its place in one layer, as <see cref="FeatureSchema.Number(Field)"/> finds it.
+/// <summary>
+/// A field of numbers at its place in one layer, as <see cref="FeatureSchema.Number(Field)"/> finds it.
 /// </summary>
 internal readonly record struct NumberField(int Index)
 {

@@ -39,7 +39,9 @@ internal static class LatticeGeometry
         return positions;
     }
 
-    /// <summary>With Z in steps of X and Y too, so that distances are true and, with equal scales, exact.</summary>
+    /// <summary>
+    /// Returns positions with Z in steps of X and Y too, so that distances are true and, with equal scales, exact.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static PooledArray<Point3> InSpace(this PointSet points)
     {
@@ -57,7 +59,7 @@ internal static class LatticeGeometry
         return positions;
     }
 
-    /// <summary>In map units, from a corner.</summary>
+    /// <summary>Returns positions in map units, measured from a corner.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static PooledArray<Point3> From(this PointSet points, Point3 corner)
     {

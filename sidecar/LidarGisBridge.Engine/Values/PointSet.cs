@@ -80,7 +80,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         }
     }
 
-    /// <summary>The same with the points at ascending positions.</summary>
+    /// <summary>Fills its columns, from a position on, with the points of another set at ascending positions.</summary>
     public void Gather(PointSet source, ReadOnlySpan<int> positions, int at, PointFields leftOut = PointFields.None)
     {
         columns.Gather(source.Columns, positions, at, columns.Fields & ~leftOut);
@@ -136,7 +136,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         return value;
     }
 
-    /// <summary>The same points for a stage to add to: it shares every column, and must not outlive this set.</summary>
+    /// <summary>Returns the same points for a stage to add columns to. The view must not outlive this set.</summary>
     public PointSet View(Lattice? newLattice = null)
     {
         var view = new PointSet(columns.View(columns.Fields), newLattice ?? lattice) { Region = Region };
@@ -170,7 +170,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         return chosen;
     }
 
-    /// <summary>A copy of the points that are marked.</summary>
+    /// <summary>Returns a copy of the points that are marked.</summary>
     public PointSet Where(ReadOnlySpan<bool> isKept)
     {
         using var positions = new PooledArray<int>(Count);
@@ -178,7 +178,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         return Select(positions.Span[..Rows.Keep(positions.Span, isKept)]);
     }
 
-    /// <summary>Any attribute in its own unit, as a new array.</summary>
+    /// <summary>Returns any attribute in its own unit, as a new array.</summary>
     public PooledArray<double> Read(string name)
     {
         var values = new PooledArray<double>(Count);
@@ -236,7 +236,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
     }
 
     /// <summary>
-    /// The bytes of a run of points, column by column, in the one order that saving and loading share.
+    /// Visits the bytes of a run of points column by column, in the one order that saving and loading both use.
     /// </summary>
     public void ForEachColumn(ColumnSet wanted, int first, int count, Action<Span<byte>> visit)
     {

@@ -62,7 +62,7 @@ internal sealed class Raster : IDisposable
         }
     }
 
-    /// <summary>One row of <paramref name="part"/>, which must lie within the window.</summary>
+    /// <summary>Returns one row of <paramref name="part"/>, which must lie within the window.</summary>
     public Span<double> RowOf(CellWindow part, long row, int band = 0) =>
         Band(band).Slice(Window.IndexOf(part.Column, row), (int)part.Width);
 

@@ -29,7 +29,7 @@ internal static class Shapes
 
     public static byte[] PointWkb(Point2 position, double z) => PointWkb(SpacePoint, [position.X, position.Y, z]);
 
-    /// <summary>X, Y and any Z of a point; empty for other shapes.</summary>
+    /// <summary>Returns X, Y and any Z of a point, and nothing for other shapes.</summary>
     public static ReadOnlySpan<double> CoordinatesOf(byte[] wkb) =>
         wkb.AsSpan().StartsWith(PlanePoint) || wkb.AsSpan().StartsWith(SpacePoint)
             ? MemoryMarshal.Cast<byte, double>(wkb.AsSpan(PlanePoint.Length))
@@ -37,7 +37,7 @@ internal static class Shapes
                 ? new[] { point.X, point.Y, point.Z }
                 : [];
 
-    /// <summary>Empty for fewer than three corners.</summary>
+    /// <summary>Returns an empty polygon for fewer than three corners.</summary>
     public static Polygon PolygonOf(IReadOnlyList<Point2> corners) =>
         corners.Count < 3
             ? Polygon.Empty

@@ -22,7 +22,7 @@ internal struct SplitMix64
 
     public bool Chance(double probability) => Between(0, 1) < probability;
 
-    /// <summary>Bell-shaped around 0, and never beyond three standard deviations.</summary>
+    /// <summary>Returns a bell-shaped value around 0, which is never beyond three standard deviations.</summary>
     public double Noise(double deviation) => deviation * (Between(-1, 1) + Between(-1, 1) + Between(-1, 1));
 
     private ulong NextBits()

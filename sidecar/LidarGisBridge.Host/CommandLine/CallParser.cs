@@ -41,7 +41,7 @@ internal static class CallParser
         return new Call(arguments, parsed.GetValue(quiet), parsed.GetValue(help));
     }
 
-    /// <summary>The one option of <c>serve</c>.</summary>
+    /// <summary>Reads the one option of <c>serve</c>.</summary>
     public static TimeSpan ParseIdleTime(string[] words)
     {
         var seconds = new NumberParameter("idle_seconds", "", new NumberRange(0.1, 1e6)) { Help = "", Default = 300 };
@@ -62,7 +62,7 @@ internal static class CallParser
         };
     }
 
-    /// <summary>Their value looks like an option of ours, unless it is joined to its flag.</summary>
+    /// <summary>Joins Slurm's options to their flag, because they would otherwise look like options of ours.</summary>
     private static string[] AttachSlurmOptions(string[] words, Option option)
     {
         int place = Array.FindIndex(words, word => word == option.Name || option.Aliases.Contains(word));

@@ -63,7 +63,7 @@ internal static class HelpText
         _ => parameter.DefaultText,
     };
 
-    /// <summary>Its help, and what it accepts.</summary>
+    /// <summary>Returns a parameter's help and what it accepts.</summary>
     public static string Explain(Parameter parameter)
     {
         string?[] sentences =

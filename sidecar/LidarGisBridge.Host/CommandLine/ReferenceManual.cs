@@ -3,7 +3,7 @@ using LidarGisBridge.Engine.Parameters;
 
 namespace LidarGisBridge.Host.CommandLine;
 
-/// <summary>docs/algorithms.md, made from the declarations. A test keeps the two equal.</summary>
+/// <summary>Makes docs/algorithms.md from the declarations. A test keeps the two equal.</summary>
 internal static class ReferenceManual
 {
     public static string Write()

@@ -17,7 +17,7 @@ internal static class Server
 {
     private const int ShortestToken = 16;
 
-    /// <summary>Room for the paths of some hundred thousand tiles.</summary>
+    /// <summary>A message of this size holds the paths of some hundred thousand tiles.</summary>
     private const int LargestMessage = 64 << 20;
 
     public static int Serve(TimeSpan idleTime, TextReader input, TextWriter output)
