@@ -97,7 +97,7 @@ internal sealed class CoordinateSystem
         using var second = new SpatialReference(other.Wkt);
         string?[] options =
             ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", null];
-        return Osr.StripVertical(first.Handle) == 0 && Osr.StripVertical(second.Handle) == 0
+        return Osr.DemoteTo2D(first.Handle, null) == 0 && Osr.DemoteTo2D(second.Handle, null) == 0
             && Osr.IsSame(first.Handle, second.Handle, options) != 0;
     }
 

@@ -44,8 +44,9 @@ internal static partial class Osr
     [LibraryImport("gdal", EntryPoint = "OSRIsCompound")]
     public static partial int IsCompound(nint system);
 
-    [LibraryImport("gdal", EntryPoint = "OSRStripVertical")]
-    public static partial int StripVertical(nint system);
+    /// <summary>Leaves the horizontal part of a compound or three-dimensional system.</summary>
+    [LibraryImport("gdal", EntryPoint = "OSRDemoteTo2D", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int DemoteTo2D(nint system, string? name);
 
     [LibraryImport("gdal", EntryPoint = "OSRIsSameEx", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int IsSame(nint first, nint second, string?[] options);
