@@ -37,7 +37,7 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 MessageTimeout=60
 ReturnToService=2
-MaxArraySize=3
+MaxArraySize={array_limit}
 NodeName=node NodeHostname={host} NodeAddr={address} CPUs=4 RealMemory=4000
 PartitionName=main Nodes=node Default=YES MaxTime=60 State=UP
 """
@@ -98,12 +98,13 @@ def network():
     return {"host": host.split(".")[0], "address": address, **ports}
 
 
-def configure(folder):
+def configure(folder, array_limit):
     (folder / "state").mkdir()
     (folder / "spool").mkdir()
     (folder / "munge.key").touch(0o600)
     (folder / "munge.key").write_bytes(os.urandom(128))
-    (folder / "slurm.conf").write_text(CONFIGURATION.format(user=getpass.getuser(), folder=folder, **network()))
+    settings = {"user": getpass.getuser(), "folder": folder, "array_limit": array_limit, **network()}
+    (folder / "slurm.conf").write_text(CONFIGURATION.format(**settings))
 
 
 @contextlib.contextmanager
@@ -128,13 +129,13 @@ def daemon(cluster, folder, name, *options):
         process.wait()
 
 
-@pytest.fixture(scope="session")
-def slurm():
+@contextlib.contextmanager
+def running_cluster(array_limit):
     # pytest's own folders are too deep for a socket's name, and munged wants one that all may enter.
     with tempfile.TemporaryDirectory(prefix="slurm-") as name, contextlib.ExitStack() as stack:
         folder = Path(name)
         folder.chmod(0o755)
-        configure(folder)
+        configure(folder, array_limit)
         cluster = Cluster(folder)
         files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
         munged = stack.enter_context(
@@ -147,8 +148,22 @@ def slurm():
         yield cluster
 
 
+@pytest.fixture(scope="session")
+def slurm():
+    with running_cluster(array_limit=3) as cluster:
+        yield cluster
+
+
 @pytest.fixture
-def cluster(slurm):
+def slurm_without_arrays():
+    with running_cluster(array_limit=0) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(request):
+    """A test names another cluster than the usual one by an indirect parameter."""
+    slurm = request.getfixturevalue(getattr(request, "param", "slurm"))
     yield slurm
     slurm.drain()
 

@@ -115,3 +115,16 @@ def test_a_detached_pipeline_ends_by_itself_and_says_so(user, survey):
     assert user.results("shared") == user.results("local")
     assert (user.folder / "shared.slurm.log").read_text().endswith("canopy.tif\nDone.\n")
     assert not (user.folder / "shared.work").exists()
+
+
+@pytest.mark.parametrize("cluster", ["slurm_without_arrays"], indirect=True)
+def test_without_arrays_each_task_is_a_job(user, survey):
+    shared = compare(user, "normalize-height", "--input", survey, "--chunk-size", 40, output="heights.vpc")
+
+    assert len(re.findall(r"Submitted .* as jobs \d+, \d+, and merge job", shared.stderr)) == 2
+
+
+def test_the_environment_cannot_send_the_jobs_to_another_cluster(user, survey, monkeypatch):
+    monkeypatch.setitem(user.cluster.environment, "SBATCH_CLUSTERS", "elsewhere")
+
+    compare(user, "rasterize-canopy", "--input", survey, output="canopy.tif")

@@ -60,8 +60,8 @@ internal static class Commands
                 return Print(ReferenceManual.Write());
             case ["serve", .. var options]:
                 return Server.Serve(CallParser.ParseIdleTime(options), Console.In, output);
-            case [ArrayTask.Command, var folder, var round]:
-                return Execute(ArrayTask.For(folder, round), isQuiet: false, output, errors);
+            case [ArrayTask.Command, var folder, var round, .. { Length: <= 1 } index]:
+                return Execute(ArrayTask.For(folder, round, index.FirstOrDefault()), isQuiet: false, output, errors);
             case [MergeJob.Command, var folder, var round]:
                 return Execute(MergeJob.For(folder, round), isQuiet: false, output, errors);
             case ["help", var id]:

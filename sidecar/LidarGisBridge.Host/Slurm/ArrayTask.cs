@@ -11,14 +11,18 @@ internal static class ArrayTask
 {
     public const string Command = "slurm-task";
 
-    public static Work For(string work, string round) => (session, log, cancellation) =>
-        Run(Round.Open(work, round), session, log, cancellation);
+    /// <param name="index">Given only on a cluster without arrays.</param>
+    public static Work For(string work, string round, string? index) => (session, log, cancellation) =>
+        Run(Round.Open(work, round), IndexOfTask(index), session, log, cancellation);
 
-    private static RunResult Run(Round round, Session session, IRunListener log, CancellationToken cancellation)
+    private static int IndexOfTask(string? index) => int.TryParse(index, out int given)
+        ? given
+        : Allocation.TaskIndex ?? throw new UsageException(
+            $"{Command} is for Slurm to start; add --slurm to an algorithm's call instead.");
+
+    private static RunResult Run(
+        Round round, int task, Session session, IRunListener log, CancellationToken cancellation)
     {
-        int task = Allocation.TaskIndex
-            ?? throw new UsageException(
-                $"{Command} is for Slurm to start; add --slurm to an algorithm's call instead.");
         var share = new ClusterWorker(round.NamesOf(task), round.Plan!.Stamp)
         {
             Folder = round.Submission.Work,

@@ -67,7 +67,7 @@ internal sealed class MergeJob(Round round, IRunListener log, CancellationToken 
 
     private RunResult SubmitNext()
     {
-        string submitted = Round.Describe(round.Next.Submit(cancellation));
+        string submitted = round.Next.Describe(round.Next.Submit(cancellation));
         log.Note(submitted);
         submission.Log(submitted);
         return RunResult.Unfinished(0);
@@ -88,7 +88,7 @@ internal sealed class MergeJob(Round round, IRunListener log, CancellationToken 
         {
             string others = unfinished.Length > 1 ? $", as were {unfinished.Length - 1:N0} more" : "";
             throw new JobException(
-                $"Slurm task {plan.ArrayId}_{first} was stopped before its end{others}; see {round.LogOf(first)}, give "
+                $"Slurm task {round.IdOf(first)} was stopped before its end{others}; see {round.LogOf(first)}, give "
                 + "it the time or memory that it lacked, and repeat the call with resume.");
         }
     }

@@ -10,6 +10,7 @@ namespace LidarGisBridge.Host.Slurm;
 /// <summary>What every job of a run repeats.</summary>
 /// <param name="Name">That of all its jobs, and of no others.</param>
 /// <param name="WorkingFolder">Where relative paths start.</param>
+/// <param name="ArrayLimit">The most tasks in an array; 0 if the cluster has no arrays.</param>
 /// <param name="Log">Set when nobody waits for the run.</param>
 internal sealed record SavedCall(
     string Name,
@@ -25,7 +26,8 @@ internal sealed record SavedCall(
 /// <param name="Fingerprint">The same for rounds that do the same work.</param>
 internal sealed record RoundPlan(string Work, string Stamp, string Fingerprint, int TaskCount, double From, double To)
 {
-    public string? ArrayId { get; init; }
+    /// <summary>The array's id, or that of each task's own job on a cluster without arrays.</summary>
+    public IReadOnlyList<string> JobIds { get; init; } = [];
 
     public string? MergeId { get; init; }
 }

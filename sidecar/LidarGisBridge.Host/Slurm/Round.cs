@@ -5,7 +5,10 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>A job array for the work of one handover, and the merge job that depends on it.</summary>
+/// <summary>
+/// A job array for the work of one handover, and the merge job that depends on it. On a cluster without arrays each
+/// task is a job of its own.
+/// </summary>
 /// <param name="number">From 1.</param>
 internal sealed class Round(Submission submission, int number)
 {
@@ -26,6 +29,8 @@ internal sealed class Round(Submission submission, int number)
 
     public string MergeLog => PathOf("merge.log");
 
+    private bool HasArrays => submission.Call.ArrayLimit > 0;
+
     private string Name => $"round-{number}";
 
     /// <summary>How Slurm is to start this program.</summary>
@@ -39,9 +44,12 @@ internal sealed class Round(Submission submission, int number)
             ? round
             : throw new UsageException($"{work} has no round {number}; add --slurm to an algorithm's call instead.");
 
-    public static string Describe(RoundPlan plan) => plan.TaskCount == 0
+    public string Describe(RoundPlan plan) => plan.TaskCount == 0
         ? $"Submitted merge job {plan.MergeId}."
-        : $"Submitted {plan.Work} as job {plan.ArrayId}_[0-{plan.TaskCount - 1}], and merge job {plan.MergeId}.";
+        : $"Submitted {plan.Work} as {JobsOf(plan)}, and merge job {plan.MergeId}.";
+
+    /// <summary>What Slurm calls a task.</summary>
+    public string IdOf(int task) => HasArrays ? $"{Plan!.JobIds[0]}_{task}" : Plan!.JobIds[task];
 
     public string ReportOf(int task) => PathOf($"task-{task}.json");
 
@@ -55,7 +63,7 @@ internal sealed class Round(Submission submission, int number)
         RefuseToGoInCircles(fingerprint, handover);
         int wanted = (int?)submission.Arguments.Find(Common.SlurmTasks)
             ?? Math.Clamp(handover.Missing.Count / UsualItemsInTask, 1, UsualMostTasks);
-        List<string[]> shares = handover.Split(Math.Min(wanted, submission.Call.ArrayLimit));
+        List<string[]> shares = handover.Split(HasArrays ? Math.Min(wanted, submission.Call.ArrayLimit) : wanted);
         Directory.CreateDirectory(PathOf(""));
         foreach ((int task, string[] names) in shares.Index())
         {
@@ -72,24 +80,34 @@ internal sealed class Round(Submission submission, int number)
     public RoundPlan Submit(CancellationToken cancellation)
     {
         RoundPlan plan = Plan!;
-        if (plan is { TaskCount: > 0, ArrayId: null })
-        {
-            string[] array = [$"--array=0-{plan.TaskCount - 1}"];
-            plan = Save(plan with { ArrayId = Submit(ArrayTask.Command, "task-%a", array, cancellation) });
-        }
-
+        int jobCount = HasArrays ? Math.Min(plan.TaskCount, 1) : plan.TaskCount;
         try
         {
+            while (plan.JobIds.Count < jobCount)
+            {
+                plan = Save(plan with { JobIds = [.. plan.JobIds, SubmitNextJob(plan, cancellation)] });
+            }
+
             // After afterok, a failed task would leave the merge job pending for ever, and nobody to say what failed.
-            string[] after = plan.ArrayId is null ? [] : [$"--dependency=afterany:{plan.ArrayId}"];
-            return Save(plan with { MergeId = plan.MergeId ?? Submit(MergeJob.Command, "merge", after, cancellation) });
+            string[] after = jobCount == 0 ? [] : [$"--dependency=afterany:{string.Join(':', plan.JobIds)}"];
+            string mergeId = plan.MergeId ?? Submit(MergeJob.Command, "merge", after, [], cancellation);
+            return Save(plan with { MergeId = mergeId });
         }
-        catch (JobException) when (plan.ArrayId is not null)
+        catch (JobException) when (plan.JobIds.Count > 0)
         {
-            SlurmClient.Cancel(plan.ArrayId);
+            SlurmClient.Cancel(plan.JobIds);
             throw;
         }
     }
+
+    private string JobsOf(RoundPlan plan) => HasArrays
+        ? $"job {plan.JobIds[0]}_[0-{plan.TaskCount - 1}]"
+        : $"{(plan.TaskCount == 1 ? "job" : "jobs")} {string.Join(", ", plan.JobIds)}";
+
+    /// <summary>Slurm tells a task of an array its index. A job of its own gets the index as an argument.</summary>
+    private string SubmitNextJob(RoundPlan plan, CancellationToken cancellation) => HasArrays
+        ? Submit(ArrayTask.Command, "task-%a", [$"--array=0-{plan.TaskCount - 1}"], [], cancellation)
+        : Submit(ArrayTask.Command, $"task-{plan.JobIds.Count}", [], [$"{plan.JobIds.Count}"], cancellation);
 
     private string PathOf(string file) => Path.Join(submission.Folder, Name, file);
 
@@ -118,13 +136,14 @@ internal sealed class Round(Submission submission, int number)
         ? "/dev/null"
         : Path.Join(PathOf("").Replace("%", "%%", StringComparison.Ordinal), $"{name}.log");
 
-    private string Submit(string command, string log, string[] options, CancellationToken cancellation) =>
+    private string Submit(
+        string command, string log, string[] options, string[] arguments, CancellationToken cancellation) =>
         SlurmClient.Submit(
             [
                 "--nodes=1", "--ntasks=1", "--requeue", .. submission.Call.SbatchOptions,
                 "--open-mode=append", $"--job-name={submission.Call.Name}", $"--chdir={PathOf("")}",
                 $"--output={LogPattern(log)}", .. options,
-                submission.Script, .. Program, command, submission.Work, $"{number}",
+                submission.Script, .. Program, command, submission.Work, $"{number}", .. arguments,
             ],
             cancellation);
 }

@@ -19,7 +19,7 @@ internal sealed class RunProgress(Submission submission, IRunListener user)
             while (round.Next.Plan is { MergeId: not null } next)
             {
                 Report(waitingFor);
-                user.Note(Round.Describe(next));
+                user.Note(round.Describe(next));
                 round = round.Next;
             }
 

@@ -15,21 +15,24 @@ internal static partial class SlurmClient
     private const string CheckCluster = "check that the cluster is up, and that this is one of its login nodes";
 
     /// <summary>
-    /// These would filter squeue and scancel, change what sbatch does, or pass off the allocation of the job that
-    /// submits as that of the new one.
+    /// These would filter squeue and scancel, change what sbatch does, send the jobs to a cluster that squeue does not
+    /// show, or pass off the allocation of the job that submits as that of the new one.
     /// </summary>
     private static readonly string[] WithheldVariables =
-        ["SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_WAIT", "SLURM_ARRAY_", "SLURM_CPUS_", "SLURM_MEM_PER_"];
+    [
+        "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX", "SBATCH_CLUSTERS", "SBATCH_WAIT", "SLURM_ARRAY_", "SLURM_CPUS_",
+        "SLURM_MEM_PER_",
+    ];
 
-    /// <summary>The most tasks that an array may have.</summary>
+    /// <summary>The most tasks that an array may have; 0 on a cluster that has arrays switched off.</summary>
     public static int FindArrayLimit(CancellationToken cancellation)
     {
         Locate("sbatch");
         string settings = Run("scontrol", ["show", "config"], CheckCluster, cancellation);
-        return Math.Max(1, ArrayLimits().Matches(settings)
+        return ArrayLimits().Matches(settings)
             .Select(limit => int.Parse(limit.Groups[1].Value, CultureInfo.InvariantCulture))
             .DefaultIfEmpty(int.MaxValue)
-            .Min());
+            .Min();
     }
 
     /// <summary>Returns the job's id.</summary>
@@ -69,7 +72,7 @@ internal static partial class SlurmClient
     public static void CancelNamed(string name) =>
         Run("scancel", ["--quiet", $"--user={Environment.UserName}", $"--name={name}"], CheckCluster, default);
 
-    public static void Cancel(string id) => Run("scancel", ["--quiet", id], CheckCluster, default);
+    public static void Cancel(IEnumerable<string> ids) => Run("scancel", ["--quiet", .. ids], CheckCluster, default);
 
     /// <summary>.NET would look in the working folder first.</summary>
     private static string Locate(string command) => (Environment.GetEnvironmentVariable("PATH") ?? "")

@@ -69,7 +69,7 @@ internal sealed class Submitter(
         submission.Save();
         var first = new Round(submission, 1);
         first.Prepare(handover);
-        string submitted = Round.Describe(first.Submit(cancellation));
+        string submitted = first.Describe(first.Submit(cancellation));
         user.Note(submitted);
         submission.Log($"{DateTime.Now:yyyy-MM-dd HH:mm} {call.Algorithm}, as the jobs named {call.Name}", submitted);
     }
