@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Runtime;
 
