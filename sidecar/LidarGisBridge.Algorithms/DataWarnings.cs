@@ -50,7 +50,7 @@ internal static class DataWarnings
         IReadOnlyList<SurveyFile> files = step.Survey.Files;
         double pulses = files.Sum(
             file => file.Header.CountsByReturn is [> 0 and var first, ..] ? first : file.Header.PointCount);
-        double spacing = Math.Sqrt(files.Sum(file => file.Box.Area) / pulses);
+        double spacing = Math.Sqrt(step.Survey.Parts.Sum(part => part.Box.Area) / pulses);
         if (Math.Pow(cellSize / spacing, 2) < FewestPulsesInCell)
         {
             step.Warn($"Pulses are about {spacing:0.##} apart, so most cells of {cellSize:0.##} get none; {wayOut}.");

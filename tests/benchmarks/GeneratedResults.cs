@@ -46,7 +46,7 @@ internal sealed class GeneratedResults : Algorithm
     public override void Build(Step step)
     {
         // As in forest_inventory, a second pass works with the numbers that the merge of the first gives.
-        var numbered = new StoredFeatures(new Trees(), numberField: 0);
+        var numbered = new StoredFeatures(new Trees(), new Field("treeID", FieldType.Integer));
         step.Outputs.Write(RasterOutput, new Hills());
         step.Outputs.Write(TreesOutput, new MappedFeatures(numbered, numbered.Schema, tree => tree));
     }

@@ -71,9 +71,15 @@ internal sealed class ConvertPoints : Algorithm
             header = header.WithoutWaveforms();
         }
 
-        bool losesWkt = version < 4 && (header.GlobalEncoding & LasHeader.WktBit) != 0;
-        header = version < 4 ? header with { GlobalEncoding = header.GlobalEncoding & ~LasHeader.WktBit } : header;
-        return losesWkt && step.Survey.Crs.System is { } system ? SurveyCrs.Assign(header, system) : header;
+        if (version >= 4)
+        {
+            return header;
+        }
+
+        // Without the bit, keys that the file also has would count instead of the text.
+        bool losesWkt = (header.GlobalEncoding & LasHeader.WktBit) != 0;
+        header = header with { GlobalEncoding = header.GlobalEncoding & ~LasHeader.WktBit };
+        return losesWkt && step.Crs.System is { } system ? SurveyCrs.Assign(header, system) : header;
     }
 
     private static LasHeader Rescale(Step step, LasHeader header)

@@ -3,6 +3,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Vectors;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;
@@ -122,6 +123,7 @@ internal sealed class LasCheck : Algorithm
         int partCount = (int)(header.PointCount * RepeatTests.BytesPerPoint / Math.Min(room, 1 << 30)) + 1;
         var counting = new PointTests(header);
         var repeats = new RepeatTests(partCount);
+        var occupancy = new Occupancy(header);
         for (int part = 0; part < partCount; part++)
         {
             step.Reader.ReadInOrder(file, PointFields.Stored & ~Unused, block =>
@@ -131,14 +133,20 @@ internal sealed class LasCheck : Algorithm
                 {
                     using var points = new PointSet(block.View(block.Fields), Lattice.Of(header));
                     counting.Add(points);
+                    occupancy.Add(block);
                 }
             });
             repeats.FinishPart();
         }
 
         long held = (file.Content!.Dataset as LasDataset)?.Reader.PointsHeld ?? header.PointCount;
-        return [.. counting.Findings(), .. repeats.Findings(), held == header.PointCount
-            ? null
-            : HeaderTests.WrongCount(held)];
+        long strays = occupancy.Divide(Box.Everything).Where(part => part.IsStray).Sum(part => part.PointCount);
+        return
+        [
+            .. counting.Findings(),
+            .. repeats.Findings(),
+            held == header.PointCount ? null : HeaderTests.WrongCount(held),
+            strays == 0 ? null : new Finding(32, "Some stray points lie far from all others.", strays),
+        ];
     }
 }

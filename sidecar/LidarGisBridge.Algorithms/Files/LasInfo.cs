@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Las;
 
@@ -28,7 +29,8 @@ internal sealed class LasInfo : Algorithm
             units, the bounds, the area of the files' boxes and the density in it, and the LAS version, point format,
             attributes and header records.
 
-            epsg is the code that the files declare, and is null when they declare none.
+            epsg is the code that the files declare, and is null when they declare none. The area of a survey in
+            degrees is in square metres.
             """,
         Example = "--input tiles --deep",
         Tags = ["lasinfo", "header", "summary", "metadata", "readLASheader"],
@@ -62,6 +64,12 @@ internal sealed class LasInfo : Algorithm
         long count = files.Sum(file => file.Header.PointCount);
         SurveyFile[] filled = [.. files.Where(file => file.Header.PointCount > 0)];
         double area = Box.AreaOfUnion([.. filled.Select(file => file.Bounds.ToBox())]);
+        if (step.IsInDegrees)
+        {
+            (double east, double north) = new EarthPlace(0, step.Survey.Box.Center.Y).MetresPerDegree;
+            area *= east * north;
+        }
+
         return new JsonObject
         {
             ["files"] = (long)files.Count,

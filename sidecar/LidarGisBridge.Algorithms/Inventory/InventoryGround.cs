@@ -28,7 +28,7 @@ internal sealed class InventoryGround
 
     public InventoryGround(Step step)
     {
-        Clean = step.Points.Where(PointFilter.WithoutNoise);
+        Clean = step.WithoutStrays(step.Points).Where(PointFilter.WithoutNoise);
         SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
         HashSet<int> chosen = step.Get(Parameter) switch
         {

@@ -50,7 +50,14 @@ internal static class MetricParameters
         ExpressionText? where = appliesWhere && step.Has(SharedParameters.Where)
             ? TextOf(SharedParameters.Where)
             : null;
-        return new GroupFormula(TextOf(metrics ?? Metrics), step.Points.AttributeNames, echoes, where, step.Runtime);
+        var formula = new GroupFormula(
+            TextOf(metrics ?? Metrics), step.Points.AttributeNames, echoes, where, step.Runtime);
+        if (formula.Attributes.Contains("X") && formula.Attributes.Contains("Y") && step.IsInDegrees)
+        {
+            step.Warn("X and Y are degrees, so metrics of length, area or shape mean nothing; set working_crs to utm.");
+        }
+
+        return formula;
     }
 
     /// <summary>Some fields, then one for each metric.</summary>

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Gdal.Crs;
@@ -26,17 +25,25 @@ internal sealed class Reproject : Algorithm
         IsAdvanced = true,
     };
 
+    private static readonly FlagParameter Ballpark = new("ballpark", "Do without a missing grid")
+    {
+        Help = "Go on when PROJ lacks the grid for a datum shift. The shift is then taken as none, which can be wrong "
+            + "by many metres.",
+        IsAdvanced = true,
+    };
+
     private static readonly OutputParameter Output = SharedParameters.PointsOutput("Reprojected points");
 
     public override Declaration Declaration { get; } = new("reproject", "Reproject", Groups.Points)
     {
         Help = """
-            Transforms the points to another coordinate system, by the way that PROJ picks. Z changes only when both
-            systems have a vertical part, so heights in feet otherwise stay in feet.
+            Transforms the points to another coordinate system, by the way that PROJ picks. If the new system has a
+            vertical part, Z is converted to its datum and unit; points that state none have heights in their horizontal
+            unit. Otherwise Z stays as it is, and the result states its unit.
             """,
         Example = "--input tiles --crs EPSG:3035 --output reprojected",
         Tags = ["CRS", "projection", "transform", "warp", "st_transform"],
-        Parameters = [Crs, Scale, Output],
+        Parameters = [Crs, Scale, Ballpark, Output],
     };
 
     public override void Build(Step step)
@@ -44,50 +51,39 @@ internal sealed class Reproject : Algorithm
         CoordinateSystem source = step.Crs.System ?? throw new JobException(
             "The input states no coordinate system to start from; name it with input_crs.");
         CoordinateSystem target = CrsText.Parse(Crs, step.Get(Crs));
-        Projector projector = step.Runtime.GetOrAdd(
-            (typeof(Projector), source.Wkt, target.Wkt), () => new Projector(source, target));
+        Point2 centre = step.Survey.Files.MaxBy(file => file.Header.PointCount)!.Content.Place;
+        Reprojection way = step.Runtime.GetOrAdd(
+            (typeof(Reprojection), source.Wkt, target.Wkt), () => new Reprojection(source, target, centre.X, centre.Y));
+        WorkingCrs.CheckAccuracy(way, step.Runtime, step.Get(Ballpark) ? null : "set ballpark to do without it");
         LasHeader header = step.Survey.Header;
         double PlanScale(Axis axis) => step.Has(Scale) ? step.Get(Scale)
             : source.IsGeographic == target.IsGeographic ? axis.Scale
             : target.IsGeographic ? DegreeScale
             : header.Z.Scale;
         var scales = new Point3(PlanScale(header.X), PlanScale(header.Y), step.Arguments.Find(Scale) ?? header.Z.Scale);
-        step.Outputs.Write(Output, new Reprojected(step, projector, scales));
+        step.Outputs.Write(Output, new Reprojected(step, way, scales));
     }
 
-    /// <summary>A transformation for each thread that needs one.</summary>
-    private sealed class Projector(CoordinateSystem source, CoordinateSystem target) : IDisposable
+    private static void Apply(Reprojection way, Span<double> x, Span<double> y, Span<double> z)
     {
-        private readonly ConcurrentBag<Transformation> idle = [new Transformation(source, target)];
-
-        public CoordinateSystem Target => target;
-
-        public void Apply(Span<double> x, Span<double> y, Span<double> z)
+        if (!way.TryApply(x, y, z))
         {
-            bool changesHeights = source.VerticalUnitLength is not null && target.VerticalUnitLength is not null;
-            Transformation transformation = idle.TryTake(out Transformation? free) ? free : new(source, target);
-            bool succeeded = transformation.TryApply(x, y, changesHeights ? z : z.ToArray());
-            idle.Add(transformation);
-            if (!succeeded)
-            {
-                throw new JobException($"Some points cannot be taken from {source} to {target}; check both systems.");
-            }
+            throw new JobException(
+                $"Some points cannot be taken from {way.Source} to {way.Target}; check both systems.");
         }
-
-        public void Dispose() => idle.ToList().ForEach(transformation => transformation.Dispose());
     }
 
     private sealed class Reprojected : MovedPoints
     {
-        private readonly Projector projector;
+        private readonly Reprojection way;
         private readonly Point3 scales;
         private readonly LeastCoordinates least;
 
-        public Reprojected(Step step, Projector projector, Point3 scales)
+        public Reprojected(Step step, Reprojection way, Point3 scales)
             : base(step.Store(step.Points), PointFields.XYZ)
         {
-            (this.projector, this.scales) = (projector, scales);
-            Awaits(least = new LeastCoordinates(Source!, projector));
+            (this.way, this.scales) = (way, scales);
+            Awaits(least = new LeastCoordinates(Source!, way));
         }
 
         protected override Lattice ChooseLattice(Lattice former) => former with
@@ -97,20 +93,22 @@ internal sealed class Reproject : Algorithm
             Z = new Axis(scales.Z, Math.Floor(least.Value.Z)),
         };
 
-        protected override LasHeader Amend(LasHeader header) => SurveyCrs.Assign(base.Amend(header), projector.Target);
+        protected override LasHeader Amend(LasHeader header) =>
+            SurveyCrs.Assign(base.Amend(header), way.Target);
 
-        protected override void Move(Span<double> x, Span<double> y, Span<double> z) => projector.Apply(x, y, z);
+        protected override void Move(Span<double> x, Span<double> y, Span<double> z) =>
+            Reproject.Apply(way, x, y, z);
     }
 
     /// <summary>Transforming is the costly part, so of each block only the outline and the lowest point are.</summary>
     private sealed class LeastCoordinates : Collector<Point3>
     {
         private readonly PointStage points;
-        private readonly Projector projector;
+        private readonly Reprojection way;
 
-        public LeastCoordinates(PointStage points, Projector projector)
+        public LeastCoordinates(PointStage points, Reprojection way)
         {
-            (this.points, this.projector) = (points, projector);
+            (this.points, this.way) = (points, way);
             Reads(points, 0, PointFields.XYZ);
         }
 
@@ -124,7 +122,7 @@ internal sealed class Reproject : Algorithm
                 using PointSet few = all.Permute(
                     [.. all.FindOutline(), all.Columns.Z.IndexOf(ColumnRange.Of(all.Columns.Z).Min)]);
                 using PooledArray<double> x = few.Read("X"), y = few.Read("Y"), z = few.Read("Z");
-                projector.Apply(x.Span, y.Span, z.Span);
+                Apply(way, x.Span, y.Span, z.Span);
                 var corner = new Point3(
                     ValueRange.Of(x.Span).Min, ValueRange.Of(y.Span).Min, ValueRange.Of(z.Span).Min);
                 output.Write(Box.Empty, 0, 1, writer => writer.WriteValue(corner));

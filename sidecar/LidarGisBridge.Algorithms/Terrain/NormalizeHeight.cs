@@ -16,6 +16,7 @@ internal sealed class NormalizeHeight : Algorithm
     {
         Help = "Elevations to use instead of the ground points. The other methods interpolate between its cell "
             + "centres.",
+        HoldsHeights = true,
     };
 
     private static readonly OutputParameter Output = SharedParameters.PointsOutput("Normalised points");

@@ -13,6 +13,7 @@ internal static class CanopySegmentation
     public static readonly InputParameter CanopyModel = new("chm", "Canopy height model", ParameterKind.Raster)
     {
         Help = "A raster of heights above ground. Its empty cells belong to no tree.",
+        HoldsHeights = true,
         IsRequired = true,
     };
 

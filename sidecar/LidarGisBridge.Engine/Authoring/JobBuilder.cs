@@ -50,6 +50,9 @@ internal sealed class JobBuilder
 
     public IReadOnlyList<InspectedFile> InspectedFiles => catalog.Inspected;
 
+    /// <summary>Whether a step has been given a length, which need not show in any stage's reach.</summary>
+    public bool UsesLengths { get; set; }
+
     public int OutputCount => outputs.Count;
 
     /// <summary>Whether the algorithm's <c>Build</c> has returned, so that points may be read.</summary>
@@ -70,13 +73,14 @@ internal sealed class JobBuilder
         }
 
         var job = new Job(Inputs, outputs.SelectMany(output => output.Stages), KeyOf(algorithm), previous);
-        RefuseDegrees(job, CrsOfOutputs);
+        OutputWriter[] writers = [.. outputs.Select(output => output.WriterFor(job))];
+        CheckGroundUnits(job, CrsOfOutputs, writers.Any(writer => writer.IsMap));
         if (area.IsRestricted)
         {
             Inputs.RequireOverlap(Run.Arguments.Has(Common.Area) ? "area" : "extent", area.Bounds, area.Intersects);
         }
 
-        return new JobOutputs(job, [.. outputs.Select(output => output.WriterFor(job))], lateWarnings);
+        return new JobOutputs(job, writers, lateWarnings);
     }
 
     public void Add(PendingOutput output) => outputs.Add(output);
@@ -150,15 +154,19 @@ internal sealed class JobBuilder
         }
     }
 
-    private static void RefuseDegrees(Job job, Func<DataCrs> crs)
+    /// <summary>A job that writes no map is spared the loading of GDAL, unless its system looks wrong by its name.
+    /// </summary>
+    private void CheckGroundUnits(Job job, Func<DataCrs> crs, bool writesMap)
     {
-        // Coordinates beyond 360 are not degrees, whatever the file says.
-        Point2 centre = job.Coverage.Limit.Center;
-        if (job.UsesDistances && new Box(-360, -360, 360, 360).Contains(centre.X, centre.Y)
-            && crs().System is { IsGeographic: true } system)
+        (Box data, bool hasPoints) = (Inputs.MainBox, Inputs.Points is not null);
+        if (job.UsesDistances)
         {
-            throw new JobException(
-                $"The data is in degrees ({system}), in which distances mean nothing; project it first.");
+            GroundUnits.RefuseDegrees(data, crs, hasPoints);
+        }
+
+        if (writesMap || Inputs.Points?.Survey.Crs.LooksLikeMercator == true)
+        {
+            WarnLater(() => GroundUnits.FindWarning(data, crs().System, hasPoints, UsesLengths || job.UsesDistances));
         }
     }
 

@@ -75,9 +75,16 @@ internal sealed partial class Step
             : SingleBand(OpenRaster(source), "input"))
         : null;
 
-    /// <summary>Returns a raster with one band.</summary>
-    public RasterStage Raster(InputParameter parameter) =>
-        parameter.Blame(() => SingleBand(OpenRaster(Get(parameter)), parameter.Name));
+    /// <summary>Returns a raster with one band. Heights in another unit than the step's are converted.</summary>
+    public RasterStage Raster(InputParameter parameter) => parameter.Blame(() =>
+    {
+        DataCrs others = CrsOfOthers;
+        RasterStage raster = SingleBand(OpenRaster(Get(parameter)), parameter.Name);
+        return parameter.HoldsHeights && others.System is not null && raster.Crs.System?.VerticalUnitLength is { } unit
+            && !VerticalPart.AreSameUnit(unit, others.VerticalUnitLength)
+            ? new ScaledRaster(raster, unit / others.VerticalUnitLength, others)
+            : raster;
+    });
 
     /// <summary>
     /// Returns that raster for a stage that reads far, which is cheap in stored cells and slow in points.
@@ -103,11 +110,17 @@ internal sealed partial class Step
             : builder.OpenLayer(source, Crs));
 
     /// <summary>
-    /// Returns a layer to read whole. In a step without points, the first with a system sets the step's.
+    /// Returns a layer to read whole. In a step without points, the first with a system sets the step's,
+    /// which is its UTM zone if it is in degrees or distorts lengths.
     /// </summary>
     public LayerFile Layer(InputParameter parameter)
     {
         FeatureStage features = Features(parameter);
+        if (!HasPoints && Crs.System is null && features.Layer is { } own && GroundUnits.ZoneFor(own) is { } zone)
+        {
+            features = builder.OpenLayer(own.Source, DataCrs.Of(zone));
+        }
+
         if (!HasPoints)
         {
             openedSystems.Add(features.Crs);
@@ -120,6 +133,11 @@ internal sealed partial class Step
     public Regions Regions(InputParameter parameter, double? radius = null) => parameter.Blame(() =>
     {
         LayerFile layer = Layer(parameter);
+        if (radius is not null && layer.Read().Any(row => row.Shape.NumPoints == 1))
+        {
+            RequireGroundUnits();
+        }
+
         Regions regions = Runtime.GetOrAdd(
             (typeof(Regions), layer.Source, layer.Crs?.Wkt, radius), () => new Regions(layer, radius));
         RequireOverlap(layer.Source, regions.Bounds);

@@ -1,9 +1,12 @@
+using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Collectors;
+using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Sources;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Authoring;
 
@@ -22,6 +25,25 @@ internal sealed partial class Step
     /// <summary>Returns the grid and extent of another raster, for a raster that is made from a cloud.</summary>
     public RasterGrid GridLike(InputParameter template, PointStage cloud, bool withHull = false) =>
         template.Blame(() => OpenRaster(Get(template))).Layout with { Footprint = FootprintOf(cloud, withHull) };
+
+    /// <summary>Returns a cloud without the few points that lie far from all others of their file, and warns of them.
+    /// </summary>
+    public PointStage WithoutStrays(PointStage cloud)
+    {
+        SurveyFile[] files = [.. cloud.Survey.Files.Where(file => file.Parts.Any(part => part.IsStray))];
+        DataPart[] strays = [.. files.SelectMany(file => file.Parts).Where(part => part.IsStray)];
+        if (strays.Length > 0)
+        {
+            Warn($"{strays.Sum(part => part.PointCount):N0} stray points of "
+                + $"{Spelling.List([.. files.Select(file => Locations.FileNameOf(file.Name))])} lie far from all "
+                + "others, and are left out.");
+        }
+
+        // A stray that lies among the points of another file stays, since its box would take those along.
+        return strays.Select(part => part.Box).Distinct()
+            .Where(box => !cloud.Survey.Parts.Any(part => part.Box.Intersects(box)))
+            .Aggregate(cloud, (kept, box) => kept.Where(PointFilter.Outside(box)));
+    }
 
     public Extremes ExtremesOf(PointStage cloud) =>
         GetOrAdd((typeof(Extremes), cloud), () => new Extremes(cloud, Guess));

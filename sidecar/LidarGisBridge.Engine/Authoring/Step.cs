@@ -61,6 +61,9 @@ internal sealed partial class Step
     public IEnumerable<Failure> Failures =>
         builder.Inputs.Surveys.SelectMany(survey => survey.Failures).Concat(builder.Inputs.Failures);
 
+    /// <summary>Whether X and Y are longitude and latitude.</summary>
+    public bool IsInDegrees => GroundUnits.AreDegrees(builder.Inputs.MainBox, () => Crs);
+
     public bool Has(Parameter parameter) => Arguments.Has(parameter);
 
     public T Get<T>(Parameter<T> parameter)
@@ -77,6 +80,11 @@ internal sealed partial class Step
         }
 
         double value = Arguments.Get(parameter);
+        if (parameter.Unit is Unit.Length && Has(parameter) && value != 0)
+        {
+            RequireGroundUnits();
+        }
+
         if (parameter.Unit is Unit.Length or Unit.Height && value == parameter.Default && value != 0)
         {
             builder.WarnLater(() => UnitLength(parameter.Unit) is var length && length != 1
@@ -90,6 +98,14 @@ internal sealed partial class Step
 
     /// <summary>Returns the metres in one unit of the data.</summary>
     public double UnitLength(Unit unit) => unit == Unit.Height ? Crs.VerticalUnitLength : Crs.UnitLength;
+
+    /// <summary>Refuses data in degrees. The engine does so by itself for a stage with a reach, or a given length.
+    /// </summary>
+    public void RequireGroundUnits()
+    {
+        builder.UsesLengths = true;
+        GroundUnits.RefuseDegrees(builder.Inputs.MainBox, () => Crs, HasPoints);
+    }
 
     /// <summary>Compiles an expression of the attributes of <paramref name="cloud"/>.</summary>
     public PointFormula Formula(TextParameter parameter, PointStage cloud) =>

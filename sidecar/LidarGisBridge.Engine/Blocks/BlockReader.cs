@@ -23,18 +23,27 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
     /// <summary>
     /// The view's points in a region, edges included. Also says whether any passed the user's filter.
     /// </summary>
-    public PointSet Read(BlockView view, Box region, ColumnSet wanted, out bool sawPoints)
+    /// <param name="affordable">The points that a chunk has memory for.</param>
+    public PointSet Read(BlockView view, Box region, ColumnSet wanted, long affordable, out bool sawPoints)
     {
+        long count = 0;
+        Reading? ReadWithinBudget(BlockAddress block, bool waits)
+        {
+            RequireAsPlanned(region, Interlocked.Read(ref count), affordable);
+            Reading? reading = TryRead(view, block, region, wanted, waits);
+            Interlocked.Add(ref count, reading?.Part?.Count ?? 0);
+            return reading;
+        }
+
         BlockAddress[] blocks = [.. BlocksIn(region)];
         var readings = new Reading?[blocks.Length];
         try
         {
             // Neighbouring chunks want the same blocks. Waiting for each other's would make their threads take turns.
-            store.Workers.For(blocks.Length, index =>
-                readings[index] = TryRead(view, blocks[index], region, wanted, waits: false));
+            store.Workers.For(blocks.Length, index => readings[index] = ReadWithinBudget(blocks[index], waits: false));
             for (int index = 0; index < blocks.Length; index++)
             {
-                readings[index] ??= TryRead(view, blocks[index], region, wanted, waits: true);
+                readings[index] ??= ReadWithinBudget(blocks[index], waits: true);
             }
 
             sawPoints = readings.Any(reading => reading?.SawPoints == true);
@@ -69,6 +78,19 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
     private static Box BoxOf(BlockAddress block) => block.File.Content.BoxOf(block.Index);
 
     private static bool MayTouch(BlockAddress block, Box region) => BoxOf(block).Intersects(region);
+
+    /// <summary>Has the run plan again if the points are far more than it can afford, and than the headers suggest.
+    /// </summary>
+    private void RequireAsPlanned(Box region, long count, long affordable)
+    {
+        if (count > affordable && survey.FilesIn(region) is var files
+            && files.Exists(file => file.Content.CanBeMeasured)
+            && count > 1.3 * files.SelectMany(file => file.Parts)
+                .Sum(part => part.PointCount * part.Box.Intersect(region).Area / part.Box.Area))
+        {
+            throw store.Remeasure(files);
+        }
+    }
 
     private IEnumerable<BlockAddress> BlocksIn(Box region) => survey.FilesIn(region)
         .SelectMany(file => file.Content.BlocksIn(region).Select(index => new BlockAddress(file, index)));

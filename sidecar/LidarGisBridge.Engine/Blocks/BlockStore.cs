@@ -59,6 +59,9 @@ internal sealed class BlockStore(RunContext run, SurveyCatalog catalog, BlockCac
     public PointSet DecodeRecords(BlockAddress block) =>
         new(Decode(block, PointFields.Stored), Lattice.Of(block.File.Header));
 
+    /// <summary>Returns the exception to throw, which has the run plan again by where the files' points lie.</summary>
+    public RestartException Remeasure(IReadOnlyList<SurveyFile> uneven) => new(() => catalog.MeasureUneven(uneven));
+
     /// <summary>Gets the same records through the cache, for output files that share the block.</summary>
     public CachedBlock AcquireRecords(BlockAddress block)
     {

@@ -4,6 +4,7 @@ using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Crs;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Las;
+using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Catalog;
 
@@ -18,9 +19,17 @@ internal sealed class CatalogFile
     /// </summary>
     private const double EmptiestBelievableBox = 10_000;
 
+    /// <summary>A box emptier than this may hold plots far apart, or a stray point.</summary>
+    private const double EmptiestUsualBox = 50;
+
+    /// <summary>Reading a larger file through only to see where its points lie would cost more than it can save.
+    /// </summary>
+    private const long MostPointsToMeasure = 100_000_000;
+
     private readonly Lock gate = new();
     private Box[]? blockBoxes;
     private Bounds bounds;
+    private DataPart[]? measuredParts;
 
     public CatalogFile(PointDataset dataset)
     {
@@ -38,7 +47,7 @@ internal sealed class CatalogFile
 
     public DeclaredCrs Crs { get; }
 
-    /// <summary>Whether all blocks were read to find the bounds, because the header or the index was wrong.</summary>
+    /// <summary>Whether all its blocks have been read to find where the points lie.</summary>
     public bool IsMeasured { get; private set; }
 
     public Bounds Bounds
@@ -56,6 +65,27 @@ internal sealed class CatalogFile
     public Box Box => Header.PointCount == 0 ? Box.Empty : Bounds.ToBox().Expand(Slack);
 
     public bool HasBelievableBounds => IsMeasured || Header.PointCount == 0 || IsBelievable(Bounds, Header.PointCount);
+
+    /// <summary>Whether it is small and near enough to be measured, if that would only save time or memory.</summary>
+    public bool CanBeMeasured =>
+        !IsMeasured && Header.PointCount is > 0 and <= MostPointsToMeasure && !Locations.IsRemote(Dataset.Name);
+
+    public bool IsSparse => Box.Area > EmptiestUsualBox * Header.PointCount;
+
+    /// <summary>Where its points lie. Until it is measured, they are taken to be spread evenly over its box.</summary>
+    public IReadOnlyList<DataPart> Parts
+    {
+        get
+        {
+            lock (gate)
+            {
+                return measuredParts is [_, _, ..] ? measuredParts : [new DataPart(Box, Header.PointCount)];
+            }
+        }
+    }
+
+    /// <summary>A place among its points, which the centre of its box need not be.</summary>
+    public Point2 Place => Parts.MaxBy(part => part.PointCount).Box.Center;
 
     private double Slack => SlackOf(Header);
 
@@ -107,22 +137,26 @@ internal sealed class CatalogFile
     public void Measure(ParallelLoop loop)
     {
         var measured = new Bounds?[Dataset.Blocks.Count];
+        var occupancy = new Occupancy(Header);
         loop(measured.Length, block =>
         {
             using PointColumns points = Dataset.Read(block, PointFields.XYZ);
             measured[block] = BoundsOf(points);
+            occupancy.Add(points);
         });
+        Bounds whole = measured.OfType<Bounds>().DefaultIfEmpty().Aggregate((all, next) => all.Union(next));
         Adopt(
-            measured.OfType<Bounds>().DefaultIfEmpty().Aggregate((all, next) => all.Union(next)),
-            [.. measured.Select(box => box?.ToBox().Expand(Slack / 2) ?? Box.Empty)]);
+            whole,
+            [.. measured.Select(box => box?.ToBox().Expand(Slack / 2) ?? Box.Empty)],
+            occupancy.Divide(whole.ToBox().Expand(Slack)));
     }
 
     /// <summary>Takes a measurement, which another process may have made.</summary>
-    public void Adopt(Bounds whole, Box[] blocks)
+    public void Adopt(Bounds whole, Box[] blocks, DataPart[] parts)
     {
         lock (gate)
         {
-            (bounds, blockBoxes, IsMeasured) = (whole, blocks, true);
+            (bounds, blockBoxes, measuredParts, IsMeasured) = (whole, blocks, parts, true);
         }
     }
 

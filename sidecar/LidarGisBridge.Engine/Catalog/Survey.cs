@@ -42,8 +42,11 @@ internal sealed class Survey
     /// <summary>Holds all points strictly inside.</summary>
     public Box Box { get; }
 
-    /// <summary>The mean distance between points, as the headers suggest it.</summary>
-    public double Spacing => Math.Sqrt(Files.Sum(file => file.Box.Area) / Math.Max(1, Header.PointCount));
+    /// <summary>The mean distance between points, as far as it is known without reading them.</summary>
+    public double Spacing => Math.Sqrt(Parts.Sum(part => part.Box.Area) / Math.Max(1, Header.PointCount));
+
+    /// <summary>Where the points of all files lie, without their strays.</summary>
+    public IEnumerable<DataPart> Parts => Files.SelectMany(file => file.Parts).Where(part => !part.IsStray);
 
     /// <summary>
     /// A block of a file in flight-line order crosses the whole file, so the chunks of one file share all its blocks,

@@ -23,6 +23,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     private CatalogFile?[] files = [];
     private int[] inputOfFile = [];
     private int misdescribedCount;
+    private int unevenCount;
 
     public IReadOnlyCollection<Failure> Failures => failures.Values;
 
@@ -55,15 +56,17 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         inputOfFile = [.. resolved.SelectMany((each, index) => Enumerable.Repeat(index, each.Count))];
         Listing = string.Join('\n', locations);
         files = new CatalogFile?[locations.Length];
+        run.Workers.For(files.Length, number =>
+            Guard(number, locations[number], () => files[number] = cache.Open(locations[number], run.Cancellation)));
+        Transform();
         Func<CatalogFile, CatalogFile> filter = FilterOfFiles();
-        run.Workers.For(files.Length, number => Guard(number, locations[number], () =>
-            files[number] = filter(cache.Open(locations[number], run.Cancellation))));
+        files = [.. files.Select(file => file is null ? null : filter(file))];
     }
 
-    /// <summary>Finds the true bounds of the files whose headers cannot be right.</summary>
+    /// <summary>Measures the files whose headers cannot be right, or whose boxes are mostly empty.</summary>
     public void MeasureDoubtful()
     {
-        MeasureWhere(file => !file.HasBelievableBounds);
+        MeasureWhere(file => !file.HasBelievableBounds || (file.IsSparse && file.CanBeMeasured && IsWanted(file)));
         if (files.Any(file => file?.Dataset is LasDataset { Reader.Compression.Layered: not null }))
         {
             run.Workers.RunInBackground(LayeredChunk.CompileDecoder);
@@ -85,6 +88,13 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     {
         bool measuresAll = ++misdescribedCount > 1 && !run.HasAreaOfInterest && !run.IsOnCluster;
         MeasureWhere(file => !file.IsMeasured && (measuresAll || file == misdescribed.Content));
+    }
+
+    /// <summary>Finds where the points of some files lie, after a chunk has held far more than was planned.</summary>
+    public void MeasureUneven(IReadOnlyList<SurveyFile> uneven)
+    {
+        bool measuresAll = ++unevenCount > 2 && !run.HasAreaOfInterest;
+        MeasureWhere(file => file.CanBeMeasured && (measuresAll || uneven.Any(each => each.Content == file)));
     }
 
     public void Exclude(SurveyFile damaged, string message)
@@ -129,6 +139,25 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         SurveyChecks.Check(survey, run);
         return survey;
     }
+
+    /// <summary>A file's box is transformed with its points, so one that cannot be right is measured first.</summary>
+    private void Transform()
+    {
+        if (!run.Arguments.Has(Common.WorkingCrs) && inputs.All(input => input.JoinsFirst))
+        {
+            return;
+        }
+
+        MeasureWhere(file => !file.HasBelievableBounds);
+        var working = new WorkingCrs(run);
+        bool IsMain(int number) => inputs[inputOfFile[number]].JoinsFirst;
+        CatalogFile[] main = [.. files.Where((_, number) => IsMain(number)).OfType<CatalogFile>()];
+        files = [.. files.Select((file, number) => file is null ? null : working.Apply(file, main, !IsMain(number)))];
+    }
+
+    /// <summary>A run on a small area of a large survey must not read the files elsewhere.</summary>
+    private bool IsWanted(CatalogFile file) =>
+        !run.HasAreaOfInterest || files.Length == 1 || file.Header.PointCount < 100_000;
 
     private InspectedFile Inspect(string location)
     {

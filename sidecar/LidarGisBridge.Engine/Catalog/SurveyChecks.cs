@@ -1,3 +1,4 @@
+using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.PointClouds.Las;
@@ -15,26 +16,30 @@ internal static class SurveyChecks
             throw new JobException($"There are no points in {Names(survey.Files)}; choose another input.");
         }
 
-        if (survey.Crs.FindDisagreement() is { } disagreement)
-        {
-            if (!run.Declaration.AcceptsMixedCrs)
-            {
-                throw new JobException(
-                    $"{disagreement}; process them apart, or correct the wrong ones with assign_crs.");
-            }
-
-            run.Warn($"{disagreement}.");
-        }
-
         WarnOfFiles(survey, run);
         if (!run.HasIndependentFiles)
         {
+            CheckSystems(survey, run);
             WarnOfMixing(survey, run);
         }
     }
 
     private static string Names(IEnumerable<SurveyFile> files) =>
         Spelling.List([.. files.Select(file => Locations.FileNameOf(file.Name))]);
+
+    private static void CheckSystems(Survey survey, RunContext run)
+    {
+        if (survey.Crs.FindDisagreement() is { } disagreement)
+        {
+            run.Warn(run.Declaration.AcceptsMixedCrs ? $"{disagreement}." : throw new JobException(
+                $"{disagreement}; set working_crs to use them together, or correct the wrong ones with assign_crs."));
+        }
+
+        if (survey.Crs.FindOtherDatum() is { } datums)
+        {
+            run.Warn($"{datums}, so heights may jump between them; a working_crs with a vertical part converts them.");
+        }
+    }
 
     private static void WarnOfFiles(Survey survey, RunContext run)
     {
@@ -54,14 +59,16 @@ internal static class SurveyChecks
 
     private static void WarnOfMixing(Survey survey, RunContext run)
     {
+        // The boxes of transformed files are turned, and so overlap where the files do not.
         bool isJoined = survey.Files.Any(file => file.InputNumber != survey.Files[0].InputNumber);
-        if (!isJoined && survey.FindOverlapping() is { Count: > 0 } overlapping)
+        bool isTurned = run.Arguments.Has(Common.WorkingCrs) || survey.Files[0].Content.Dataset is TransformedDataset;
+        if (!isJoined && !isTurned && survey.FindOverlapping() is { Count: > 0 } overlapping)
         {
             run.Warn($"The boxes of {Names(overlapping)} overlap. If that is a buffer, its points count twice; "
                 + "catalog_retile with a negative buffer removes it.");
         }
 
-        Warn(survey, run, file => LosesPrecision(survey.Lattice, file.Header), names =>
+        Warn(survey, run, file => survey.Files.Count > 1 && LosesPrecision(survey.Lattice, file.Header), names =>
             $"No scale holds all files exactly, so the coordinates of {names} are rounded to "
             + $"{survey.Lattice.X.Scale}.");
     }

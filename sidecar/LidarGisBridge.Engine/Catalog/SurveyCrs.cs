@@ -1,17 +1,13 @@
-using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.PointClouds.Crs;
-using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Catalog;
 
 /// <summary>The coordinate system of a survey. GDAL is asked only when an answer is needed.</summary>
-internal sealed class SurveyCrs : DataCrs
+internal sealed partial class SurveyCrs : DataCrs
 {
-    private static readonly ConcurrentDictionary<string, Interpreted> BySpelling = [];
-
     private readonly SurveyFile[] spellings;
     private readonly IReadOnlyList<SurveyFile> files;
     private readonly Lazy<Interpreted> chosen;
@@ -52,82 +48,50 @@ internal sealed class SurveyCrs : DataCrs
     public override double VerticalUnitLength =>
         (plainMetric is null ? System?.VerticalUnitLength : null) ?? Keys?.VerticalUnitLength ?? UnitLength;
 
+    /// <summary>Whether its text or code is that of a Mercator projection, which it tells without GDAL.</summary>
+    public bool LooksLikeMercator => spellings.Select(file => file.Content.Crs).Any(crs =>
+        crs.Epsg is 3857 or 3395 or 3785 or 900913
+        || Array.Exists(["\"Mercator", "Pseudo"], word => crs.Wkt?.Contains(word, StringComparison.Ordinal) == true));
+
     private GeoKeys? Keys => spellings[0].Content.Crs.Keys;
 
     /// <summary>Returns one file's system, or else the assumed one.</summary>
     public Interpreted Of(SurveyFile file) =>
-        BySpelling.GetOrAdd(file.Content.Crs.Spelling, _ => Interpret(file.Content.Crs)) is { System: not null } own
+        Interpret(file.Content.Crs) is { System: not null } own
             ? own
             : new Interpreted(Assumed, Assumed?.Epsg ?? file.Content.Crs.Epsg);
 
-    /// <summary>Names files in really different systems; null when all agree or state none.</summary>
-    public string? FindDisagreement()
+    /// <summary>Names files that differ in their horizontal system or their unit of height, or returns null.</summary>
+    public string? FindDisagreement() =>
+        Compare((one, other) => one.HasSamePlane(other), "coordinate systems", system => $"{system}")
+        ?? Compare(
+            (one, other) => one.HasSameAxes(other),
+            "units of height",
+            system => VerticalPart.NameOfUnit(system.Heights.UnitLength));
+
+    /// <summary>Names files that state different vertical datums, or returns null.</summary>
+    public string? FindOtherDatum() => Compare(
+        (one, other) => !one.HasOtherDatum(other),
+        "vertical datums",
+        system => system.Heights.Name,
+        takesPart: system => system.Heights.Datum is not null);
+
+    private string? Compare(
+        Func<CoordinateSystem, CoordinateSystem, bool> agree,
+        string property,
+        Func<CoordinateSystem, string> describe,
+        Predicate<CoordinateSystem>? takesPart = null)
     {
-        SurveyFile? other = spellings.Length == 1
-            ? null
-            : spellings.FirstOrDefault(file => Of(file).System is { } system && !system.HasSamePlane(System!));
-        if (other is null)
-        {
-            return null;
-        }
-
-        string Describe(CoordinateSystem system) => $"{system}: " + Spelling.List(
-            [.. files.Where(file => Of(file).System?.HasSamePlane(system) == true)
-                .Select(file => Locations.FileNameOf(file.Name))]);
-        return $"The files have different coordinate systems ({Describe(System!)}; {Describe(Of(other).System!)})";
-    }
-
-    /// <summary>
-    /// The header with the survey's system if it has none, and with WKT if its point format calls for that and it was
-    /// not made so by its own writer.
-    /// </summary>
-    public LasHeader Complete(LasHeader header, bool formatChanged)
-    {
-        var declared = new DeclaredCrs(header);
-        bool lacksSystem = Assumed is not null && Interpret(declared).System is null;
-        bool lacksText = formatChanged && header.Layout.IsExtended && declared is { WktGoverns: false, Keys: not null };
-        CoordinateSystem? system = lacksSystem ? Assumed : lacksText ? Interpret(declared).System : null;
-        return system is null ? header : Assign(header, system);
-    }
-
-    /// <summary>
-    /// Old LAS versions get GeoTIFF keys where a code says it all, since old readers know nothing else.
-    /// </summary>
-    public static LasHeader Assign(LasHeader header, CoordinateSystem system) => DeclaredCrs.Replace(
-        header,
-        header.Version < 4 && !header.Layout.IsExtended
-            && system is { Epsg: < 32767 and { } code, VerticalUnitLength: null }
-            ? GeoKeys.RecordFor(code, system.IsGeographic)
-            : DeclaredCrs.RecordFor(system.ToLegacyWkt()));
-
-    public static Interpreted Interpret(DeclaredCrs declared)
-    {
-        Interpreted? FromText() => declared.Wkt is { } wkt && CoordinateSystem.FromWkt(wkt) is { } system
-            ? new Interpreted(system, WktNode.Parse(wkt)?.HorizontalEpsg)
+        CoordinateSystem? SystemOf(SurveyFile file) =>
+            Of(file).System is { } system && takesPart?.Invoke(system) != false ? system : null;
+        CoordinateSystem[] systems =
+            spellings.Length == 1 ? [] : [.. spellings.Select(SystemOf).OfType<CoordinateSystem>()];
+        string Describe(CoordinateSystem system) => $"{describe(system)}: " + Spelling.List([.. files
+            .Where(file => SystemOf(file) is { } own && agree(own, system))
+            .Select(file => Locations.FileNameOf(file.Name))]);
+        return Array.Find(systems, system => !agree(system, systems[0])) is { } odd
+            ? $"The files have different {property} ({Describe(systems[0])}; {Describe(odd)})"
             : null;
-        Interpreted? FromKeys() => declared.Keys is { DefinesSystem: true } keys ? Interpret(keys) : null;
-        return (declared.WktGoverns ? FromText() ?? FromKeys() : FromKeys() ?? FromText())
-            ?? new Interpreted(null, null);
-    }
-
-    private static Interpreted? Interpret(GeoKeys keys)
-    {
-        CoordinateSystem? coded = keys.Epsg is { } code ? CoordinateSystem.FromEpsg(code) : null;
-        bool contradicted =
-            coded is { IsProjected: true } && Math.Abs(keys.UnitLength / coded.UnitLength - 1 ?? 0) > 1e-7;
-        if (coded is null || contradicted)
-        {
-            return GeoKeyReader.Read(keys.Directory, keys.Doubles, keys.Text) is { } spelled
-                ? new(spelled, null)
-                : null;
-        }
-
-        CoordinateSystem? compound = keys.VerticalEpsg is { } vertical
-            ? CoordinateSystem.Parse($"EPSG:{keys.Epsg}+{vertical}")
-            : null;
-        bool heightsAgree = Math.Abs(keys.VerticalUnitLength / compound?.VerticalUnitLength - 1 ?? 0) <= 1e-7;
-        return new Interpreted(
-            compound is { VerticalUnitLength: not null } && heightsAgree ? compound : coded, keys.Epsg);
     }
 
     internal sealed record Interpreted(CoordinateSystem? System, int? Epsg);

@@ -18,6 +18,9 @@ internal sealed record SurveyFile(int Number, CatalogFile Content)
 
     public Bounds Bounds { get; } = Content.Bounds;
 
+    /// <inheritdoc cref="CatalogFile.Parts"/>
+    public IReadOnlyList<DataPart> Parts { get; } = Content.Parts;
+
     /// <summary>Changes when the file does, or what is known about it.</summary>
     public string Stamp { get; } = $"{Content.Dataset.Name} {Content.Dataset.Stamp} {Content.IsMeasured}";
 

@@ -17,7 +17,7 @@ internal static class VirtualTiles
         Stream stream, string listPath, IEnumerable<(string Location, LasHeader Header)> files, CoordinateSystem? crs)
     {
         using Transformation? toDegrees = crs is { IsProjected: true } or { IsGeographic: true }
-            ? new Transformation(crs, CoordinateSystem.FromEpsg(Wgs84)!)
+            ? new Transformation(crs.Plane, CoordinateSystem.FromEpsg(Wgs84)!)
             : null;
         string? wkt = crs?.Wkt;
         VirtualPointCloud.Write(stream, files.Select(file =>

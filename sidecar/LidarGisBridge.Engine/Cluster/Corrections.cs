@@ -45,9 +45,10 @@ internal sealed class Corrections(RunContext run, SurveyCatalog catalog)
         {
             (string name, string stamp) = (reader.ReadString(), reader.ReadString());
             (Bounds bounds, Box[] blocks) = (reader.ReadValue<Bounds>(), reader.ReadList<Box>());
+            DataPart[] parts = reader.ReadList<DataPart>();
             foreach (SurveyFile file in files[name].Where(file => file.Content.Dataset.Stamp == stamp))
             {
-                file.Content.Adopt(bounds, blocks);
+                file.Content.Adopt(bounds, blocks, parts);
             }
         }
     }
@@ -90,6 +91,7 @@ internal sealed class Corrections(RunContext run, SurveyCatalog catalog)
             writer.Write(file.Content.Dataset.Stamp);
             writer.WriteValue(file.Bounds);
             writer.WriteList<Box>([.. Enumerable.Range(0, file.Blocks.Count).Select(file.Content.BoxOf)]);
+            writer.WriteList<DataPart>([.. file.Parts]);
         }
 
         // A file without a place failed when it was opened, as it will in every process.

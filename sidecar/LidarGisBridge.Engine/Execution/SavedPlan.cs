@@ -11,7 +11,9 @@ internal static class SavedPlan
 {
     public static List<PlannedChunk> LoadOrMake(Job job, Pass pass)
     {
-        string path = Path.Join(job.State.Folder, pass.Plan.SpansSurvey ? "plan-of-survey" : "plan");
+        // A file that has been found to be uneven calls for other chunks.
+        int unevenCount = job.Coverage.Boxes.Count(each => each.Parts is not null);
+        string path = Path.Join(job.State.Folder, $"plan-{unevenCount}{(pass.Plan.SpansSurvey ? "-of-survey" : "")}");
         Box[] data = [.. job.Coverage.Boxes.Select(each => each.Box)];
         if (File.Exists(path))
         {

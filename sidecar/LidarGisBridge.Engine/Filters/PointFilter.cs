@@ -22,6 +22,8 @@ internal sealed record PointFilter(string Text, PointFormula Formula, Box Region
     public static PointFilter WithoutClasses(params IEnumerable<double> classes) =>
         Of(Named("-drop_class", [.. classes]));
 
+    public static PointFilter Outside(Box box) => Of(Named("-drop_xy", box.MinX, box.MinY, box.MaxX, box.MaxY));
+
     public static PointFilter NotBelow(double z) => Of(Named("-drop_z_below", z));
 
     /// <summary>

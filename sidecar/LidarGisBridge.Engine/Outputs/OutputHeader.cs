@@ -16,8 +16,7 @@ internal static class OutputHeader
     {
         if (points.IsGeoreferenced)
         {
-            header = points.Survey.Crs.Complete(
-                header, formatChanged: files.Any(file => !file.Header.Layout.IsExtended));
+            header = points.Survey.Crs.Complete(header);
         }
 
         if (!isCopy && ExtraAttributes.Of(header) is var attributes && attributes.Items.Any(item => item.HasRange))

@@ -2,6 +2,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Vectors;
+using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Engine.Outputs;
@@ -144,12 +145,32 @@ internal sealed class OutputSet
     {
         try
         {
-            return [.. parts[0].Plan(parts, staging)];
+            OutputFile[] files = [.. parts[0].Plan(parts, staging)];
+            if (parts.Length > 1 && (files.Length == 1 || files.Any(file => file.IsIndex)))
+            {
+                RequireOneSystem(parts);
+            }
+
+            return files;
         }
         catch (UsageException error) when (parts[0].Locate is { } locate)
         {
             error.Parameter ??= parts[0].Name?.Parameter;
             throw locate(error);
+        }
+    }
+
+    /// <summary>Independent files may each have a system of their own, but one map or cloud cannot.</summary>
+    private static void RequireOneSystem(OutputWriter[] parts)
+    {
+        CoordinateSystem[] systems = parts[0].IsMap || parts[0].Records is not null
+            ? [.. parts.Select(part => part.Crs.System).OfType<CoordinateSystem>().Distinct()]
+            : [];
+        if (Array.Find(systems, system => !system.HasSameAxes(systems[0])) is { } other)
+        {
+            throw new JobException(
+                $"{parts[0].Name!.Parameter} would hold data in {systems[0]} and in {other}; set working_crs, or name "
+                + $"one file for each input with {OutputName.FileMark}.");
         }
     }
 

@@ -73,8 +73,11 @@ internal sealed class PointFileWriter(RunContext run, PointFormat format, int bl
         if (format == PointFormat.Ept)
         {
             (CoordinateSystem? system, int? epsg) = SurveyCrs.Interpret(new DeclaredCrs(header));
-            new EptWriter(octree, Path.GetDirectoryName(path)!)
-                .Write(system?.ToLegacyWkt(), epsg, Loop, blocksAtOnce, run.Cancellation);
+
+            // Readers prefer the codes to the text, so they get none unless the codes say it all.
+            bool hasCodes = system?.Vertical is null or { Epsg: not null };
+            var stated = new EptSystem(system?.ToLegacyWkt(), hasCodes ? epsg : null, system?.Vertical?.Epsg);
+            new EptWriter(octree, Path.GetDirectoryName(path)!).Write(stated, Loop, blocksAtOnce, run.Cancellation);
         }
         else
         {

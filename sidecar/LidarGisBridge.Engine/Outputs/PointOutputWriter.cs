@@ -65,9 +65,7 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
                 [.. parts.Cast<PointOutputWriter>().Select(part => (part, part.WholeFiles()))],
                 SharesBlocks: false)]
             : [.. parts.Cast<PointOutputWriter>().SelectMany(part => part.Targets())];
-        int threads = Job.Run.Threads;
-        var writer =
-            new PointFileWriter(Job.Run, format, Math.Max(3, 4 * threads / Math.Clamp(targets.Length, 1, threads)));
+        var writer = new PointFileWriter(Job.Run, format, BlocksAtOnce(targets.Length));
         List<OutputFile> files = [.. targets.Select(target => Plan(target, writer))];
         return IsListed
             ? [.. files, new OutputFile(Name!.FullPath, path => WriteList(path, files, staging)) { IsIndex = true }]
@@ -85,6 +83,15 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
         {
             part.Reader.Conclude();
         }
+    }
+
+    /// <summary>A block is held about four times on its way, which counts when records have many attributes.</summary>
+    private int BlocksAtOnce(int fileCount)
+    {
+        const long PointsInBlock = 50_000;
+        int files = Math.Clamp(fileCount, 1, Job.Run.Threads);
+        long bytes = 4 * PointsInBlock * Survey.Header.Layout.RecordLength * files;
+        return Job.Run.Memory.CountThatFits(bytes, Math.Max(3, 4 * Job.Run.Threads / files));
     }
 
     private FilePart[] WholeFiles() => [.. Survey.Files.Select(file => new FilePart(file, Box.Everything))];

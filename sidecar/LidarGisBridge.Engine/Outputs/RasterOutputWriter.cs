@@ -43,7 +43,8 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
             throw name.Refuse("a .tif, or one .vrt");
         }
 
-        if (name.IsPlain)
+        // A filter or a stage may leave out the stray points that make the box large, which only the run shows.
+        if (name.IsPlain && !parts.Any(part => part.Job.Coverage.Boxes.Any(data => data.Parts is not null)))
         {
             CheckSize(Grid.Covering(Box.Around(parts.Select(part => part.Job.Coverage.Limit))));
         }
@@ -80,7 +81,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
         {
             throw new UsageException(
                 $"{Name!.Parameter} would have {window.Width:N0} by {window.Height:N0} cells, too many for one "
-                + "GeoTIFF; choose a larger cell size, or write a .vrt.");
+                + "GeoTIFF; choose a larger cell size, write a .vrt, or leave out stray points with extent.");
         }
     }
 

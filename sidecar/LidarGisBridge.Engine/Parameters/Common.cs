@@ -36,6 +36,13 @@ internal static class Common
         IsAdvanced = true,
     };
 
+    public static readonly TextParameter WorkingCrs = new("working_crs", "Working coordinate system", ParameterKind.Crs)
+    {
+        Help = "Transforms the points to this system as they are read, so that the results, extent and filter are in "
+            + "it. utm picks the zone. Use it for surveys in degrees, in Web Mercator or in several systems.",
+        IsAdvanced = true,
+    };
+
     public static readonly NumberParameter ChunkSize = new("chunk_size", "Chunk size", NumberRange.NotNegative)
     {
         Help = "Side of the squares that are processed one at a time; 0 gives one chunk for each file. By default "
@@ -151,8 +158,8 @@ internal static class Common
         Reads.Layers => [Area, Extent, ChunkSize, ChunkAlignment, .. WithoutEffect],
         _ =>
         [
-            Area, Extent, Filter, Recursive, InputCrs, IndependentFiles, ChunkSize, ChunkAlignment, ChunkBuffer,
-            .. WithoutEffect,
+            Area, Extent, Filter, Recursive, InputCrs, WorkingCrs, IndependentFiles, ChunkSize, ChunkAlignment,
+            ChunkBuffer, .. WithoutEffect,
         ],
     };
 }

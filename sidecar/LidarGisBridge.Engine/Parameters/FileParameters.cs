@@ -4,6 +4,9 @@ namespace LidarGisBridge.Engine.Parameters;
 internal sealed class InputParameter(string name, string label, ParameterKind kind)
     : Parameter<string>(name, label, kind)
 {
+    /// <summary>Whether a raster's values are heights or elevations, which are converted to the unit of Z.</summary>
+    public bool HoldsHeights { get; init; }
+
     protected override string Parse(string text) => text;
 }
 

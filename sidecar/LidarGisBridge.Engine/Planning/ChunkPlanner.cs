@@ -22,15 +22,22 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
 
     /// <summary>A chunk may grow to this size while it is only a few times as wide as its buffer.</summary>
     private const double MostPointsForBuffer = 4_000_000;
+    /// <summary>It may grow to this size where halving it would spare little, as in a drone survey.</summary>
+    private const double MostPointsInChunk = 40_000_000;
+
+    /// <summary>Halving spares little if a half with its buffer keeps more than this fraction of the points.</summary>
+    private const double LargestUsefulHalf = 0.68;
     private const double MarginsAlong = 16;
     private const double FewestPoints = 100_000;
     private const double UsualCellsAlong = 1500;
     private const double MostCellsAlong = 6000;
+    private const double ShortestVoid = 1000;
     private const int MostChunks = 5_000_000;
 
     private readonly List<PlannedChunk> chunks = [];
     private double usualPoints;
     private double mostPoints;
+    private double affordablePoints;
     private double longestSide;
 
     /// <summary>The tiles of the user's chunk_size; null when that is not set.</summary>
@@ -45,9 +52,12 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
     public List<PlannedChunk> Plan(Coverage coverage)
     {
         double affordable = Math.Max(FewestPoints, (double)run.Memory.ForChunks / Math.Max(1, workload.BytesPerPoint));
-        if (TilesFor(run.Arguments, coverage) is not { } tiles)
+        List<Tile>? tiles = TilesFor(run.Arguments, coverage);
+        coverage = coverage.InParts();
+        if (tiles is null)
         {
             int threads = run.PlannedThreads;
+            affordablePoints = Math.Min(affordable / threads, MostPointsInChunk);
             double shared = coverage.PointsIn(coverage.Limit) / (3 * threads);
             mostPoints = Math.Clamp(Math.Min(affordable / threads, 2 * shared), FewestPoints, MostPointsForBuffer);
             usualPoints = Math.Min(UsualPoints, mostPoints);
@@ -58,7 +68,8 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         }
 
         // The user's chunks are cut further only where they would not fit in memory.
-        (usualPoints, mostPoints, longestSide) = (affordable, affordable, MostCellsAlong * workload.CellSize);
+        (usualPoints, mostPoints, affordablePoints) = (affordable, affordable, affordable);
+        longestSide = MostCellsAlong * workload.CellSize;
         var dataBoxes =
             new BoxIndex<DataBox>(coverage.Boxes, data => data.Box.Expand(coverage.OutputMargin + workload.Margin));
         foreach (Tile tile in AlongCurve(tiles))
@@ -101,6 +112,15 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         return box.Width >= box.Height ? box.Cut(atX: true, box.Center.X) : box.Cut(atX: false, box.Center.Y);
     }
 
+    /// <summary>Stages lay grids over the box of their points, which must not span the void between two plots.
+    /// </summary>
+    private bool IsMostlyVoid(Coverage part)
+    {
+        double reach = part.OutputMargin + workload.Margin;
+        return part.Boxes.Count > 1 && Math.Max(part.Limit.Width, part.Limit.Height) > ShortestVoid
+            && 8 * part.Boxes.Sum(data => data.Box.Expand(reach).Intersect(part.Limit).Area) < part.Limit.Area;
+    }
+
     /// <summary>Cuts the last chunks smaller, so that the threads finish together.</summary>
     private void Taper(Coverage coverage, int threads)
     {
@@ -129,10 +149,12 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         double side = Math.Max(box.Width, box.Height);
         double points = around.PointsIn(buffered);
         double limit = side > MarginsAlong * workload.Margin ? usualPoints : mostPoints;
-        if (side > longestSide || (points > limit && side > 2 * workload.Margin && part.PointsIn(box) > limit / 8))
+        Box[] halves = Halve(part);
+        bool isTooFull = points > limit && side > 2 * workload.Margin && part.PointsIn(box) > limit / 8
+            && (points > affordablePoints
+                || halves.Average(half => around.PointsIn(half.Expand(workload.Margin))) < LargestUsefulHalf * points);
+        if (side > longestSide || isTooFull || IsMostlyVoid(part))
         {
-            Box[] halves = Halve(part);
-
             // Going on with the half nearer to the last chunk keeps its blocks in the cache.
             Point2 last = chunks.Count > 0 ? chunks[^1].Core.Center : new Point2(box.MinX, box.MinY);
             foreach (Box half in halves.OrderBy(half => half.SquaredDistanceTo(last)))

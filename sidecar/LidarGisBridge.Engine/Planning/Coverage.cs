@@ -6,6 +6,9 @@ namespace LidarGisBridge.Engine.Planning;
 /// <summary>A box with data in it: a file of points, or a raster.</summary>
 internal sealed record DataBox(Box Box, long PointCount = 0, SurveyFile? File = null)
 {
+    /// <summary>Where in the box the points lie, if they are known to be spread unevenly.</summary>
+    public IReadOnlyList<DataBox>? Parts { get; init; }
+
     /// <summary>Estimates the points in a region, as if they were spread evenly.</summary>
     public double PointsIn(Box region) => PointCount * region.Intersect(Box).Area / Box.Area;
 }
@@ -23,6 +26,9 @@ internal sealed record Coverage(IReadOnlyList<DataBox> Boxes, double OutputMargi
         Box reached = Box.Around(near.Select(data => data.Box)).Expand(OutputMargin);
         return new Coverage(near, OutputMargin, reached.Intersect(limit));
     }
+
+    /// <summary>The same coverage with the parts of uneven files in place of their boxes.</summary>
+    public Coverage InParts() => this with { Boxes = [.. Boxes.SelectMany(data => data.Parts ?? [data])] };
 
     public double PointsIn(Box region) => Boxes.Sum(data => data.PointsIn(region));
 }

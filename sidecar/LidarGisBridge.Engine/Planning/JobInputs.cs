@@ -34,6 +34,9 @@ internal sealed class JobInputs(RunContext run, MemoryLease memory, BlockStore b
     /// <summary>Where the data lies: the box of each file of <c>input</c>, or else those of the rasters.</summary>
     public IReadOnlyList<Box> Boxes => points is null ? rasters : [.. points.Survey.Files.Select(file => file.Box)];
 
+    /// <summary>The box of the data without any stray points.</summary>
+    public Box MainBox => Box.Around(points?.Survey.Parts.Select(part => part.Box) ?? rasters);
+
     /// <summary>The area of interest, without the places of damaged files and failed chunks.</summary>
     public Area Area => area ?? throw new InvalidOperationException("The area of interest has not been opened.");
 
@@ -59,7 +62,9 @@ internal sealed class JobInputs(RunContext run, MemoryLease memory, BlockStore b
 
     /// <summary>Reads the area of interest into the data's coordinate system, unless that has been done.</summary>
     public Area OpenArea(Func<DataCrs> crs) => area ??= run
-        .GetOrAdd(typeof(Area), () => AreaOfInterest.Of(run.Arguments, () => crs().System))
+        .GetOrAdd(
+            (typeof(Area), run.HasIndependentFiles && run.HasAreaOfInterest ? crs().System?.Wkt : null),
+            () => AreaOfInterest.Of(run.Arguments, () => crs().System))
         .Without(Surveys.SelectMany(survey => survey.Failures).Select(failure => failure.Box));
 
     /// <summary>Refuses an input that lies away from the data, which usually means a wrong coordinate system.</summary>
@@ -90,7 +95,12 @@ internal sealed class JobInputs(RunContext run, MemoryLease memory, BlockStore b
     public Coverage Cover(Box wanted, double outputMargin, double overhang)
     {
         DataBox[] files = [.. clouds.SelectMany(cloud => cloud.Survey.Files.Select(
-            file => new DataBox(file.Box, file.Header.PointCount, cloud == points ? file : null)))];
+            file => new DataBox(file.Box, file.Header.PointCount, cloud == points ? file : null)
+            {
+                Parts = file.Parts.Count > 1
+                    ? [.. file.Parts.Select(part => new DataBox(part.Box, part.PointCount))]
+                    : null,
+            }))];
         Box[] others = [.. Surveys.SelectMany(survey => survey.Failures).Select(failure => failure.Box), .. rasters];
         IEnumerable<Box> filtered = clouds.SelectMany(cloud => cloud.Survey.Files
             .Select(file => file.Box.Intersect(cloud.Bounds.Expand(cloud.Lattice.X.Scale))));

@@ -66,6 +66,12 @@ internal sealed class Pass : IPass
         .Where(source => !source.Stage.Selection.OutlineOnly)
         .Sum(source => demands[source.Stage].Columns.BytesPerPoint);
 
+    /// <summary>The points that one chunk has memory for. On a cluster the plan stays, whatever a chunk holds.
+    /// </summary>
+    private long Affordable => inputs.Run.IsOnCluster
+        ? long.MaxValue
+        : Math.Max(500_000, inputs.Run.Memory.ForChunks / inputs.Run.Threads / Math.Max(1, BytesPerPoint));
+
     public Area Area => inputs.Area;
 
     public CancellationToken Cancellation => inputs.Run.Cancellation;
@@ -84,7 +90,7 @@ internal sealed class Pass : IPass
             reader.NoteUnplannedRead(view);
         }
 
-        return reader.Read(view, region.Intersect(source.Bounds), demands[source].Columns, out sawPoints);
+        return reader.Read(view, region.Intersect(source.Bounds), demands[source].Columns, Affordable, out sawPoints);
     }
 
     /// <inheritdoc cref="BlockReader.PutAway"/>

@@ -32,7 +32,7 @@ internal static class Tiling
 
         var squares = new HashSet<Cell>();
         var withData = new HashSet<Cell>();
-        foreach (DataBox source in coverage.Boxes)
+        foreach (DataBox source in coverage.InParts().Boxes)
         {
             Box box = source.Box.Expand(coverage.OutputMargin).Intersect(coverage.Limit);
             if (!box.IsEmpty && squares.Count + (box.Width / size + 1) * (box.Height / size + 1) > MostTiles)

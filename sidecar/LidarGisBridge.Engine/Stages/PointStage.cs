@@ -76,7 +76,8 @@ internal abstract class PointStage(PointStage? source) : Stage
 
     /// <summary>Lists boxes that hold all its points in a region, without the voids between distant files.</summary>
     public virtual IEnumerable<Box> DataBoxesIn(Box region) =>
-        source?.DataBoxesIn(region) ?? Survey.FilesIn(region).Select(file => file.Box);
+        source?.DataBoxesIn(region)
+        ?? Survey.FilesIn(region).SelectMany(file => file.Parts).Select(part => part.Box).Where(region.Intersects);
 
     /// <summary>Returns false when none of its points can come from a file or block in this box.</summary>
     public virtual bool MayHold(Box box) => Bounds.Intersects(box) && (source?.MayHold(box) ?? true);

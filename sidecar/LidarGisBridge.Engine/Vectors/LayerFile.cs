@@ -39,7 +39,7 @@ internal sealed class LayerFile
     {
         using Transformation? transformation = from is null || to is null || from.HasSamePlane(to)
             ? null
-            : new(from, to);
+            : new(from.Plane, to.Plane);
         foreach (Shape shape in shapes)
         {
             if (transformation is not null)

@@ -32,6 +32,9 @@ internal static partial class Cpl
     [LibraryImport("gdal", EntryPoint = "VSIFCloseL")]
     public static partial int CloseFile(nint file);
 
+    [LibraryImport("gdal", EntryPoint = "VSIGetMemFileBuffer", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GetMemoryFile(string path, out long length, int takesOver);
+
     [LibraryImport("gdal", EntryPoint = "VSIUnlink", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int DeleteFile(string path);
 }

@@ -71,7 +71,9 @@ internal static class GdalLibrary
     private static bool Start()
     {
         nint library = Handle.Value;
-        NativeLibrary.SetDllImportResolver(typeof(GdalLibrary).Assembly, (_, _, _) => library);
+        NativeLibrary.SetDllImportResolver(
+            typeof(GdalLibrary).Assembly,
+            (name, _, _) => name == Proj.LibraryName ? Proj.FindLibrary(library) : library);
         Cpl.SetErrorHandler(NativeLibrary.GetExport(library, "CPLQuietErrorHandler"));
         Sqlite.Start(library);
         return true;

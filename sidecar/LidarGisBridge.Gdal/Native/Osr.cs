@@ -54,8 +54,33 @@ internal static partial class Osr
     [LibraryImport("gdal", EntryPoint = "OSRGetTargetLinearUnits", StringMarshalling = StringMarshalling.Utf8)]
     public static partial double GetLinearUnits(nint system, string? node, out nint name);
 
-    [LibraryImport("gdal", EntryPoint = "OCTNewCoordinateTransformation")]
-    public static partial nint CreateTransformation(nint source, nint target);
+    [LibraryImport(
+        "gdal", EntryPoint = "OSRSetLinearUnitsAndUpdateParameters", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int SetLinearUnits(nint system, string name, double length);
+
+    [LibraryImport("gdal", EntryPoint = "OSRIsVertical")]
+    public static partial int IsVertical(nint system);
+
+    [LibraryImport("gdal", EntryPoint = "OSRGetAxesCount")]
+    public static partial int GetAxesCount(nint system);
+
+    [LibraryImport("gdal", EntryPoint = "OSRGetAttrValue", StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GetAttribute(nint system, string node, int child);
+
+    [LibraryImport("gdal", EntryPoint = "OSRGetSemiMajor")]
+    public static partial double GetSemiMajor(nint system, nint error);
+
+    [LibraryImport("gdal", EntryPoint = "OCTNewCoordinateTransformationOptions")]
+    public static partial nint CreateOptions();
+
+    [LibraryImport("gdal", EntryPoint = "OCTCoordinateTransformationOptionsSetBallparkAllowed")]
+    public static partial int AllowBallpark(nint options, int isAllowed);
+
+    [LibraryImport("gdal", EntryPoint = "OCTDestroyCoordinateTransformationOptions")]
+    public static partial void DestroyOptions(nint options);
+
+    [LibraryImport("gdal", EntryPoint = "OCTNewCoordinateTransformationEx")]
+    public static partial nint CreateTransformation(nint source, nint target, nint options);
 
     [LibraryImport("gdal", EntryPoint = "OCTDestroyCoordinateTransformation")]
     public static partial void DestroyTransformation(nint transformation);

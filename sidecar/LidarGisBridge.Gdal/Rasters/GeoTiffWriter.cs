@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Xml.Linq;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Rasters;
@@ -71,6 +72,11 @@ internal sealed class GeoTiffWriter : IDisposable
     {
         Dispose();
         GdalLibrary.CheckWrite(succeeded: true, path);
+        if (layout.Crs is { Vertical.IsEllipsoidal: true } crs)
+        {
+            // The keys place the raster for every reader. GDAL and QGIS learn from this file what its heights mean.
+            File.WriteAllText(path + ".aux.xml", $"{new XElement("PAMDataset", new XElement("SRS", crs.Wkt))}");
+        }
     }
 
     public void Dispose()
@@ -100,7 +106,7 @@ internal sealed class GeoTiffWriter : IDisposable
 
     private void Describe()
     {
-        using var system = new SpatialReference(layout.Crs?.Wkt);
+        using var system = new SpatialReference(layout.Crs?.ToWktForKeys());
         int status =
             Datasets.SetGeoTransform(dataset, [layout.West, layout.CellSize, 0, layout.North, 0, -layout.CellSize]);
         status |= system.Handle == 0 ? 0 : Datasets.SetSpatialRef(dataset, system.Handle);

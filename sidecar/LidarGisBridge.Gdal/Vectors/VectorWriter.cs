@@ -22,13 +22,20 @@ internal sealed class VectorWriter : IDisposable
         GeoPackageLayer? packaged = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
             ? new GeoPackageLayer(name, UnusedName("fid", fields), UnusedName("geom", fields), kind, fields)
             : null;
+        (string? wkt, string[] placing) = LayerCrs.For(path, hasGeometry ? crs : null);
         string?[] options = packaged is null
-            ? [null]
+            ? [.. placing, null]
             : ["OVERWRITE=YES", $"FID={packaged.IdColumn}", $"GEOMETRY_NAME={packaged.GeometryColumn}", null];
 
         nint dataset = OpenOrCreate();
-        using var system = new SpatialReference(hasGeometry ? crs?.Wkt : null);
+        using var system = new SpatialReference(wkt);
         nint layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
+        if (layer != 0)
+        {
+            // GDAL reports it as an error that a system with ellipsoidal heights has no WKT1, which it only tries.
+            Cpl.ErrorReset();
+        }
+
         GdalLibrary.CheckWrite(layer != 0, path);
         foreach (Field field in fields)
         {

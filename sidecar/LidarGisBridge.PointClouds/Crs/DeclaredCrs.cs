@@ -31,19 +31,19 @@ internal sealed class DeclaredCrs
 
     /// <summary>Equal for files that declare the same thing in the same words.</summary>
     public string Spelling => WktGoverns || Keys is null
-        ? Wkt ?? ""
-        : $"{string.Join(',', Keys.Directory)};{Convert.ToHexString(Keys.Doubles)}";
+        ? $"{Wkt}{Keys?.VerticalUnitLength}"
+        : $"{string.Join(',', Keys.Directory)};{Convert.ToHexString(Keys.Doubles)};{Keys.VerticalName}";
 
     public static bool IsCrsRecord(VariableRecord record) => record.UserId == UserId || record.Is("liblas", WktId);
 
     public static VariableRecord RecordFor(string wkt) =>
         new(UserId, WktId, "OGC WKT", Encoding.UTF8.GetBytes(wkt + '\0'));
 
-    /// <summary>The header with its coordinate system replaced by a record of text or of keys.</summary>
-    public static LasHeader Replace(LasHeader header, VariableRecord record) => header with
+    /// <summary>The header with its coordinate system replaced by a record of text, or by those of keys.</summary>
+    public static LasHeader Replace(LasHeader header, params VariableRecord[] records) => header with
     {
-        Records = [record, .. header.Records.Where(other => !IsCrsRecord(other))],
-        GlobalEncoding = record.RecordId == WktId && header.Version >= 4
+        Records = [.. records, .. header.Records.Where(other => !IsCrsRecord(other))],
+        GlobalEncoding = records[0].RecordId == WktId && header.Version >= 4
             ? header.GlobalEncoding | LasHeader.WktBit
             : header.GlobalEncoding & ~LasHeader.WktBit,
     };

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.PointClouds.Crs;
@@ -15,6 +16,8 @@ internal sealed record GeoKeys(ushort[] Directory, byte[] Doubles, byte[] Text)
     private const int ProjectedKey = 3072;
     private const int UnitKey = 3076;
     private const int VerticalKey = 4096;
+    private const int VerticalNameKey = 4097;
+    private const int VerticalDatumKey = 4098;
     private const int VerticalUnitKey = 4099;
     private const int ProjectedModel = 1;
     private const int UserDefined = 32767;
@@ -25,6 +28,14 @@ internal sealed record GeoKeys(ushort[] Directory, byte[] Doubles, byte[] Text)
         : CodeOf(ProjectedKey);
 
     public int? VerticalEpsg => CodeOf(VerticalKey);
+
+    public int? VerticalDatumEpsg => CodeOf(VerticalDatumKey);
+
+    /// <summary>The writer's own words for the vertical system, which may be empty.</summary>
+    public string VerticalName => Directory.Chunk(4).Skip(1)
+        .Where(row => row is [VerticalNameKey, TextId, _, _])
+        .Select(row => Encoding.ASCII.GetString([.. Text.Skip(row[3]).Take(row[2])]).TrimEnd('|', '\0'))
+        .FirstOrDefault("");
 
     /// <summary>Whether the keys name a system or spell one out, rather than only stating units.</summary>
     public bool DefinesSystem => Find(ProjectedKey) is not null || Find(GeographicKey) is not null;
@@ -47,13 +58,14 @@ internal sealed record GeoKeys(ushort[] Directory, byte[] Doubles, byte[] Text)
     }
 
     /// <summary>The record that declares a projected or geographic system by its code.</summary>
-    public static VariableRecord RecordFor(int epsg, bool geographic)
+    public static VariableRecord RecordFor(int epsg, bool geographic, int? verticalEpsg = null)
     {
         ushort[] directory =
         [
-            1, 1, 0, 2,
+            1, 1, 0, (ushort)(verticalEpsg is null ? 2 : 3),
             ModelKey, 0, 1, (ushort)(geographic ? 2 : ProjectedModel),
             (ushort)(geographic ? GeographicKey : ProjectedKey), 0, 1, checked((ushort)epsg),
+            .. verticalEpsg is { } vertical ? (ushort[])[VerticalKey, 0, 1, checked((ushort)vertical)] : [],
         ];
         byte[] payload = MemoryMarshal.AsBytes(directory.AsSpan()).ToArray();
         return new VariableRecord(DeclaredCrs.UserId, DirectoryId, "GeoTIFF keys", payload);

@@ -60,6 +60,25 @@ internal sealed class WktNode(string text)
         return null;
     }
 
+    /// <summary>Returns the text of the first node with one of these keywords, whatever is broken around it.</summary>
+    public static string? Extract(string wkt, params string[] keywords)
+    {
+        int start = keywords.Select(keyword => wkt.IndexOf(keyword + "[", StringComparison.OrdinalIgnoreCase))
+            .FirstOrDefault(place => place >= 0, wkt.Length);
+        (int depth, bool isQuoted) = (0, false);
+        for (int end = start; end < wkt.Length; end++)
+        {
+            isQuoted ^= wkt[end] == '"';
+            depth += isQuoted ? 0 : wkt[end] == '[' ? 1 : wkt[end] == ']' ? -1 : 0;
+            if (depth == 0 && wkt[end] == ']')
+            {
+                return wkt[start..(end + 1)];
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>Brackets, quoted texts and words. A regular expression would take a tenth of a short run.</summary>
     private static IEnumerable<string> Tokens(string wkt)
     {

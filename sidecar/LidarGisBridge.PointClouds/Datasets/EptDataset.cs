@@ -42,7 +42,7 @@ internal sealed class EptDataset : PointDataset
         ReadHierarchy();
         binary = dataType == "binary" ? schema : null;
         LasHeader header = binary is null && nodes.Count > 0 ? new LasReader(OpenNode(0)).Header : schema.Header;
-        header = crs is null || header.Records.Any(DeclaredCrs.IsCrsRecord) ? header : DeclaredCrs.Replace(header, crs);
+        header = crs is null ? header : DeclaredCrs.Replace(header, crs);
         Header = header with
         {
             Bounds = data,
@@ -103,14 +103,16 @@ internal sealed class EptDataset : PointDataset
                 ? value.ToString()
                 : null;
 
-        if (Member("wkt") is { Length: > 0 } wkt)
-        {
-            return DeclaredCrs.RecordFor(wkt);
-        }
+        int? Code(string name) =>
+            Member("authority") == "EPSG" && ushort.TryParse(Member(name), out ushort code) ? code : null;
+        string? wkt = Member("wkt") is { Length: > 0 } text ? text : null;
 
-        return Member("authority") == "EPSG" && ushort.TryParse(Member("horizontal"), out ushort code)
-            ? GeoKeys.RecordFor(code, geographic: code is >= 4000 and < 5000)
-            : null;
+        // The codes say more than a text that lacks the vertical part.
+        bool usesCodes =
+            wkt is null || (Code("vertical") is not null && !wkt.Contains("VERT", StringComparison.Ordinal));
+        return usesCodes && Code("horizontal") is { } horizontal
+            ? GeoKeys.RecordFor(horizontal, geographic: horizontal is >= 4000 and < 5000, Code("vertical"))
+            : wkt is null ? null : DeclaredCrs.RecordFor(wkt);
     }
 
     private IByteSource Open(string reference) => Locations.Open(Locations.Beside(Name, reference), cancellation);

@@ -27,7 +27,7 @@ internal abstract class PointDataset
     public static PointDataset Open(IByteSource source, CancellationToken cancellation) =>
         Locations.FileNameOf(source.Name).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
             ? new EptDataset(source, cancellation)
-            : new LasDataset(source, cancellation);
+            : AdjustedTimes.Of(new LasDataset(source, cancellation));
 
     /// <summary>Those of <paramref name="fields"/> that the dataset has.</summary>
     public abstract PointColumns Read(int block, PointFields fields);

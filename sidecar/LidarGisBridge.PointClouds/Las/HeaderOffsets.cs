@@ -27,4 +27,7 @@ internal static class HeaderOffsets
     public const int ExtendedRecordCount = 243;
     public const int PointCount = 247;
     public const int CountsByReturn = 255;
+
+    /// <summary>Only LAS 1.5 has this field.</summary>
+    public const int TimeOffset = 391;
 }

@@ -9,6 +9,7 @@ internal sealed record LasHeader
     public const int InternalWaveformsBit = 2;
     public const int ExternalWaveformsBit = 4;
     public const int WktBit = 16;
+    public const int TimeOffsetBit = 64;
     public const int LatestVersion = 4;
 
     /// <summary>The minor version: 4 for LAS 1.4.</summary>
@@ -31,6 +32,10 @@ internal sealed record LasHeader
     public ushort FileSourceId { get; init; }
 
     public int GlobalEncoding { get; init; }
+
+    /// <summary>The seconds to add to the stored GPS times to get adjusted standard time. Only LAS 1.5 needs any.
+    /// </summary>
+    public double TimeShift { get; init; }
 
     public Guid ProjectId { get; init; }
 

@@ -83,7 +83,9 @@ internal sealed class LasHeaderReader
             CountsByReturn = ReadCountsByReturn(wide: count > 0),
             Bounds = ReadBounds(),
             FileSourceId = bytes.Get<ushort>(HeaderOffsets.FileSourceId),
-            GlobalEncoding = bytes.Get<ushort>(HeaderOffsets.GlobalEncoding),
+            GlobalEncoding =
+                bytes.Get<ushort>(HeaderOffsets.GlobalEncoding) & ~(version > 4 ? LasHeader.TimeOffsetBit : 0),
+            TimeShift = ReadTimeShift(),
             ProjectId = bytes.Get<Guid>(HeaderOffsets.ProjectId),
             System = bytes.GetText(HeaderOffsets.System, 32),
             Software = bytes.GetText(HeaderOffsets.Software, 32),
@@ -117,7 +119,7 @@ internal sealed class LasHeaderReader
     {
         if (bytes[HeaderOffsets.MajorVersion] != 1)
         {
-            throw PointCloudException.Damaged(source.Name, "its LAS version is not 1.0 to 1.4");
+            throw PointCloudException.Damaged(source.Name, "its LAS version is not 1.0 to 1.5");
         }
 
         if (HeaderSize < LasHeader.SizeOf(0) || PointDataOffset < HeaderSize || PointDataOffset > LargestPreamble)
@@ -129,6 +131,16 @@ internal sealed class LasHeaderReader
         {
             throw PointCloudException.Damaged(source.Name, "it ends before its first point");
         }
+    }
+
+    /// <summary>LAS 1.5 can store GPS time less any millions of seconds, where LAS 1.4 takes off 1,000.</summary>
+    private double ReadTimeShift()
+    {
+        const int Bits = LasHeader.TimeOffsetBit | LasHeader.StandardGpsTimeBit;
+        return version > 4 && HeaderSize >= HeaderOffsets.TimeOffset + sizeof(ushort)
+            && (bytes.Get<ushort>(HeaderOffsets.GlobalEncoding) & Bits) == Bits
+            ? (source.Read(HeaderOffsets.TimeOffset, sizeof(ushort)).Get<ushort>(0) - 1000) * 1e6
+            : 0;
     }
 
     private PointLayout ReadLayout()

@@ -4,6 +4,9 @@ using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.PointClouds.Octrees;
 
+/// <summary>What an EPT says of its coordinate system.</summary>
+internal sealed record EptSystem(string? Wkt, int? Epsg, int? VerticalEpsg);
+
 /// <summary>Writes an octree as an Entwine Point Tile folder.</summary>
 /// <remarks>
 /// EPT is the only point cloud that QGIS before 3.26 draws, and its LAZ decoder knows formats 0 to 3 alone. Other
@@ -18,7 +21,7 @@ internal sealed class EptWriter(OctreeBuilder octree, string folder)
         ? throw new PointCloudException("EPT cannot hold waveform packets; write .laz, or convert with point_format 6.")
         : header;
 
-    public void Write(string? wkt, int? epsg, ParallelLoop loop, int nodesAtOnce, CancellationToken cancellation)
+    public void Write(EptSystem system, ParallelLoop loop, int nodesAtOnce, CancellationToken cancellation)
     {
         Directory.CreateDirectory(Path.Join(folder, "ept-data"));
         Directory.CreateDirectory(Path.Join(folder, "ept-hierarchy"));
@@ -32,7 +35,7 @@ internal sealed class EptWriter(OctreeBuilder octree, string folder)
 
         WriteJson("ept-hierarchy/0-0-0-0.json", json =>
             counts.ForEach(node => json.WriteNumber($"{node.Key}", node.Count)));
-        WriteJson("ept.json", json => Describe(json, wkt, epsg));
+        WriteJson("ept.json", json => Describe(json, system));
     }
 
     private static void WriteBounds(Utf8JsonWriter json, string name, Bounds bounds)
@@ -57,8 +60,9 @@ internal sealed class EptWriter(OctreeBuilder octree, string folder)
         writer.Complete();
     }
 
-    private void Describe(Utf8JsonWriter json, string? wkt, int? epsg)
+    private void Describe(Utf8JsonWriter json, EptSystem system)
     {
+        (string? wkt, int? epsg, int? verticalEpsg) = system;
         json.WriteString("version", "1.0.0");
         json.WriteString("dataType", compresses ? "laszip" : "binary");
         json.WriteString("hierarchyType", "json");
@@ -73,6 +77,11 @@ internal sealed class EptWriter(OctreeBuilder octree, string folder)
         {
             json.WriteString("authority", "EPSG");
             json.WriteString("horizontal", $"{epsg}");
+        }
+
+        if (epsg is not null && verticalEpsg is not null)
+        {
+            json.WriteString("vertical", $"{verticalEpsg}");
         }
 
         if (wkt is not null)

@@ -84,7 +84,7 @@ public class CommonParameterTests : Workspace
 
         Run("convert --input ~/degrees.laz --output ~/copy.las");
 
-        Fails("rasterize-terrain --input ~/degrees.laz --output ~/x.tif", "degrees", "project");
+        Fails("rasterize-terrain --input ~/degrees.laz --output ~/x.tif", "degrees", "working_crs");
     }
 
     [Fact]

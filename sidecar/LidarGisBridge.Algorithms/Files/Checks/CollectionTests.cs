@@ -65,7 +65,9 @@ internal sealed class CollectionTests(IReadOnlyList<InspectedFile> all)
             .DistinctBy(crs => crs.Spelling)
             .ToDictionary(crs => crs.Spelling, crs => SurveyCrs.Interpret(crs).System);
         List<CoordinateSystem> known = [.. systems.Values.OfType<CoordinateSystem>()];
-        return file => systems[file.Crs.Spelling] is { } own ? known.FindIndex(own.HasSamePlane) : -1;
+        return file => systems[file.Crs.Spelling] is { } own
+            ? known.FindIndex(other => own.HasSameAxes(other) && own.Heights.HasSameDatum(other.Heights))
+            : -1;
     }
 
     private Finding? FindOverlap()

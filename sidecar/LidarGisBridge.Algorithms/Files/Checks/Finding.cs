@@ -10,7 +10,7 @@ internal sealed record Finding(int Code, string Message, long? Count = null)
     public string Level => Code switch
     {
         12 or (>= 19 and <= 26) or (>= 54 and <= 57) => "error",
-        <= 7 or 17 or (>= 27 and <= 31) or (>= 50 and <= 59) => "warning",
+        <= 7 or 17 or (>= 27 and <= 32) or (>= 50 and <= 59) => "warning",
         _ => "info",
     };
 
