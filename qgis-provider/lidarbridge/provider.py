@@ -58,7 +58,7 @@ class Provider(QgsProcessingProvider):
         return [each if pair is None else pair(*each) for each in _RASTER_FORMATS.items()]
 
     def supportedOutputVectorLayerExtensions(self) -> List[str]:
-        return ["gpkg", "csv", "shp", "geojson", "fgb"]
+        return ["gpkg", "csv", "shp", "geojson", "fgb", "xlsx", "ods"]
 
     def supportedOutputPointCloudLayerExtensions(self) -> List[str]:
         return ["laz", "las", "copc.laz", "vpc"]

@@ -48,8 +48,7 @@ internal static class DataWarnings
     public static void OfFineCells(Step step, double cellSize, string wayOut)
     {
         IReadOnlyList<SurveyFile> files = step.Survey.Files;
-        double pulses = files.Sum(
-            file => file.Header.CountsByReturn is [> 0 and var first, ..] ? first : file.Header.PointCount);
+        double pulses = files.Sum(file => file.Header.PulseCount ?? file.Header.PointCount);
         double spacing = Math.Sqrt(step.Survey.Parts.Sum(part => part.Box.Area) / pulses);
         if (Math.Pow(cellSize / spacing, 2) < FewestPulsesInCell)
         {

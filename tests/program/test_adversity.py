@@ -34,13 +34,14 @@ def refusal(program):
 @pytest.mark.parametrize("call", [
     ["convert", "--output", "result.laz"],
     ["rasterize-canopy", "--res", "0.25", "--output", "result.tif"],
-    ["export-points", "--output", "result.gpkg"],
+    *(["export-points", "--filter", "-keep_every_nth 20", "--output", f"result.{extension}"]
+      for extension in ("gpkg", "csv", "geojson", "gml", "kml", "shp", "fgb", "xlsx")),
 ], ids=lambda call: call[-1])
 def test_a_full_disk_leaves_the_earlier_result(program, tiles, tmp_path, call):
     if subprocess.run(["unshare", "--map-root-user", "--mount", "true"]).returncode != 0:
         pytest.skip("This system does not let a test mount a small disk of its own.")
     script = """
-        mount -t tmpfs -o size=200k none . && cd "$PWD" && echo earlier >"$0" && "$@"
+        mount -t tmpfs -o size=60k none . && cd "$PWD" && echo earlier >"$0" && "$@"
         echo "$?" "$(cat "$0")" result*[^k]
     """
 

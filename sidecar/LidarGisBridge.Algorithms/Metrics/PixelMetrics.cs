@@ -1,5 +1,6 @@
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Metrics;
+using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 
@@ -59,7 +60,11 @@ internal sealed class MetricRaster : RasterStage
     {
         metrics = new CellMetrics(points, new Pixels(Grid), formula, step.Store);
         Reads(new StageInput(metrics, 0, ColumnSet.None) { IsFromCellCentres = true });
+        Type = formula.Attributes.Contains("gpstime") ? CellType.Float64 : CellType.Float32;
     }
+
+    /// <summary>Pulses are microseconds apart, so even times early in a GPS week need doubles.</summary>
+    public override CellType Type { get; }
 
     /// <summary>The value of a cell without points.</summary>
     public double Empty { get; init; } = double.NaN;

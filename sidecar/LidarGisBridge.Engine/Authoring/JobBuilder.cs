@@ -115,8 +115,10 @@ internal sealed class JobBuilder
     {
         FileRaster raster = GetOrAdd((typeof(FileRaster), path), () =>
         {
-            NoteInput(path);
-            return new FileRaster(Run.GetOrAdd((typeof(RasterReader), path), () => new RasterReader(path)));
+            RasterReader reader = Run.GetOrAdd((typeof(RasterReader), path), () => new RasterReader(path));
+            Run.AddInputs(reader.Files);
+            DependsOn(string.Join(' ', reader.Files.Where(InputFiles.IsContent).Select(InputFiles.StampOf)));
+            return new FileRaster(reader);
         });
         RequireSamePlane(path, raster.Crs, expected, "warp it to that system first");
         Inputs.RequireOverlap(path, raster.Bounds);

@@ -8,6 +8,7 @@ using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Rasters;
+using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Authoring;
 
@@ -51,7 +52,7 @@ internal sealed partial class Step
         declaration is { Reads: Reads.PointsOrRaster, Input: { } input }
         && arguments.Has(input)
         && arguments.Get(input) is [var only]
-        && (InputResolver.IsRaster(only) || (NamedResults.IsReference(only) && !Path.Exists(only)))
+        && ((NamedResults.IsReference(only) && !Path.Exists(only)) || InputResolver.IsRaster(only))
             ? only
             : null;
 
@@ -100,7 +101,7 @@ internal sealed partial class Step
         string source = Get(parameter);
         bool isRaster = IsReference(source)
             ? earlier.Find<FeatureStage>(source) is null
-            : RasterReader.Recognizes(source);
+            : !Locations.IsRemote(source) && RasterReader.Recognizes(source);
         return isRaster ? OpenRaster(source) : null;
     });
 

@@ -6,7 +6,6 @@ using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
-using LidarGisBridge.PointClouds.Sources;
 using LidarGisBridge.PointClouds.Waveforms;
 
 namespace LidarGisBridge.Engine.Authoring;
@@ -55,7 +54,7 @@ internal sealed class SurveyReader(JobBuilder builder)
     }
 
     public WaveformReader WaveformsOf(SurveyFile file) =>
-        new(Locations.Open(file.Name, Run.Cancellation), file.Header, Run.Cancellation);
+        new(PackedTiles.Open(file.Name, Run), file.Header, Run.Cancellation);
 
     /// <summary>Returns the chunks that a job would have, given its memory for each point and its buffer.</summary>
     public List<PlannedChunk> PlanChunks(int bytesPerPoint, double buffer)

@@ -14,9 +14,9 @@ internal sealed class FileCache
 
     private readonly ConcurrentDictionary<string, CatalogFile> files = [];
 
-    public CatalogFile Open(string location, CancellationToken cancellation)
+    public CatalogFile Open(IByteSource source, CancellationToken cancellation)
     {
-        IByteSource source = Locations.Open(location, cancellation);
+        string location = source.Name;
         if (files.TryGetValue(location, out CatalogFile? known) && known.Dataset.Stamp == source.Stamp)
         {
             return known;
@@ -24,8 +24,8 @@ internal sealed class FileCache
 
         var file = new CatalogFile(PointDataset.Open(source, cancellation));
 
-        // A remote file is tied to its run's cancellation.
-        if (!Locations.IsRemote(location) && (known is not null || files.Count < MostFiles))
+        // A remote file is tied to its run's cancellation, and an unpacked one to its run's work folder.
+        if (source is FileByteSource && (known is not null || files.Count < MostFiles))
         {
             files[location] = file;
         }

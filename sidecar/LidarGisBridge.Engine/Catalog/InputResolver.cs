@@ -1,5 +1,6 @@
 using System.IO.Enumeration;
 using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Sources;
@@ -15,14 +16,27 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
     private const string EptName = "ept.json";
     private static readonly string[] LayerExtensions = [".gpkg", ".shp", ".geojson", ".fgb", ".sqlite"];
     private static readonly string[] RasterExtensions = [".tif", ".tiff", ".vrt", ".asc", ".img", ".sdat"];
+    private static readonly string[] CloudExtensions = [".las", ".laz", ".json", ".vpc", ".vpz", ".zip", ".gz"];
+    private static readonly string[] UnreadExtensions = [".zip", ".7z", ".rar", ".tar", ".tgz", ".bz2", ".xz", ".zlas"];
 
-    /// <summary>The lists and indexes that were read, which no output may replace either.</summary>
+    /// <summary>The size of each tile that was found in an archive.</summary>
+    private readonly Dictionary<string, long> zipped = [];
+
+    /// <summary>The lists, indexes and archives that were read, which no output may replace either.</summary>
     public List<string> Lists { get; } = [];
 
-    public static bool IsRaster(string input) => HasExtension(input, RasterExtensions);
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>GDAL is asked only about unusual names, since loading it takes time.</summary>
+    public static bool IsRaster(string input) => HasExtension(input, RasterExtensions)
+        || (!HasExtension(input, CloudExtensions) && !Locations.IsRemote(input) && !Directory.Exists(input)
+            && RasterReader.Recognizes(input));
 
     public List<string> Resolve(IEnumerable<string> inputs) =>
-        [.. inputs.SelectMany(Resolve).Order(StringComparer.Ordinal).DistinctBy(Paths.Identity)];
+        WithoutPackedCopies([.. inputs.SelectMany(Resolve).Order(StringComparer.Ordinal).DistinctBy(Paths.Identity)]);
+
+    private static bool IsTile(string path) =>
+        HasExtension(HasExtension(path, ".gz") ? Path.ChangeExtension(path, null) : path, ".las", ".laz");
 
     private static bool HasExtension(string location, params string[] extensions) =>
         extensions.Contains(Path.GetExtension(Locations.FileNameOf(location)), StringComparer.OrdinalIgnoreCase);
@@ -76,13 +90,61 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
                 $"{source} has no field '{IndexField}', so is no tile index; make one with catalog_index.");
     }
 
+    /// <summary>
+    /// A gzipped tile is the file of its name beside it. A zipped one is any tile of its name and size, since archives
+    /// are unpacked into all sorts of folders.
+    /// </summary>
+    private List<string> WithoutPackedCopies(List<string> locations)
+    {
+        HashSet<string> all = [.. locations];
+        HashSet<(string Name, long Length)> seen = [.. locations
+            .Where(location => zipped.Count > 0 && File.Exists(location))
+            .Select(path => (Path.GetFileName(path), new FileByteSource(path).Length))];
+        Dictionary<(string, long), string?> firstArchives = [];
+        bool IsZippedCopy(string location, (string, long) tile) => seen.Contains(tile)
+            || (!firstArchives.TryAdd(tile, PackedTiles.ArchiveOf(location))
+                && firstArchives[tile] != PackedTiles.ArchiveOf(location));
+
+        return [.. locations.Where(location =>
+            !(HasExtension(location, ".gz") && all.Contains(Path.ChangeExtension(location, null)))
+            && !(zipped.TryGetValue(location, out long length)
+                && IsZippedCopy(location, (Path.GetFileName(location), length))))];
+    }
+
+    /// <summary>Returns the tiles among some files, with those in archives.</summary>
+    private List<string> TilesAmong(IReadOnlyCollection<string> files, bool opensArchives = true)
+    {
+        bool IsOpened(string file) => opensArchives && PackedTiles.IsArchive(file);
+        Warnings.AddRange(files
+            .Where(file => !IsOpened(file) && (HasExtension(file, UnreadExtensions)
+                || file.EndsWith(".tar.gz", StringComparison.OrdinalIgnoreCase)))
+            .Select(file => $"{file} is packed in a way that cannot be read, so is left out; unpack any tiles in it."));
+        return [.. WithoutCopies(files.Where(IsTile)), .. files.Where(IsOpened).SelectMany(InArchive)];
+    }
+
+    private List<string> InArchive(string archive)
+    {
+        Lists.Add(archive);
+        if (PackedTiles.List(archive) is not { } entries)
+        {
+            // Opening it reports that it is damaged, or notes that under on_error.
+            return [archive];
+        }
+
+        entries.RemoveAll(entry => IsHidden(entry.Location));
+        entries.ForEach(entry => zipped[entry.Location] = entry.Length);
+        return TilesAmong([.. entries.Select(entry => entry.Location)], opensArchives: false);
+    }
+
     private List<string> Resolve(string input)
     {
         string path = VectorReader.Split(input).Path;
         List<string> found = Locations.IsRemote(input) || File.Exists(path)
             ? ResolveFile(Locations.IsRemote(input) ? input : Path.GetFullPath(input))
             : Directory.Exists(input) ? [.. InFolder(Path.GetFullPath(input))] : ResolvePattern(input);
-        string advice = recursive || !Directory.Exists(input) ? "check the path" : "check the path, or set recursive";
+        string advice = Warnings.Count > 0 ? "unpack its archives, which are of a kind that cannot be read"
+            : recursive || !Directory.Exists(input) ? "check the path"
+            : "check the path, or set recursive";
         return found.Count > 0 ? found : throw new JobException($"{input} holds no LAS or LAZ file; {advice}.");
     }
 
@@ -101,7 +163,7 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
             return ReadIndex(location);
         }
 
-        return [location];
+        return PackedTiles.IsArchive(path) && !Locations.IsRemote(path) ? InArchive(path) : [location];
     }
 
     private List<string> ResolvePattern(string pattern)
@@ -113,10 +175,10 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
         }
 
         string[] matches = [.. Match(Path.GetFullPath(pattern).TrimEnd(Path.DirectorySeparatorChar))];
-        bool IsCloud(string match) => HasExtension(match, ".las", ".laz") || Path.GetFileName(match) == EptName;
         return
         [
-            .. WithoutCopies(matches.Where(match => File.Exists(match) && IsCloud(match))),
+            .. TilesAmong(Array.FindAll(matches, File.Exists)),
+            .. matches.Where(match => Path.GetFileName(match) == EptName && File.Exists(match)),
             .. matches.Where(Directory.Exists).SelectMany(InFolder),
         ];
     }
@@ -130,8 +192,7 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
         }
 
         string[] entries = [.. Entries(folder)];
-        IEnumerable<string> files =
-            WithoutCopies(entries.Where(entry => HasExtension(entry, ".las", ".laz") && !Directory.Exists(entry)));
+        List<string> files = TilesAmong(Array.FindAll(entries, entry => !Directory.Exists(entry)));
 
         // Not through links, which can form loops; nor into an unfinished run or the EPT copy that QGIS makes of a
         // tile.

@@ -57,7 +57,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         Listing = string.Join('\n', locations);
         files = new CatalogFile?[locations.Length];
         run.Workers.For(files.Length, number =>
-            Guard(number, locations[number], () => files[number] = cache.Open(locations[number], run.Cancellation)));
+            Guard(number, locations[number], () => files[number] = Open(locations[number])));
         Transform();
         Func<CatalogFile, CatalogFile> filter = FilterOfFiles();
         files = [.. files.Select(file => file is null ? null : filter(file))];
@@ -159,11 +159,13 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     private bool IsWanted(CatalogFile file) =>
         !run.HasAreaOfInterest || files.Length == 1 || file.Header.PointCount < 100_000;
 
+    private CatalogFile Open(string location) => cache.Open(PackedTiles.Open(location, run), run.Cancellation);
+
     private InspectedFile Inspect(string location)
     {
         try
         {
-            CatalogFile file = cache.Open(location, run.Cancellation);
+            CatalogFile file = Open(location);
             return new InspectedFile(location, file.HasBelievableBounds ? file.Box : Box.Empty, file, null);
         }
         catch (PointCloudException error)
@@ -177,6 +179,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         var resolver = new InputResolver(run.Arguments.Get(Common.Recursive), run.Cancellation);
         List<string> locations = resolver.Resolve(input.Sources);
         run.AddInputs([.. locations, .. resolver.Lists]);
+        resolver.Warnings.ForEach(run.Warn);
         return locations;
     }
 
@@ -218,7 +221,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     {
         try
         {
-            LasHeader header = new LasHeaderReader(Locations.Open(location, run.Cancellation), []).Read();
+            LasHeader header = new LasHeaderReader(PackedTiles.Open(location, run), []).Read();
             return CatalogFile.IsBelievable(header.Bounds, header.PointCount)
                 ? header.Bounds.ToBox().Expand(CatalogFile.SlackOf(header))
                 : Box.Empty;

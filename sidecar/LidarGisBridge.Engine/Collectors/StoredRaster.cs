@@ -18,6 +18,7 @@ internal sealed class StoredRaster : RasterStage
     private readonly RasterStage source;
     private readonly CellMerge merge;
     private readonly TileCollector tiles;
+    private bool? needsDoubles;
 
     public StoredRaster(RasterStage source)
         : base(source.Layout, source.Bands)
@@ -33,7 +34,10 @@ internal sealed class StoredRaster : RasterStage
 
     public override bool IsStored => true;
 
-    /// <summary>Whether tiles are saved as floats. Parts of sums must stay exact.</summary>
+    /// <summary>Whether it has values, such as GPS times, that are too large for the floats of its type.</summary>
+    public bool NeedsDoubles => needsDoubles ??= IsNarrow && TilesIn(Extent).Exists(HoldsDoubles);
+
+    /// <summary>Whether tiles are saved as floats where those will do. Parts of sums must stay exact.</summary>
     private bool IsNarrow => Type == CellType.Float32 && !merge.Adds;
 
     /// <summary>Returns the raster itself if it is stored in this way already.</summary>
@@ -56,7 +60,7 @@ internal sealed class StoredRaster : RasterStage
         bool IsWanted(PartialResult result) => result.Key >= firstBand && result.Key < firstBand + bandCount;
         foreach (PartialResult result in TilesIn(inside.Window).Where(IsWanted))
         {
-            using Raster tile = result.Read(Load);
+            using Raster tile = result.Read(reader => Load(reader, HoldsDoubles(result)));
             merge.Apply(tile, inside, (int)result.Key - firstBand);
         }
 
@@ -82,13 +86,13 @@ internal sealed class StoredRaster : RasterStage
         }
     }
 
-    private List<PartialResult> TilesIn(CellWindow window) =>
-        tiles.Value.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
+    private static bool HoldsDoubles(PartialResult tile) =>
+        tile.Length == Unsafe.SizeOf<CellWindow>() + sizeof(double) * tile.Count;
 
-    private Raster Load(BinaryReader reader)
+    private static Raster Load(BinaryReader reader, bool holdsDoubles)
     {
         var tile = new Raster(reader.ReadValue<CellWindow>());
-        if (!IsNarrow)
+        if (holdsDoubles)
         {
             reader.ReadExactly(MemoryMarshal.AsBytes(tile.Cells));
             return tile;
@@ -100,12 +104,20 @@ internal sealed class StoredRaster : RasterStage
         return tile;
     }
 
+    private List<PartialResult> TilesIn(CellWindow window) =>
+        tiles.Value.Query(Grid.BoxOf(window).Expand(-Grid.CellSize / 4));
+
     /// <summary>Saves each band in tiles, and leaves out those that hold nothing.</summary>
     private void Save(Raster raster, PartialResultWriter output)
     {
         foreach (CellWindow window in raster.Window.Split(CellAccumulator.TileSize, CellAccumulator.TileSize))
         {
             using Raster tile = raster.Crop(window);
+            if (IsNarrow)
+            {
+                tile.RoundToSingle();
+            }
+
             foreach (int band in Enumerable.Range(0, Bands.Count).Where(band => tile.HasValues(band)))
             {
                 output.Write(Grid.BoxOf(window), band, window.CellCount, writer =>
@@ -114,7 +126,7 @@ internal sealed class StoredRaster : RasterStage
                     Convert<double, float>(tile.Band(band), narrow.Span);
                     writer.WriteValue(window);
                     writer.Write(
-                        IsNarrow
+                        IsNarrow && !tile.NeedsDoubles(band)
                             ? MemoryMarshal.AsBytes(narrow.Span)
                             : MemoryMarshal.AsBytes(tile.Band(band)));
                 });

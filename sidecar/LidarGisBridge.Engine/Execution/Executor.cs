@@ -34,11 +34,12 @@ internal class Executor
     /// <summary>Whether the chunks that it plans are for machines whose number of threads it does not know.</summary>
     public virtual bool PlansForOtherMachines => false;
 
-    public WorkFolder WorkFolderFor(Declaration declaration, Arguments arguments) => new(
-        Folder ?? OutputName.AnchorOf(declaration, arguments) + WorkFolder.Suffix,
-        arguments.Get(Common.Resume),
+    public WorkFolder WorkFolderFor(Declaration declaration, Arguments values, CancellationToken cancellation) => new(
+        Folder ?? OutputName.AnchorOf(declaration, values) + WorkFolder.Suffix,
+        values.Get(Common.Resume),
         JoinsWorkFolder,
-        HasEnded);
+        HasEnded,
+        cancellation);
 
     /// <summary>Takes over what other processes know of the files, once the headers are read.</summary>
     public virtual void LoadCorrections(RunContext run, SurveyCatalog catalog)

@@ -41,7 +41,12 @@ internal sealed class Run(
         catch (Exception error)
         {
             // A refusal will be the same next time, whereas a damaged file or a full disk can be put right.
-            context.Work.Keep = executor.IsOnCluster || error is not JobException;
+            context.Work.Keep = executor.IsOnCluster || error is not JobException || context.Inputs.HasChanged;
+            if (error is not OperationCanceledException)
+            {
+                context.Inputs.RequireUnchanged();
+            }
+
             if (Explain(error) is { } explained)
             {
                 throw explained;
@@ -54,9 +59,8 @@ internal sealed class Run(
     private static JobException? Explain(Exception error) => error switch
     {
         PointCloudException or GdalException or PublishException => new JobException(error.Message, error),
-        IOException or UnauthorizedAccessException => new JobException(
-            $"An output cannot be written ({error.Message.TrimEnd('.')}); check the folder's free space and "
-            + "permissions.", error),
+        IOException or UnauthorizedAccessException =>
+            new JobException($"An output cannot be written {Disk.Explain(error)}", error),
         OutOfMemoryException =>
             new JobException("The machine ran out of memory; set a lower memory budget or fewer threads.", error),
         _ => null,
@@ -99,7 +103,7 @@ internal sealed class Run(
     private RunResult AttemptUntilPlanHolds()
     {
         // Each restart settles a fact for good, unless files change while they are read.
-        for (int attemptsLeft = 20 + 10 * context.Inputs.Count; attemptsLeft > 0; attemptsLeft--)
+        for (int attemptsLeft = 20 + 10 * context.Inputs.All.Count; attemptsLeft > 0; attemptsLeft--)
         {
             try
             {

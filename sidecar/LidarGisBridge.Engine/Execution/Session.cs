@@ -48,7 +48,7 @@ internal sealed class Session(TimeSpan warmFor = default) : IDisposable
     {
         long? budget = values.Has(Common.Memory) ? values.Get(Common.Memory) : executor.Memory;
         int threads = (int)(values.Find(Common.Threads) ?? executor.Threads ?? Environment.ProcessorCount);
-        using WorkFolder work = executor.WorkFolderFor(algorithm.Declaration, values);
+        using WorkFolder work = executor.WorkFolderFor(algorithm.Declaration, values, cancellation);
         using MemoryLease memory = Memory.Lease(budget);
         using var context = new RunContext(threads, listener, cancellation)
         {

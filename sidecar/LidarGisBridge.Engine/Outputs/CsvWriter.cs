@@ -15,14 +15,8 @@ internal static class CsvWriter
 
     public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features)
     {
-        string[] geometryColumns = schema.Geometry switch
-        {
-            GeometryKind.None => [],
-            GeometryKind.Point or GeometryKind.PointZ =>
-                schema.Geometry == GeometryKind.Point ? ["X", "Y"] : ["X", "Y", "Z"],
-            _ => ["WKT"],
-        };
-        geometryColumns = [.. geometryColumns.Where(column => schema.IndexOf(column) < 0)];
+        bool hasShapes = schema.Geometry is not (GeometryKind.None or GeometryKind.Point or GeometryKind.PointZ);
+        string[] geometryColumns = hasShapes && schema.IndexOf("WKT") < 0 ? ["WKT"] : [.. CoordinateColumnsOf(schema)];
         text.Write(string.Join(',', geometryColumns.Concat(schema.Fields.Select(field => field.Name)).Select(Quote)));
         text.Write('\n');
         var row = new StringBuilder();
@@ -38,6 +32,11 @@ internal static class CsvWriter
             text.Write(row.Append('\n'));
         }
     }
+
+    /// <summary>Returns the columns for the place of a point that the layer does not have as fields.</summary>
+    public static IEnumerable<string> CoordinateColumnsOf(FeatureSchema schema) => ((string[])["X", "Y", "Z"])
+        .Take(schema.Geometry switch { GeometryKind.Point => 2, GeometryKind.PointZ => 3, _ => 0 })
+        .Where(column => schema.IndexOf(column) < 0);
 
     private static void AppendGeometry(StringBuilder row, byte[] wkb, string[] columns)
     {
@@ -90,7 +89,10 @@ internal static class CsvWriter
 
     private static string Quote(string words)
     {
-        words = words is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{words}" : words;
+        // A sign that only digits and their separators follow cannot call anything.
+        bool isFormula = words is ['=' or '@' or '\t' or '\r', ..]
+            || (words is ['+' or '-', ..] && words.AsSpan(1).ContainsAnyExcept("0123456789., "));
+        words = isFormula ? $"'{words}" : words;
         return words.AsSpan().ContainsAny(",\";\r\n")
             ? $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : words;

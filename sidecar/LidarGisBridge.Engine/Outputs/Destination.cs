@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Gdal.Native;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Engine.Outputs;
@@ -6,9 +7,6 @@ namespace LidarGisBridge.Engine.Outputs;
 /// <summary>What lies at the final path of a result, and whether the result can take its place.</summary>
 internal static class Destination
 {
-    /// <summary>SQLite keeps these beside a database while a program has changes in progress, or may have.</summary>
-    private static readonly string[] Journals = ["-wal", "-shm", "-journal"];
-
     /// <summary>Throws if a folder cannot be written to, or an earlier result cannot be replaced.</summary>
     public static void Check(IReadOnlyCollection<string> paths)
     {
@@ -19,13 +17,13 @@ internal static class Destination
 
         foreach (string path in paths.Where(File.Exists))
         {
-            if (IsUpdatedInPlace(path, () => VectorWriter.LayerNameFor(path)))
+            if (IsUpdatedInPlace(path, () => VectorFormat.LayerNameFor(path)))
             {
                 new GeoPackageUpdate(path).Dispose();
             }
             else
             {
-                Array.ForEach([path, .. CompanionsOf(path)], RequireReplaceable);
+                Array.ForEach([path, .. SideFiles.Find(path)], RequireReplaceable);
             }
         }
     }
@@ -46,22 +44,9 @@ internal static class Destination
             isGeoPackage = GeoPackageUpdate.IsGeoPackage(path);
         });
         return isGeoPackage
-            && (Journals.Any(suffix => File.Exists(path + suffix))
+            && (SideFiles.JournalsOf(path).Any(File.Exists)
                 || FileHolds.IsHeld(path)
                 || GeoPackageUpdate.TablesOf(path).Except([layerName()], StringComparer.OrdinalIgnoreCase).Any());
-    }
-
-    /// <summary>Files that describe an earlier result of that name, and would be wrong beside the new one.</summary>
-    public static string[] CompanionsOf(string path)
-    {
-        if (Path.GetExtension(path).ToUpperInvariant() is not (".LAS" or ".LAZ"))
-        {
-            return [path + ".aux.xml", path + ".ovr", .. Journals.Select(suffix => path + suffix)];
-        }
-
-        // An index beside x.las and x.laz may belong to the other.
-        bool hasTwin = File.Exists(Path.ChangeExtension(path, path.EndsWith('s') ? ".laz" : ".las"));
-        return hasTwin ? [] : [Path.ChangeExtension(path, ".lax")];
     }
 
     /// <summary>Takes a step in replacing a file, and names the file and the way out if the step fails.</summary>
@@ -70,6 +55,10 @@ internal static class Destination
         try
         {
             step();
+        }
+        catch (IOException error) when (GdalLibrary.MeansFullDisk(error.HResult))
+        {
+            throw new PublishException($"{path} cannot be written {Disk.Explain(error)}", error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -90,9 +79,7 @@ internal static class Destination
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new PublishException(
-                $"An output cannot be written to {folder} ({error.Message.TrimEnd('.')}); check the folder's free "
-                + "space and permissions.", error);
+            throw new PublishException($"An output cannot be written to {folder} {Disk.Explain(error)}", error);
         }
     }
 }

@@ -33,7 +33,7 @@ internal sealed class FailureMap(RunContext run)
         IEnumerable<Feature> rows = failures.Select(failure => Feature.Of(
             failure.Box.IsEmpty ? [] : Shapes.PolygonOf(failure.Box.Corners).ToWkb(), failure.File, failure.Message));
         var file = new OutputFile(
-            path, staged => FeatureOutputWriter.Write(staged, Schema, rows, crs, Layer, run.Cancellation));
+            path, staged => FeatureOutputWriter.Write(staged, Schema, rows, crs, Layer, run));
         staging.Write(file);
         return [file];
     }

@@ -1,4 +1,5 @@
 using LidarGisBridge.Engine.Planning;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Vectors;
@@ -20,46 +21,39 @@ internal sealed class FeatureOutputWriter(
     /// </summary>
     public bool IsTiled { get; init; }
 
-    public static void CheckFormat(OutputName name)
-    {
-        if (name.Extension is not (".gpkg" or ".csv")
-            && !(name.Extension.Length > 1 && VectorWriter.Supports(name.Extension)))
-        {
-            throw name.Refuse("a .gpkg, a .csv or another vector file that GDAL writes");
-        }
-    }
-
     /// <summary>Returns whether there was any feature.</summary>
     public static bool Write(
-        string path,
-        FeatureSchema schema,
-        IEnumerable<Feature> features,
-        DataCrs crs,
-        string? layer,
-        CancellationToken cancellation)
+        string path, FeatureSchema schema, IEnumerable<Feature> features, DataCrs crs, string? layer, RunContext run)
     {
         long count = 0;
-        IEnumerable<Feature> counted = features.Select(feature =>
+        features = features.Select(feature =>
         {
-            cancellation.ThrowIfCancellationRequested();
+            run.Cancellation.ThrowIfCancellationRequested();
             count++;
             return feature;
         });
         if (CsvLayer.IsOne(path))
         {
             using StreamWriter text = File.CreateText(path);
-            CsvWriter.Write(text, schema, counted);
+            CsvWriter.Write(text, schema, features);
             return count > 0;
         }
 
-        layer ??= VectorWriter.LayerNameFor(path);
+        if (VectorFormat.IsTable(path))
+        {
+            var sheet = Sheet.Of(schema, features);
+            (schema, features) = VectorFormat.IsWorkbook(path) ? sheet.ForWorkbook(Path.GetFileName(path)) : sheet;
+        }
+
+        layer ??= VectorFormat.LayerNameFor(path);
         using var writer = new VectorWriter(path, layer, schema.Geometry, schema.Fields, crs.System);
-        foreach (Feature feature in counted)
+        foreach (Feature feature in features)
         {
             writer.Add(feature.Wkb, feature.Values);
         }
 
         writer.Complete();
+        writer.Warnings.ToList().ForEach(run.Warn);
         return count > 0;
     }
 
@@ -77,7 +71,7 @@ internal sealed class FeatureOutputWriter(
         }
 
         var files = FilesOf<FeatureOutputWriter>(parts, name, _ => 0).ToList();
-        return files.Select(file => new OutputFile(file.Key, path => Write(path, [.. file]) || name.IsPlain)
+        return files.Select(file => new OutputFile(file.Key, path => Write(path, [.. file]) || KeepsEmpty(file.Key))
         {
             Weight = parts.Sum(part => part.Weight) / files.Count,
         });
@@ -91,13 +85,31 @@ internal sealed class FeatureOutputWriter(
         return text.ToString();
     }
 
+    private void CheckFormat(OutputName name)
+    {
+        if (name.Extension is not (".gpkg" or ".csv")
+            && (name.Extension.Length <= 1 || VectorFormat.DriverFor(name.FullPath) == 0))
+        {
+            throw name.Refuse("a .gpkg, a .csv, an .xlsx or another vector file that GDAL writes");
+        }
+
+        if (VectorFormat.IsKml(name.FullPath) && IsMap && Crs.System is null)
+        {
+            throw name.Refuse("in another format than KML, unless input_crs says where on Earth the data lies");
+        }
+    }
+
+    /// <summary>An empty tile gets no file. In a GeoPackage that has to stay, it replaces the earlier layer.</summary>
+    private bool KeepsEmpty(string path) =>
+        Name!.IsPlain || Destination.IsUpdatedInPlace(path, () => VectorFormat.LayerNameFor(path));
+
     private bool Write(string path, (FeatureOutputWriter Part, Box Box)[] sources) => Write(
         path,
         schema,
         sources.SelectMany(source => source.Part.Inside(source.Box)),
         DataCrs.FirstKnown(sources.Select(source => source.Part.Crs)),
         layer: null,
-        Job.Run.Cancellation);
+        Job.Run);
 
     private IEnumerable<Feature> Inside(Box box) =>
         read(box).Where(feature => !IsTiled || Job.Area.Contains(feature.Anchor));

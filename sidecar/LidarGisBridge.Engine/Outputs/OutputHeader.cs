@@ -36,6 +36,6 @@ internal static class OutputHeader
                 + "are.");
         }
 
-        return header with { Software = "LidarGisBridge" };
+        return header with { Software = LasHeader.OwnSoftware };
     }
 }

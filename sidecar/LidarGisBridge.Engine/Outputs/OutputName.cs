@@ -31,6 +31,11 @@ internal sealed partial class OutputName
             throw parameter.Refuse(path, "a path on this machine");
         }
 
+        if (OperatingSystem.IsWindows() && DeviceName().IsMatch(Path.GetFileName(path)))
+        {
+            throw parameter.Refuse(path, "a name that Windows does not keep for a device");
+        }
+
         if (!parameter.TakesFields)
         {
             RequireKnownMarks([FileMark]);
@@ -109,12 +114,20 @@ internal sealed partial class OutputName
     public OutputName Within(string template) => new(Parameter, Path.Join(FullPath, template), isTemplate: true);
 
     /// <param name="fields">The text for further marks, which is made safe as part of a file's name.</param>
-    public string For(Tile tile, IReadOnlyDictionary<string, string>? fields = null) => Expand(mark => mark switch
+    public string For(Tile tile, IReadOnlyDictionary<string, string>? fields = null)
     {
-        FileMark => tile.File!.Stem,
-        _ when ChunkMarks.TryGetValue(mark, out Func<Tile, double>? number) => $"{number(tile):0.######}",
-        _ => fields?.GetValueOrDefault(mark) is { } text ? AsFileName(text) : null,
-    });
+        string path = Expand(mark => mark switch
+        {
+            FileMark => tile.File!.Stem,
+            _ when ChunkMarks.TryGetValue(mark, out Func<Tile, double>? number) => $"{number(tile):0.######}",
+            _ => fields?.GetValueOrDefault(mark) is { } text ? AsFileName(text) : null,
+        });
+
+        // The parts that the user typed stay as they are.
+        char separator = Path.DirectorySeparatorChar;
+        return string.Join(separator, path.Split(separator).Zip(
+            FullPath.Split(separator), (part, typed) => part == typed ? part : DeviceName().Replace(part, "$&_")));
+    }
 
     public UsageException Refuse(string expected) =>
         new($"{Parameter} must be {expected}, not '{Path.GetFileName(Path.TrimEndingDirectorySeparator(FullPath))}'.")
@@ -130,6 +143,11 @@ internal sealed partial class OutputName
     /// </summary>
     [GeneratedRegex(@"[\x00-\x1F/\\:*?""<>|]|^[. ]|[. ]$|^$")]
     private static partial Regex UnsafeInName();
+
+    /// <summary>Windows takes these for devices whatever their extension, also in files that come from elsewhere.
+    /// </summary>
+    [GeneratedRegex(@"^(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³])(?= *(\.|$))", RegexOptions.IgnoreCase)]
+    private static partial Regex DeviceName();
 
     private static string AsFileName(string text) => UnsafeInName().Replace(text, "_");
 

@@ -45,6 +45,7 @@ internal sealed class OutputSet
         CheckPaths();
         if (!run.IsJoined)
         {
+            CheckOwnership();
             Destination.Check([.. Files.Select(file => file.Path)]);
             Array.ForEach(failureMap.FindEarlier(), Destination.RequireReplaceable);
         }
@@ -137,7 +138,10 @@ internal sealed class OutputSet
             .Select(output => output.Parts[0].TextOf(output.Parts)));
         run.Cancellation.ThrowIfCancellationRequested();
         string[] paths = [.. written.Select(file => file.Path)];
-        staging.Publish(paths, failureMap.FindEarlier().Except(paths));
+        run.Inputs.RequireUnchanged();
+        HashSet<string> inputs = IdentifyInputs();
+        string[] outdated = [.. outputs.SelectMany(output => new StaleFiles(run, output, staging, inputs).Settle())];
+        staging.Publish(paths, outdated.Concat(failureMap.FindEarlier()).Except(paths));
         return new RunResult(ListOutputs(), paths, text, failures.Length, run.Progress.PointsDecoded);
     }
 
@@ -205,19 +209,31 @@ internal sealed class OutputSet
         },
         FilesAtOnce);
 
+    private HashSet<string> IdentifyInputs() =>
+        [.. run.Inputs.All.SelectMany(input => SideFiles.PartsOf(input).Prepend(input)).Select(Paths.Identity)];
+
+    private void CheckOwnership()
+    {
+        foreach ((OutputWriter[] parts, OutputFile[] files) in outputs)
+        {
+            run.Workers.For(files.Length, index =>
+                Ownership.Require(files[index].Path, isNamedByUser: files[index].Path == parts[0].Name?.FullPath));
+        }
+    }
+
     private void CheckPaths()
     {
-        HashSet<string> inputs = [.. run.Inputs.Select(Paths.Identity)];
+        HashSet<string> inputs = IdentifyInputs();
         var taken = new HashSet<string>();
         foreach (string path in Files.Select(file => file.Path))
         {
-            string identity = Paths.Identity(path);
-            if (inputs.Contains(identity))
+            string[] parts = [path, .. SideFiles.PartsOf(path)];
+            if (Array.Find(parts, part => inputs.Contains(Paths.Identity(part))) is { } input)
             {
-                throw new UsageException($"{path} is an input, and inputs are never replaced; choose another output.");
+                throw new UsageException($"{input} is an input, and inputs are never replaced; choose another output.");
             }
 
-            if (!taken.Add(identity))
+            if (!Array.TrueForAll(parts, part => taken.Add(Paths.Identity(part))))
             {
                 throw Collision(path);
             }

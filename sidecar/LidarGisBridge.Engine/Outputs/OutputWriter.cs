@@ -32,6 +32,9 @@ internal abstract class OutputWriter(OutputRequest request)
     /// <summary>What the call reports as this output.</summary>
     public virtual string? Location => Name?.Pattern;
 
+    /// <summary>Matches its files, if it has one for each tile and their boxes can be read.</summary>
+    public virtual string? TilePattern => null;
+
     /// <summary>
     /// A sweep that all its files are written from. Files that need one cannot be divided among processes.
     /// </summary>
@@ -46,6 +49,12 @@ internal abstract class OutputWriter(OutputRequest request)
     /// <summary>Checks the name and lists the files, before any work is done.</summary>
     /// <param name="parts">The writers of this output in the jobs of all independent files.</param>
     public abstract IEnumerable<OutputFile> Plan(IReadOnlyList<OutputWriter> parts, Staging staging);
+
+    /// <summary>Reads the box of a file that matches <see cref="TilePattern"/>.</summary>
+    public virtual Box BoxOfTile(string path) => Box.Empty;
+
+    /// <summary>Lists the files that are a part of the earlier result under its name, and of nothing else.</summary>
+    public virtual IEnumerable<string> FindEarlierTiles() => [];
 
     /// <summary>What the user is shown instead, when it has no name.</summary>
     public virtual string TextOf(IReadOnlyList<OutputWriter> parts) => "";

@@ -25,6 +25,8 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
 
     public override string? Location => IsFolder ? Name!.FullPath : base.Location;
 
+    public override string? TilePattern => Template.IsPlain ? null : IsFolder ? "*.la?" : Template.Pattern;
+
     private RecordReader Reader => Records!;
 
     private Survey Survey => Reader.Points.Survey;
@@ -71,6 +73,9 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
             ? [.. files, new OutputFile(Name!.FullPath, path => WriteList(path, files, staging)) { IsIndex = true }]
             : files;
     }
+
+    public override Box BoxOfTile(string path) =>
+        new LasHeaderReader(new FileByteSource(path), []).Read().Bounds.ToBox();
 
     public override void Conclude(IReadOnlyList<OutputWriter> parts, int fileCount)
     {

@@ -42,11 +42,11 @@ internal sealed class Publication : IDisposable
             }
         }
 
-        outgoing.AddRange(Destination.CompanionsOf(path).Where(File.Exists));
+        outgoing.AddRange(SideFiles.Find(path));
     }
 
     /// <summary>Has an earlier result removed together with the others.</summary>
-    public void Remove(string path) => outgoing.Add(path);
+    public void Remove(string path) => outgoing.AddRange([path, .. SideFiles.Find(path)]);
 
     public void Commit()
     {

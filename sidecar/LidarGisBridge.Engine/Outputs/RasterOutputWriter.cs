@@ -2,6 +2,7 @@ using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Engine.Sources;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Rasters;
@@ -16,6 +17,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
     /// <summary>A GeoTIFF lists its tiles in memory, whether or not they hold anything.</summary>
     private const double MostCellsInFile = 2e11;
     private const int CellsAlongMosaicTile = 16 * GeoTiffWriter.TileSize;
+    private const string MosaicTileName = "{ID}.tif";
 
     /// <summary>This many squares are read ahead, which keeps the compressing threads busy.</summary>
     private const int SquaresAtOnce = 4;
@@ -25,6 +27,8 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
     public override bool IsWrittenLast => true;
 
     public override bool IsWrittenBesideWarnings => true;
+
+    public override string? TilePattern => Name!.IsPlain ? null : Name.Pattern;
 
     private StoredRaster Raster => raster;
 
@@ -54,6 +58,24 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
         {
             Weight = parts.Sum(part => part.Weight) / files.Count,
         });
+    }
+
+    public override Box BoxOfTile(string path)
+    {
+        using var reader = new RasterReader(path);
+        return new FileRaster(reader).Bounds;
+    }
+
+    public override IEnumerable<string> FindEarlierTiles()
+    {
+        if (Name!.Extension != ".vrt" || !RasterReader.Recognizes(Name.FullPath))
+        {
+            return [];
+        }
+
+        using var mosaic = new RasterReader(Name.FullPath);
+        return mosaic.Files.Where(file => int.TryParse(Path.GetFileNameWithoutExtension(file), out int id)
+            && file == Name.Beside(MosaicTileName).For(new Tile(id, Box.Empty)));
     }
 
     public override void Conclude(IReadOnlyList<OutputWriter> parts, int fileCount)
@@ -92,7 +114,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
         checked((int)window.Width),
         checked((int)window.Height),
         raster.Bands,
-        raster.Type,
+        parts.Any(part => part.Raster.NeedsDoubles) ? CellType.Float64 : raster.Type,
         DataCrs.FirstKnown(parts.Select(part => part.Crs)).System);
 
     private IEnumerable<OutputFile> PlanMosaic(RasterOutputWriter[] parts, Staging staging)
@@ -103,7 +125,7 @@ internal sealed class RasterOutputWriter(OutputRequest request, StoredRaster ras
             Boxes = [.. coverages.SelectMany(coverage => coverage.Boxes)],
             Limit = Box.Around(coverages.Select(coverage => coverage.Limit)),
         };
-        OutputName template = Name!.Beside("{ID}.tif");
+        OutputName template = Name!.Beside(MosaicTileName);
         List<Tile> tiles = ChunkPlanner.TilesFor(Job.Run.Arguments, all)
             ?? Tiling.Squares(all, CellsAlongMosaicTile * Grid.CellSize, Job.Run.Arguments.Get(Common.ChunkAlignment));
         (RasterOutputWriter, Box)[] SourcesOf(Tile tile) => [.. parts.Select(part => (part, tile.Box))];

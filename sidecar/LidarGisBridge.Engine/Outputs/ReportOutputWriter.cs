@@ -21,9 +21,9 @@ internal sealed class ReportOutputWriter(OutputRequest request, Func<JsonObject>
             return [];
         }
 
-        if (!Name.IsPlain || Name.Extension is not (".json" or ".csv" or ".gpkg"))
+        if (!Name.IsPlain || Name.Extension is not (".json" or ".csv" or ".gpkg" or ".xlsx" or ".ods"))
         {
-            throw Name.Refuse("one .json, .csv or .gpkg file");
+            throw Name.Refuse("one .json, .csv, .xlsx, .ods or .gpkg file");
         }
 
         return [new OutputFile(Name.FullPath, path =>
@@ -83,6 +83,6 @@ internal sealed class ReportOutputWriter(OutputRequest request, Func<JsonObject>
         IEnumerable<Feature> features =
             rows.Select(row => Feature.Of([], [.. fields.Select(field => row.GetValueOrDefault(field.Name))]));
         var schema = new FeatureSchema(GeometryKind.None, fields);
-        return FeatureOutputWriter.Write(path, schema, features, Crs, layer: null, Job.Run.Cancellation);
+        return FeatureOutputWriter.Write(path, schema, features, Crs, layer: null, Job.Run);
     }
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Runtime;
+using LidarGisBridge.Gdal;
 
 namespace LidarGisBridge.Engine.Outputs;
 
@@ -51,7 +52,7 @@ internal sealed class Staging(WorkFolder work)
         }
 
         Directory.CreateDirectory(folder);
-        bool hasContent = file.Write(staged);
+        bool hasContent = WriteWhole(file, staged);
         stagedByPath[file.Path] = hasContent ? staged : null;
         if (key is not null)
         {
@@ -80,6 +81,28 @@ internal sealed class Staging(WorkFolder work)
         }
 
         publication.Commit();
+    }
+
+    /// <summary>Returns whether the file has content, which is then on the disk to its last byte.</summary>
+    private static bool WriteWhole(OutputFile file, string staged)
+    {
+        string folder = Path.GetDirectoryName(staged)!;
+        try
+        {
+            if (!file.Write(staged))
+            {
+                return false;
+            }
+        }
+        catch (GdalException)
+        {
+            Disk.RequireRoom(folder);
+            throw;
+        }
+
+        Disk.RequireRoom(folder);
+        Disk.Flush(folder);
+        return true;
     }
 
     private static string ReceiptOf(string staged) => Path.GetDirectoryName(staged) + ".done";

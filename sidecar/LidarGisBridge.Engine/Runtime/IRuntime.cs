@@ -25,7 +25,7 @@ internal interface IRuntime
     /// <summary>Returns an unused path in the work folder. The file is removed when the run ends.</summary>
     string NewScratchFile();
 
-    /// <summary>Notes that files are read by the run, so that no output may replace them.</summary>
+    /// <summary>Notes that files are read by the run, so that they may neither be replaced nor change.</summary>
     void AddInputs(params IEnumerable<string> locations);
 
     /// <summary>

@@ -8,7 +8,6 @@ internal sealed class RunContext : IRuntime, IDisposable
     private readonly Lock listenerGate = new();
     private readonly HashSet<string> messages = [];
     private readonly List<string> warnings = [];
-    private readonly HashSet<string> inputs = [];
     private readonly Memo objects = new();
     private readonly IRunListener listener;
 
@@ -51,8 +50,7 @@ internal sealed class RunContext : IRuntime, IDisposable
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    /// <summary>The locations of everything that is read.</summary>
-    public IReadOnlyCollection<string> Inputs => inputs;
+    public InputFiles Inputs { get; } = new();
 
     public bool ContinuesOnError => Arguments.Get(Common.OnError) == "continue";
 
@@ -70,7 +68,7 @@ internal sealed class RunContext : IRuntime, IDisposable
 
     public string NewScratchFile() => Work.NewScratchFile();
 
-    public void AddInputs(params IEnumerable<string> locations) => inputs.UnionWith(locations);
+    public void AddInputs(params IEnumerable<string> locations) => locations.ToList().ForEach(Inputs.Add);
 
     public T GetOrAdd<T>(object key, Func<T> create)
         where T : class => objects.GetOrAdd(key, create);

@@ -7,7 +7,8 @@ namespace LidarGisBridge.Engine.Runtime;
 /// </summary>
 /// <param name="joins">Whether another process began the run, so that this one neither locks nor clears it.</param>
 /// <param name="hasEnded">Tells whether the cluster jobs that left a claim of some name are over.</param>
-internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<string, bool> hasEnded) : IDisposable
+internal sealed class WorkFolder(
+    string path, bool resumes, bool joins, Func<string, bool> hasEnded, CancellationToken cancellation) : IDisposable
 {
     public const string Suffix = ".work";
 
@@ -15,13 +16,12 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
     public const string ClusterName = "cluster";
 
     private const string ClaimName = "claim";
-    private const string MarkerName = "lidarbridge.lock";
     private const string ScratchName = "scratch";
 
     private readonly Lock gate = new();
     private readonly List<string> createdParents = [];
     private readonly string ownScratch = Path.Join(ScratchName, Path.GetRandomFileName());
-    private FileStream? marker;
+    private FolderLock? marker;
 
     /// <summary>Whether it holds a finished task or file, of this run or an earlier one.</summary>
     public bool HasResults { get; set; }
@@ -34,7 +34,7 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
     public string Scratch => Subfolder(ownScratch);
 
     /// <summary>Only a folder with our marker is ever emptied or removed.</summary>
-    public static bool IsOne(string folder) => File.Exists(Path.Join(folder, MarkerName));
+    public static bool IsOne(string folder) => File.Exists(Path.Join(folder, FolderLock.FileName));
 
     /// <summary>Keeps other runs out until it is released, or the jobs of that name have ended.</summary>
     public static void Claim(string folder, string name) => File.WriteAllText(Path.Join(folder, ClaimName), name);
@@ -50,6 +50,18 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
             Directory.Delete(folder, recursive: true);
         }
     });
+
+    public static void Tidy(Action remove)
+    {
+        try
+        {
+            remove();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            // The run's own outcome matters more, and the next run of the call clears what is left.
+        }
+    }
 
     public string Subfolder(string name)
     {
@@ -85,18 +97,6 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
         }
     }
 
-    private static void Tidy(Action remove)
-    {
-        try
-        {
-            remove();
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or OperationCanceledException)
-        {
-            // The run's own outcome matters more, and the next run of the call clears what is left.
-        }
-    }
-
     private static void Empty(string folder, Func<string, bool> removes)
     {
         foreach (string subfolder in Directory.GetDirectories(folder).Where(each => removes(Path.GetFileName(each))))
@@ -108,12 +108,15 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
     private void Delete()
     {
         Empty(path, _ => true);
-        marker!.Dispose();
-        Directory.Delete(path, recursive: true);
+        Array.ForEach(Array.FindAll(Directory.GetFiles(path), file => !FolderLock.Owns(file)), File.Delete);
+        marker!.Remove();
+
+        // This fails if the next run has moved in.
+        Directory.Delete(path);
         RemoveEmptyParents();
     }
 
-    private FileStream Open()
+    private FolderLock Open()
     {
         for (string? parent = Path.GetDirectoryName(path);
             parent is not null && !Path.Exists(parent);
@@ -122,15 +125,14 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
             createdParents.Add(parent);
         }
 
-        if (File.Exists(path)
-            || (Directory.Exists(path) && !IsOne(path) && Directory.EnumerateFileSystemEntries(path).Any()))
+        if (File.Exists(path) || HoldsOtherFiles())
         {
             throw new JobException(
                 $"{path} is in the way of the run's own work folder; move it, or choose another output.");
         }
 
         Create();
-        FileStream locked = Lock();
+        var locked = FolderLock.Take(path, cancellation);
         if (FindClaim() is { } claim)
         {
             locked.Dispose();
@@ -143,6 +145,14 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
         Empty(path, name => !resumes || name is ScratchName or ClusterName);
         HasResults = Directory.EnumerateDirectories(path).Any();
         return locked;
+    }
+
+    /// <summary>It takes one listing, since the run before may be removing the folder at this moment.</summary>
+    private bool HoldsOtherFiles()
+    {
+        string[] entries = [];
+        Tidy(() => entries = Directory.Exists(path) ? Directory.GetFileSystemEntries(path) : []);
+        return entries.Length > 0 && !Array.Exists(entries, FolderLock.Owns);
     }
 
     private string? FindClaim()
@@ -163,18 +173,6 @@ internal sealed class WorkFolder(string path, bool resumes, bool joins, Func<str
             // An output folder can be writable when the one above it is not, as a home folder is.
             path = Path.Join(output, "lidarbridge" + Suffix);
             Directory.CreateDirectory(path);
-        }
-    }
-
-    private FileStream Lock()
-    {
-        try
-        {
-            return new FileStream(Path.Join(path, MarkerName), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
-        }
-        catch (IOException error) when (IsOne(path))
-        {
-            throw new JobException($"Another run is writing to {path}; wait for it, or choose another output.", error);
         }
     }
 

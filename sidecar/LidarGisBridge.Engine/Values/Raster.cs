@@ -9,6 +9,9 @@ namespace LidarGisBridge.Engine.Values;
 /// </summary>
 internal sealed class Raster : IDisposable
 {
+    /// <summary>Below this a float is within 0.002 of any value. Times and coordinates lie above it.</summary>
+    private const double LargestRounded = 65_536;
+
     private readonly PooledArray<double> cells;
 
     public Raster(CellWindow window, int bandCount = 1)
@@ -53,12 +56,28 @@ internal sealed class Raster : IDisposable
         return false;
     }
 
+    /// <summary>Whether a band has large values that a float would change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool NeedsDoubles(int band)
+    {
+        foreach (double value in Band(band))
+        {
+            if (Math.Abs(value) > LargestRounded && (float)value != value)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Large values stay exact, and a file that gets such values then holds doubles.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void RoundToSingle()
     {
         foreach (ref double value in Cells)
         {
-            value = (float)value;
+            value = Math.Abs(value) > LargestRounded ? value : (float)value;
         }
     }
 

@@ -23,6 +23,9 @@ internal static partial class Cpl
     [LibraryImport("gdal", EntryPoint = "VSIFree")]
     public static partial void Free(nint pointer);
 
+    [LibraryImport("gdal", EntryPoint = "CSLDestroy")]
+    public static partial void DestroyList(nint strings);
+
     [LibraryImport("gdal", EntryPoint = "VSIFOpenL", StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint OpenFile(string path, string mode);
 

@@ -50,6 +50,9 @@ internal static partial class Datasets
     [LibraryImport("gdal", EntryPoint = "GDALClose")]
     public static partial void Close(nint dataset);
 
+    [LibraryImport("gdal", EntryPoint = "GDALGetFileList")]
+    public static partial nint GetFileList(nint dataset);
+
     [LibraryImport("gdal", EntryPoint = "GDALGetRasterXSize")]
     public static partial int GetWidth(nint dataset);
 
@@ -79,6 +82,9 @@ internal static partial class Datasets
 
     [LibraryImport("gdal", EntryPoint = "GDALSetRasterNoDataValue")]
     public static partial int SetNoData(nint band, double value);
+
+    [LibraryImport("gdal", EntryPoint = "GDALGetRasterNoDataValue")]
+    public static partial double GetNoData(nint band, nint succeeded);
 
     [LibraryImport("gdal", EntryPoint = "GDALGetRasterScale")]
     public static partial double GetScale(nint band, nint succeeded);

@@ -8,6 +8,7 @@ internal static class GdalLibrary
     /// <summary>The plugin names QGIS's own library here, so that both use the same formats and PROJ data.</summary>
     public const string PathVariable = "LIDARBRIDGE_GDAL";
 
+    private const int WarningClass = 2;
     private const int FailureClass = 3;
 
     private static readonly Lazy<nint> Handle = new(Load);
@@ -46,8 +47,24 @@ internal static class GdalLibrary
         }
     }
 
-    public static GdalException WriteFailure(string path, string cause) =>
-        Failure($"{Path.GetFileName(path)} cannot be written", cause, "check the folder's free space and permissions");
+    /// <summary>
+    /// The engine has checked the folder before, and checks the disk afterwards. What remains is mostly the format.
+    /// </summary>
+    public static GdalException WriteFailure(string path, string cause) => Failure(
+        $"{Path.GetFileName(path)} cannot be written",
+        cause,
+        Array.Exists(["is full", "space", "quota"], words => cause.Contains(words, StringComparison.Ordinal))
+            ? "free some space there, or choose an output on another disk"
+            : "choose another format or another name");
+
+    /// <summary>Whether an error number of the system, or the HRESULT made of it, means a full disk or quota.</summary>
+    public static bool MeansFullDisk(int error) => OperatingSystem.IsWindows()
+        ? (error & 0xFFFF) is 39 or 112 or 1295
+        : error == 28 || error == (OperatingSystem.IsLinux() ? 122 : 69);
+
+    /// <summary>Returns the warning that GDAL has given since the last reset, if any.</summary>
+    public static string? TakeWarning() =>
+        Cpl.GetLastErrorType() == WarningClass ? TakeFailure(succeeded: false) : null;
 
     /// <summary>A string that GDAL owns.</summary>
     public static string Text(nint pointer) => Marshal.PtrToStringUTF8(pointer) ?? "";

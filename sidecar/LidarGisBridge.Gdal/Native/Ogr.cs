@@ -41,7 +41,7 @@ internal static partial class Ogr
     [LibraryImport("gdal", EntryPoint = "OGR_L_CreateField")]
     public static partial int CreateField(nint layer, nint field, int approximate);
 
-    [LibraryImport("gdal", EntryPoint = "OGR_L_CreateFeature")]
+    [LibraryImport("gdal", EntryPoint = "OGR_L_CreateFeature", SetLastError = true)]
     public static partial int AddFeature(nint layer, nint feature);
 
     [LibraryImport("gdal", EntryPoint = "OGR_FD_GetFieldCount")]

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Vectors;
@@ -11,11 +12,14 @@ internal sealed class OgrFiller : ILayerFiller
     private readonly nint layer;
     private readonly bool inTransaction;
     private readonly bool hasGeometry;
+    private readonly int firstField;
     private nint feature;
     private nint dataset;
 
-    public OgrFiller(string path, nint dataset, nint layer, GeometryKind kind)
+    /// <param name="firstField">Where the values go, after the fields that a format such as KML always has.</param>
+    public OgrFiller(string path, nint dataset, nint layer, GeometryKind kind, int firstField)
     {
+        this.firstField = firstField;
         this.path = path;
         this.dataset = dataset;
         this.layer = layer;
@@ -29,12 +33,20 @@ internal sealed class OgrFiller : ILayerFiller
     {
         for (int index = 0; index < values.Count; index++)
         {
-            SetValue(index, values[index]);
+            SetValue(firstField + index, values[index]);
         }
 
         int status = hasGeometry ? Ogr.GiveGeometry(feature, geometry) : 0;
         status |= Ogr.SetFeatureId(feature, NoFeatureId);
-        GdalLibrary.CheckWrite(status == 0 && Ogr.AddFeature(layer, feature) == 0, path);
+        status |= Ogr.AddFeature(layer, feature);
+
+        // The drivers of GeoJSON, GML and KML go on after a write has failed.
+        if (Marshal.GetLastPInvokeError() is var error && GdalLibrary.MeansFullDisk(error))
+        {
+            throw GdalLibrary.WriteFailure(path, "the disk is full");
+        }
+
+        GdalLibrary.CheckWrite(status == 0, path);
     }
 
     public void Complete()

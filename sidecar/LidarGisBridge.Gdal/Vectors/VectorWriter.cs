@@ -13,18 +13,23 @@ internal sealed class VectorWriter : IDisposable
     private readonly bool hasGeometry;
     private readonly ILayerFiller filler;
 
+    /// <summary>GDAL cannot make an archive below a folder whose name has .zip or .xlsx in it, as a work folder's may.
+    /// </summary>
+    private readonly string? inMemory;
+
     /// <summary>If the file exists, its other layers stay and one of the same name is replaced.</summary>
     public VectorWriter(string path, string name, GeometryKind kind, IReadOnlyList<Field> fields, CoordinateSystem? crs)
     {
         GdalLibrary.RequireDrivers();
         this.path = path;
+        inMemory = VectorFormat.IsZipped(path) ? $"/vsimem/{Guid.NewGuid():N}{Path.GetExtension(path)}" : null;
         hasGeometry = kind != GeometryKind.None;
         GeoPackageLayer? packaged = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
             ? new GeoPackageLayer(name, UnusedName("fid", fields), UnusedName("geom", fields), kind, fields)
             : null;
         (string? wkt, string[] placing) = LayerCrs.For(path, hasGeometry ? crs : null);
         string?[] options = packaged is null
-            ? [.. placing, null]
+            ? [.. placing, .. VectorFormat.LayerOptionsFor(path), null]
             : ["OVERWRITE=YES", $"FID={packaged.IdColumn}", $"GEOMETRY_NAME={packaged.GeometryColumn}", null];
 
         nint dataset = OpenOrCreate();
@@ -37,12 +42,18 @@ internal sealed class VectorWriter : IDisposable
         }
 
         GdalLibrary.CheckWrite(layer != 0, path);
-        foreach (Field field in fields)
+        int firstField = Ogr.GetFieldCount(Ogr.GetDefinition(layer));
+        try
         {
-            AddField(layer, field);
+            AddFields(layer, fields, firstField);
+        }
+        catch (GdalException)
+        {
+            Datasets.Close(dataset);
+            throw;
         }
 
-        filler = new OgrFiller(path, dataset, layer, kind);
+        filler = new OgrFiller(path, dataset, layer, kind, firstField);
         if (packaged is not null && GeoPackageFiller.Suits(kind))
         {
             filler.Complete();
@@ -50,14 +61,8 @@ internal sealed class VectorWriter : IDisposable
         }
     }
 
-    /// <summary>The file's own name, unless a GeoPackage's layer cannot start like that.</summary>
-    public static string LayerNameFor(string path) => Path.GetFileNameWithoutExtension(path) is var name
-        && name is [var first, ..] && char.IsLetterOrDigit(first)
-        && !Array.Exists(["gpkg", "sqlite_"], prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
-            ? name
-            : $"_{name}";
-
-    public static bool Supports(string extension) => DriverFor(extension) != 0;
+    /// <summary>What the format could not keep as it was given, as sentences for the user.</summary>
+    public HashSet<string> Warnings { get; } = [];
 
     public void Add(ReadOnlySpan<byte> wkb, IReadOnlyList<object?> values)
     {
@@ -68,37 +73,71 @@ internal sealed class VectorWriter : IDisposable
         }
 
         filler.Add(geometry, values);
+        if (GdalLibrary.TakeWarning() is { } warning && warning.Contains("truncated", StringComparison.Ordinal))
+        {
+            Warnings.Add($"{Path.GetFileName(path)} cannot hold long texts, so some are cut; a .gpkg keeps them.");
+        }
     }
 
-    public void Complete() => filler.Complete();
+    public unsafe void Complete()
+    {
+        filler.Complete();
+        if (inMemory is not null)
+        {
+            nint bytes = Cpl.GetMemoryFile(inMemory, out long length, 0);
+            GdalLibrary.CheckWrite(bytes != 0, path);
+            using var archive = new UnmanagedMemoryStream((byte*)bytes, length);
+            using FileStream file = File.Create(path);
+            archive.CopyTo(file);
+        }
+    }
 
-    public void Dispose() => filler.Dispose();
+    public void Dispose()
+    {
+        filler.Dispose();
+        if (inMemory is not null)
+        {
+            _ = Cpl.DeleteFile(inMemory);
+        }
+    }
 
     private static string UnusedName(string name, IReadOnlyList<Field> fields) =>
         fields.Any(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ? UnusedName(name + "_", fields)
             : name;
 
-    private static nint DriverFor(string extension)
-    {
-        GdalLibrary.RequireDrivers();
-        static string Item(nint driver, string name) => GdalLibrary.Text(Datasets.GetMetadataItem(driver, name, null));
-        return Enumerable.Range(0, Datasets.GetDriverCount()).Select(Datasets.GetDriver).FirstOrDefault(driver =>
-            Item(driver, "DCAP_VECTOR") == "YES"
-            && Item(driver, "DCAP_CREATE") == "YES"
-            && Item(driver, "DMD_EXTENSIONS").Split(' ').Contains(extension.TrimStart('.').ToLowerInvariant()));
-    }
-
     private nint OpenOrCreate()
     {
         // The file gets its name only when complete, so SQLite need not wait for the disk along the way.
         Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
-        nint dataset = File.Exists(path)
+        nint dataset = File.Exists(path) && inMemory is null
             ? Datasets.Open(
                 path, Datasets.OpenVector | Datasets.OpenForUpdate | Datasets.ExplainFailure, null, null, null)
-            : Datasets.Create(DriverFor(Path.GetExtension(path)), path, 0, 0, 0, 0, [null]);
+            : Datasets.Create(VectorFormat.DriverFor(path), inMemory ?? path, 0, 0, 0, 0, [null]);
         GdalLibrary.CheckWrite(dataset != 0, path);
         return dataset;
+    }
+
+    private void AddFields(nint layer, IReadOnlyList<Field> fields, int firstField)
+    {
+        List<string> renamed = [];
+        foreach ((int index, Field field) in fields.Index())
+        {
+            AddField(layer, field);
+            nint stored = Ogr.GetField(Ogr.GetDefinition(layer), firstField + index);
+            GdalLibrary.CheckWrite(stored != 0, path);
+            if (GdalLibrary.Text(Ogr.GetFieldName(stored)) is var name && name != field.Name)
+            {
+                renamed.Add($"{field.Name} is {name}");
+            }
+        }
+
+        if (renamed.Count > 0)
+        {
+            Warnings.Add(
+                $"{Path.GetFileName(path)} cannot hold some names of fields, so {string.Join(", ", renamed)}; a .gpkg "
+                + "keeps them.");
+        }
     }
 
     private void AddField(nint layer, Field field)

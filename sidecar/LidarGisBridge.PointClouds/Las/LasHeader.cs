@@ -5,6 +5,9 @@ namespace LidarGisBridge.PointClouds.Las;
 /// <summary>Everything in a LAS or LAZ file but its points. A writer computes the counts and bounds itself.</summary>
 internal sealed record LasHeader
 {
+    /// <summary>What the files that we write give as their generating software.</summary>
+    public const string OwnSoftware = "LidarGisBridge";
+
     public const int StandardGpsTimeBit = 1;
     public const int InternalWaveformsBit = 2;
     public const int ExternalWaveformsBit = 4;
@@ -27,6 +30,16 @@ internal sealed record LasHeader
 
     public IReadOnlyList<long> CountsByReturn { get; init; } = [];
 
+    /// <summary>
+    /// The count of first returns, or null if the counts by return do not add up. A few points may have none of the
+    /// numbers that a header counts.
+    /// </summary>
+    public long? PulseCount =>
+        CountsByReturn is [> 0 and var first, ..] && CountsByReturn.Sum(count => (double)(ulong)count) is var sum
+        && sum <= PointCount && sum >= 0.95 * PointCount
+            ? first
+            : null;
+
     public Bounds Bounds { get; init; }
 
     public ushort FileSourceId { get; init; }
@@ -41,7 +54,7 @@ internal sealed record LasHeader
 
     public string System { get; init; } = "";
 
-    public string Software { get; init; } = "LidarGisBridge";
+    public string Software { get; init; } = OwnSoftware;
 
     public ushort CreationDay { get; init; }
 

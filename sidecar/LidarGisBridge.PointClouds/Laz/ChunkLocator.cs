@@ -99,6 +99,7 @@ internal sealed class ChunkLocator(
 
     private long ReadOffset(long at) => source.Read(at, sizeof(long)).Get<long>(0);
 
+    /// <summary>A table of zeros, as an interrupted download leaves it, lists no bytes and so counts as none.</summary>
     private ChunkEntry[]? ReadTable(long offset)
     {
         if (offset < position || offset > source.Length - ChunkTable.HeadSize)
@@ -110,7 +111,7 @@ internal sealed class ChunkLocator(
         ChunkEntry[]? table = ChunkTable.Read(source, offset, room / recordLength + 1, compression.ChunkSize is null);
         bool fits = table is not null
             && table.All(entry => entry is { ByteCount: >= 0, PointCount: >= 0 })
-            && table.Sum(entry => (long)entry.ByteCount) <= room;
+            && table.Sum(entry => (long)entry.ByteCount) is > 0 and var length && length <= room;
         return fits ? table : null;
     }
 

@@ -13,7 +13,7 @@ internal static class Locations
     public static string FileNameOf(string location) =>
         Path.GetFileName(IsRemote(location) ? Uri.UnescapeDataString(ToUri(location).AbsolutePath) : location);
 
-    /// <summary>The file name without .las, .laz or .copc.laz; for EPT, the folder's name.</summary>
+    /// <summary>The file name without .las, .laz, .copc.laz or .las.gz; for EPT, the folder's name.</summary>
     public static string StemOf(string location)
     {
         string name = FileNameOf(location);
@@ -22,7 +22,8 @@ internal static class Locations
             return FileNameOf(Beside(location, ".").TrimEnd('/', '\\'));
         }
 
-        string stem = Path.GetFileNameWithoutExtension(name);
+        string stem = Path.GetFileNameWithoutExtension(
+            name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^".gz".Length] : name);
         return stem.EndsWith(".copc", StringComparison.OrdinalIgnoreCase) ? stem[..^".copc".Length] : stem;
     }
 

@@ -112,12 +112,12 @@ internal sealed class InventoryReport(Step step, InventoryResults results, (stri
         double squareMetres = Box.AreaOfUnion([.. files.Select(file => file.Box)])
             * Math.Pow(step.UnitLength(Unit.Length), 2);
         long points = files.Sum(file => file.Header.PointCount);
-        long pulses = files.Sum(file => file.Header.CountsByReturn is [var first, ..] ? first : 0);
-        string pulseDensity = Number(pulses > 0 ? pulses / squareMetres : double.NaN, "N1");
+        double pulses = files.Sum(file => file.Header.PointCount == 0 ? 0 : file.Header.PulseCount ?? double.NaN);
+        string pulseDensity = pulses > 0 ? $" and {pulses / squareMetres:N1} pulses" : "";
         return
         [
             ("Data", $"{points:N0} points in {files.Count:N0} {(files.Count == 1 ? "file" : "files")}"),
-            ("Density", $"{points / squareMetres:N1} points and {pulseDensity} pulses per m² of the files' boxes"),
+            ("Density", $"{points / squareMetres:N1} points{pulseDensity} per m² of the files' boxes"),
             ("Coordinate system", step.Crs.System?.ToString() ?? "Not stated"),
         ];
     }
