@@ -12,6 +12,7 @@ internal static partial class Toolbox
         new("catalog_index", () => new Collections.CatalogIndex()),
         new("catalog_intersect", () => new Collections.CatalogIntersect()),
         new("catalog_retile", () => new Collections.CatalogRetile()),
+        new("classify_ground", () => new Classification.ClassifyGround()),
         new("classify_ground_csf", () => new Classification.ClassifyGroundCsf()),
         new("classify_ground_mcc", () => new Classification.ClassifyGroundMcc()),
         new("classify_ground_pmf", () => new Classification.ClassifyGroundPmf()),

@@ -7,7 +7,8 @@ internal static class MethodBenchmark
     [
         "rasterize-terrain --method tin", "rasterize-terrain --method knnidw", "rasterize-terrain --method kriging",
         "rasterize-terrain --shape concave", "normalize-height --method tin", "normalize-height --method knnidw",
-        "normalize-height --method kriging", "classify-ground-smrf", "classify-ground-pmf", "classify-ground-csf",
+        "normalize-height --method kriging", "classify-ground",
+        "classify-ground-smrf", "classify-ground-pmf", "classify-ground-csf",
         "classify-ground-mcc", "classify-ground-ptd", "classify-noise-sor", "classify-noise-ivf",
         "classify-poi --class 5 --where Z>430",
     ];

@@ -43,11 +43,12 @@ internal sealed class ClassifyGroundSmrf : Algorithm
     private static readonly OutputParameter Output = SharedParameters.PointsOutput("Classified points");
 
     public override Declaration Declaration { get; } = new(
-        "classify_ground_smrf", "Ground (recommended, SMRF)", Groups.Classification)
+        "classify_ground_smrf", "Ground by openings (SMRF)", Groups.Classification)
     {
         Help = $"""
-            Finds ground with the simple morphological filter (Pingel, Clarke and McBride 2013). It is the one to try
-            first: it is the quickest, tolerates low noise, and its defaults suit towns, mountains and forests.
+            Finds ground with the simple morphological filter (Pingel, Clarke and McBride 2013). It is quick and
+            tolerates low noise, and its defaults suit towns and open land. In forest, above all on slopes, it takes low
+            plants for ground; use classify_ground there.
             {ClassifiedGround.Rule}
 
             If roofs stay ground, raise window to half their width. If low vegetation does, lower threshold to about
@@ -59,21 +60,19 @@ internal sealed class ClassifyGroundSmrf : Algorithm
         Parameters = [Window, Slope, Threshold, CellSize, Scaler, ClassifiedGround.LastReturns, Output],
     };
 
-    /// <summary>The filter with the step's settings, or the defaults where it has none.</summary>
-    public static Smrf FilterOf(Step step, double threshold, double scaler) =>
-        step.Get(Window) / step.Get(CellSize) <= Smrf.WidestDisc
-        ? new Smrf(
-            step.Get(CellSize),
-            step.Get(Window),
-            step.Get(Slope),
-            step.UnitLength(Unit.Length) / step.UnitLength(Unit.Height))
+    public override void Build(Step step)
+    {
+        if (step.Get(Window) / step.Get(CellSize) > Smrf.WidestDisc)
         {
-            Threshold = threshold,
-            Scaler = scaler,
+            throw Window.Refuse($"{step.Get(Window)}", $"at most {Smrf.WidestDisc} times cell");
         }
-        : throw Window.Refuse($"{step.Get(Window)}", $"at most {Smrf.WidestDisc} times cell");
 
-    public override void Build(Step step) =>
-        step.Outputs.Write(
-            Output, new ClassifiedGround(step, step.Points, FilterOf(step, step.Get(Threshold), step.Get(Scaler))));
+        double heightsPerLength = step.UnitLength(Unit.Length) / step.UnitLength(Unit.Height);
+        var filter = new Smrf(step.Get(CellSize), step.Get(Window), step.Get(Slope), heightsPerLength)
+        {
+            Threshold = step.Get(Threshold),
+            Scaler = step.Get(Scaler),
+        };
+        step.Outputs.Write(Output, new ClassifiedGround(step, step.Points, filter));
+    }
 }

@@ -19,10 +19,6 @@ internal sealed class InventoryGround
             + "files in which a sample shows neither class.",
     };
 
-    /// <summary>Forest floors have low plants, which the filter's usual tolerances would take for ground.</summary>
-    private const double ThresholdMetres = 0.1;
-    private const double ScalerMetres = 0.75;
-
     private const double NoiseVoxelMetres = 5;
     private const int MostAroundNoise = 6;
 
@@ -40,7 +36,7 @@ internal sealed class InventoryGround
         Points = chosen.Count == 0 ? Clean : step.Store(Classify(step, chosen.Count == files.Length ? null : chosen));
         Description = chosen.Count == 0
             ? "As classified in the files (classes 2 and 9)"
-            : $"Found with the simple morphological filter in {chosen.Count:N0} of {files.Length:N0} files";
+            : $"Found by classify_ground in {chosen.Count:N0} of {files.Length:N0} files";
     }
 
     /// <summary>The files' points without those that they mark as noise.</summary>
@@ -73,12 +69,10 @@ internal sealed class InventoryGround
 
     private ClassifiedGround Classify(Step step, HashSet<int>? files)
     {
-        Smrf filter = ClassifyGroundSmrf.FilterOf(
-            step, ThresholdMetres / step.UnitLength(Unit.Height), ScalerMetres / step.UnitLength(Unit.Height));
         var marked = new IsolatedPoints(
             Clean, NoiseVoxelMetres / step.UnitLength(Unit.Length), MostAroundNoise, extremes: null);
         PointStage kept = marked.Where(PointFilter.WithoutClasses(PointClasses.HighNoise));
-        return new ClassifiedGround(step, kept, filter, files);
+        return ClassifyGround.Of(step, kept, files);
     }
 
     /// <summary>Some files of the survey, equal to any other set of the same files.</summary>

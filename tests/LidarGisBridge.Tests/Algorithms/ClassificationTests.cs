@@ -2,7 +2,7 @@ namespace LidarGisBridge.Tests.Algorithms;
 
 public class ClassificationTests : Workspace
 {
-    public static TheoryData<string> GroundFilters => ["smrf", "pmf --dh0 0.3 --s 0.3", "csf", "mcc", "ptd"];
+    public static TheoryData<string> GroundFilters => ["", "-smrf", "-pmf --dh0 0.3 --s 0.3", "-csf", "-mcc", "-ptd"];
 
     [Theory]
     [MemberData(nameof(GroundFilters))]
@@ -14,7 +14,7 @@ public class ClassificationTests : Workspace
                 ? point with { Z = Math.Round(point.Z + height, 2), Class = index % 2 == 0 ? 2 : 6 }
                 : point with { Class = 5 }), 30);
 
-        Outcome outcome = Run($"classify-ground-{filter} --input ~/tiles --chunk-size 35 --output ~/out.laz");
+        Outcome outcome = Run($"classify-ground{filter} --input ~/tiles --chunk-size 35 --output ~/out.laz");
 
         Point[] result = Points("out.laz").All;
         int found = result.Count(point => point.Class == 2);
@@ -34,7 +34,7 @@ public class ClassificationTests : Workspace
         Save("plots/line.laz", Enumerable.Range(0, 20).Select(index => new Point(index, 0, -50)));
         Save("plots/heap.laz", Enumerable.Range(0, 20).Select(index => new Point(3, 3, -50 + 10 * index)));
 
-        Run($"classify-ground-{filter} --input ~/plots --independent-files --output ~/out");
+        Run($"classify-ground{filter} --input ~/plots --independent-files --output ~/out");
 
         Assert.Equal([2], Points("out/one.laz")["Classification"]);
         Assert.All(Points("out/line.laz")["Classification"], code => Assert.Equal(2, code));

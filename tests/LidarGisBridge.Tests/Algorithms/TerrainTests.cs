@@ -106,7 +106,7 @@ public class TerrainTests : Workspace
 
         Assert.All(Points("heights/wood.laz")["Z"], height => Assert.Equal(13, height));
         Assert.Contains("nearest", outcome.Errors, StringComparison.Ordinal);
-        Fails("normalize-height --input ~/tiles/wood.laz --output ~/x.laz", "no ground", "classify_ground_smrf");
+        Fails("normalize-height --input ~/tiles/wood.laz --output ~/x.laz", "no ground", "run classify_ground ");
     }
 
     [Theory]

@@ -81,7 +81,7 @@ internal sealed class ClassifiedGround : BufferedStage
     {
         using var buffer = new PooledArray<int>(around.Count);
         ReadOnlySpan<int> places = buffer.Span[..ChooseCandidates(around.Columns.Returns, buffer.Span)];
-        using PointSet candidates = around.Select(places, PointFields.XYZ);
+        using PointSet candidates = around.Select(places, PointFields.XYZ | PointFields.Returns);
         using var verdicts = new PooledArray<bool>(places.Length);
         Span<bool> found = verdicts.Span;
         found.Clear();

@@ -17,7 +17,7 @@ internal abstract class GroundFilter
     /// </summary>
     public virtual bool NeedsBounds => false;
 
-    /// <param name="candidates">At least one.</param>
+    /// <param name="candidates">At least one, with their coordinates and returns.</param>
     /// <param name="isGround">All false at first.</param>
     public abstract void Find(PointSet candidates, Bounds cloud, Span<bool> isGround, CancellationToken cancellation);
 }

@@ -36,7 +36,7 @@ internal sealed class Ground : Stage
         () => new Surface(points.Where(PointFilter.OfClasses(classes)), interpolation)
         {
             WhenEmpty =
-                $"The input has no ground points (class {string.Join(" or ", classes)}); run classify_ground_smrf "
+                $"The input has no ground points (class {string.Join(" or ", classes)}); run classify_ground "
                 + "first.",
         });
 

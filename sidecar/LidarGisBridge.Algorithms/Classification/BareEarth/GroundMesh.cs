@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.Geometry.Triangulation;
+
+namespace LidarGisBridge.Algorithms.Classification.BareEarth;
+
+/// <summary>Where a point lies beside the triangle under it. Outside the mesh, height and slope are NaN.</summary>
+/// <param name="Height">Measured vertically.</param>
+/// <param name="Corner">The nearest one in plan.</param>
+/// <param name="Distance">To that corner, in plan.</param>
+internal readonly record struct Offset(int Triangle, double Height, double Slope, Point3 Corner, double Distance);
+
+/// <summary>A triangulation of ground points that can be added to. Lengths are in metres.</summary>
+internal sealed class GroundMesh : IDisposable
+{
+    private const double StepsPerMetre = 1000;
+
+    private readonly Delaunay mesh = new();
+    private readonly PooledArray<Point3> vertices;
+    private readonly TriangleLocator locator;
+
+    /// <param name="bounds">Of all points that will be added or measured.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public GroundMesh(ReadOnlySpan<Point3> seeds, Box bounds, CancellationToken cancellation)
+    {
+        using var places = new PooledArray<Point2>(seeds.Length);
+        using var vertexOfSeed = new PooledArray<int>(seeds.Length);
+        for (int seed = 0; seed < seeds.Length; seed++)
+        {
+            places[seed] = InSteps(seeds[seed].Plan);
+        }
+
+        mesh.Add(places.Span, vertexOfSeed.Span, cancellation);
+        vertices = new PooledArray<Point3>(mesh.VertexCount);
+        for (int seed = 0; seed < seeds.Length; seed++)
+        {
+            vertices[vertexOfSeed[seed]] = seeds[seed];
+        }
+
+        Box steps = Box.Around([.. bounds.Expand(1).Corners.Select(InSteps)]);
+        locator = new TriangleLocator(mesh, steps, 2 * seeds.Length);
+    }
+
+    /// <summary>Nothing can be measured or added while all seeds lie in one line.</summary>
+    public bool HasTriangles => mesh.TriangleCount > 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Offset Measure(Point3 point) => Measure(point, locator.Locate(InSteps(point.Plan)));
+
+    /// <summary>
+    /// Measures the image of a point beyond its nearest corner, which lies on the mesh if the point continues the slope
+    /// behind that corner (Axelsson 2000).
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Offset MeasureMirrored(Point3 point, in Offset offset)
+    {
+        Point3 image = 2 * offset.Corner - point;
+        return Measure(image, mesh.Locate(InSteps(image.Plan), offset.Triangle));
+    }
+
+    public void Add(Point3 point)
+    {
+        (Point2 place, int next) = (InSteps(point.Plan), mesh.VertexCount);
+        if (mesh.Add(place, locator.Locate(place)) == next)
+        {
+            vertices.Reserve(next + 1);
+            vertices[next] = point;
+        }
+    }
+
+    public void Dispose()
+    {
+        locator.Dispose();
+        vertices.Dispose();
+        mesh.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Point2 InSteps(Point2 place) =>
+        new(Math.Round(place.X * StepsPerMetre), Math.Round(place.Y * StepsPerMetre));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Offset Measure(Point3 point, int triangle)
+    {
+        ReadOnlySpan<Point3> known = vertices.Span;
+        (int a, int b, int c) = mesh.CornersOf(triangle);
+        (int nearest, double least) = (0, double.PositiveInfinity);
+        foreach (int corner in (ReadOnlySpan<int>)[a, b, c])
+        {
+            if (corner != Delaunay.Infinity && known[corner].Plan.SquaredDistanceTo(point.Plan) is var squared
+                && squared < least)
+            {
+                (nearest, least) = (corner, squared);
+            }
+        }
+
+        if ((a | b | c) < 0)
+        {
+            return new Offset(triangle, double.NaN, double.NaN, known[nearest], Math.Sqrt(least));
+        }
+
+        Point3 normal = Point3.Normal(known[a], known[b], known[c]);
+        normal = 1 / normal.Z * normal;
+        double slope = Math.Sqrt(normal.X * normal.X + normal.Y * normal.Y);
+        return new Offset(triangle, normal.Dot(point - known[nearest]), slope, known[nearest], Math.Sqrt(least));
+    }
+}
