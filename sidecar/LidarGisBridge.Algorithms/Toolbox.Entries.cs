@@ -68,6 +68,7 @@ internal static partial class Toolbox
         new("run_pipeline", () => new Collections.RunPipeline()),
         new("segment_shapes", () => new Trees.SegmentShapes()),
         new("segment_snags", () => new Trees.SegmentSnags()),
+        new("segment_trees", () => new Trees.SegmentTrees()),
         new("segment_trees_dalponte2016", () => new Trees.SegmentTreesDalponte2016()),
         new("segment_trees_li2012", () => new Trees.SegmentTreesLi2012()),
         new("segment_trees_silva2016", () => new Trees.SegmentTreesSilva2016()),

@@ -2,10 +2,10 @@ using LidarGisBridge.Algorithms.Canopy;
 using LidarGisBridge.Algorithms.Canopy.Stages;
 using LidarGisBridge.Algorithms.Inventory.Report;
 using LidarGisBridge.Algorithms.Metrics;
-using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees;
+using LidarGisBridge.Algorithms.Trees.Automatic;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
@@ -66,7 +66,7 @@ internal sealed class ForestInventory : Algorithm
 
     private static readonly OutputParameter CrownsOutput = new("crowns", "Crowns", ParameterKind.LayerOutput)
     {
-        Help = "The outline of each tree's canopy cells, with the fields of trees. Crowns never overlap.",
+        Help = "The outline of each crown, with the fields of trees. Crowns never overlap.",
         FileName = "crowns.gpkg",
         Style = "crowns",
     };
@@ -115,7 +115,7 @@ internal sealed class ForestInventory : Algorithm
         Parameters =
         [
             Resolution, MetricsResolution, InventoryGround.Parameter, LocateTrees.WindowSize, LowestHeight,
-            WritesPoints, Folder,
+            LocateTrees.Sensitivity, WritesPoints, Folder,
         ],
         Results = [MetricsOutput, TerrainOutput, CanopyOutput, CrownsOutput, TreesOutput, ReportOutput, PointsOutput],
     };
@@ -135,7 +135,7 @@ internal sealed class ForestInventory : Algorithm
         double pitDepth = FillCanopy.Depth.Default!.Value / step.UnitLength(Unit.Height);
         StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));
         StoredRaster canopy = step.Store(new FilledCanopy(new HighestPoint(heights, grid), pitDepth));
-        Segmentation segments = Segment(step, heights, canopy);
+        Segmentation segments = Segment(step, source.Points, heights, canopy);
         var layers = new TreeLayers(new Crowns(segments));
         (StoredFeatures crowns, StoredFeatures trees) = (layers.Outlines, layers.Apexes);
         DataWarnings.OfFineCells(step, grid.Grid.CellSize, "choose a larger res");
@@ -148,17 +148,26 @@ internal sealed class ForestInventory : Algorithm
         if (step.Get(WritesPoints))
         {
             step.Outputs.Write(
-                PointsOutput,
-                new LabelledPoints(step.Store(heights), segments.Labels, segments.Ids.AttributeNamed("treeID")));
+                PointsOutput, segments.Label(step.Store(heights), segments.Ids.AttributeNamed("treeID")));
         }
 
         WriteReport(step, new InventoryResults(source, terrain, canopy, trees, crowns, step.Get(LowestHeight)));
     }
 
-    private static Segmentation Segment(Step step, PointStage heights, RasterStage canopy)
+    private static Segmentation Segment(Step step, PointStage points, PointStage heights, RasterStage canopy)
     {
+        if (LocateTrees.IsAutomatic(step))
+        {
+            var found = new AutomaticTops(step, heights, step.Get(LowestHeight), HeightsAboveGround.ElevationAttribute)
+            {
+                Sensitivity = step.Get(LocateTrees.Sensitivity),
+                SortsByPlace = true,
+            };
+            return AutomaticTrees.Segment(step, found, points);
+        }
+
         TopWindow window = LocateTrees.WindowOf(step, heights, step.Get(LowestHeight));
-        var tops = new TreeTops(heights, window, HeightsAboveGround.ElevationAttribute) { SortsByPlace = true };
+        var tops = new WindowTops(heights, window, HeightsAboveGround.ElevationAttribute) { SortsByPlace = true };
         var rules = new GrowthRules(
             window.LowestHeight,
             SegmentTreesDalponte2016.ShareOfTop.Default!.Value,
@@ -187,12 +196,15 @@ internal sealed class ForestInventory : Algorithm
             return;
         }
 
-        string window = step.Get(LocateTrees.WindowSize);
+        (string tops, string crowns) = LocateTrees.IsAutomatic(step)
+            ? (AutomaticTops.Description, AutomaticTrees.CrownsDescription)
+            : ($"The highest point in a window of {step.Get(LocateTrees.WindowSize)}",
+                "Region growing on the canopy model (Dalponte and Coomes 2016)");
         (string, string)[] settings =
         [
             ("Ground", results.Source.Description),
-            ("Tree tops", window == "auto" ? Prominence.Description : $"The highest point in a window of {window}"),
-            ("Crowns", "Region growing on the canopy model (Dalponte and Coomes 2016)"),
+            ("Tree tops", tops),
+            ("Crowns", crowns),
             ("Lowest tree", $"{step.Get(LowestHeight):0.##}"),
             ("Cell size of terrain and canopy", $"{step.Get(Resolution):0.##}"),
             ("Cell size of metrics", $"{step.Get(MetricsResolution):0.##}"),

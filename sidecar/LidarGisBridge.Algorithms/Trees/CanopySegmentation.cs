@@ -1,4 +1,3 @@
-using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Gdal.Vectors;
 
@@ -8,7 +7,8 @@ namespace LidarGisBridge.Algorithms.Trees;
 internal static class CanopySegmentation
 {
     public const string OutputsHelp =
-        "Give any of the three outputs. Only the points need an input, and each takes the id of its cell.";
+        "Give any of the three outputs. Only the points need an input, and each takes the id of its cell. A crown's "
+        + "height is that of its highest cell.";
 
     public static readonly InputParameter CanopyModel = new("chm", "Canopy height model", ParameterKind.Raster)
     {
@@ -51,32 +51,34 @@ internal static class CanopySegmentation
     private static readonly OutputParameter LabelsOutput = new(
         "output_labels", "Raster of tree ids", ParameterKind.RasterOutput)
     {
-        Help = "The id of each cell's tree, on the grid of chm.",
+        Help = "The id of each cell's tree, on the grid of the canopy model.",
         Style = "labels",
     };
 
     private static readonly OutputParameter CrownsOutput = new("output_crowns", "Crowns", ParameterKind.LayerOutput)
     {
-        Help = "The outline of each tree's cells, with treeID, height (of its highest cell), crown_area and "
-            + "crown_diameter (of a circle of that area).",
+        Help = "The outline of each crown, with treeID, height, crown_area and crown_diameter (of a circle of that "
+            + "area).",
         Style = "crowns",
     };
 
     public static Parameter[] Outputs => [Attribute, Uniqueness.Parameter, PointsOutput, LabelsOutput, CrownsOutput];
 
-    public static void Write(Step step, Segmentation trees)
+    /// <summary>Returns what renames the trees, if the user asked for that.</summary>
+    public static Uniqueness? Write(Step step, Segmentation trees)
     {
         Uniqueness? unique = null;
         if (step.HasPoints || step.Has(PointsOutput) || Uniqueness.IsAsked(step))
         {
             string name = AttributeNames.CheckNew(Attribute, step.Get(Attribute));
-            var labelled = new LabelledPoints(step.Points, trees.Labels, trees.Ids.AttributeNamed(name));
+            PointStage labelled = trees.Label(step.Points, trees.Ids.AttributeNamed(name));
             unique = Uniqueness.Of(step, labelled, name);
             step.Outputs.Write(PointsOutput, unique?.Apply(step, labelled, name) ?? labelled);
         }
 
         step.Outputs.Write(LabelsOutput, unique?.Apply(trees.Labels) ?? trees.Labels);
         step.Outputs.Write(CrownsOutput, CrownsOf(trees, unique));
+        return unique;
     }
 
     private static MappedFeatures CrownsOf(Segmentation trees, Uniqueness? unique)

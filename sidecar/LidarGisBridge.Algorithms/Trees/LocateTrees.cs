@@ -1,7 +1,7 @@
+using LidarGisBridge.Algorithms.Trees.Automatic;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Engine.Expressions;
-using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees;
@@ -11,10 +11,18 @@ internal sealed class LocateTrees : Algorithm
     public static readonly TextParameter WindowSize = new("ws", "Window size", ParameterKind.Expression)
     {
         Help = "The diameter of the window in which a top is the highest point: a number, or an expression such as "
-            + "0.07*Z + 3. A smaller one finds more trees, and more false ones. auto needs no choice: it keeps the "
-            + "peaks that stand out, allowing for the height and the density of pulses around each.",
+            + "0.07*Z + 3. A smaller one finds more trees, and more false ones. auto needs no choice: it gives the "
+            + "tops of segment_trees, which suits itself to the crowns at each place.",
         Default = "auto",
         Unit = Unit.Length,
+    };
+
+    public static readonly NumberParameter Sensitivity = new("sensitivity", "Sensitivity", new NumberRange(0.25, 4))
+    {
+        Help = "For the automatic method. Above 1 it finds more trees, and more false ones; below 1 only the clearer "
+            + "ones.",
+        Default = 1,
+        IsAdvanced = true,
     };
 
     private static readonly NumberParameter LowestHeight = new("hmin", "Lowest tree", NumberRange.Any)
@@ -34,8 +42,8 @@ internal sealed class LocateTrees : Algorithm
     public override Declaration Declaration { get; } = new("locate_trees", "Tree tops", Groups.Trees)
     {
         Help = """
-            Finds tree tops as the highest points within a moving window. The input is a cloud of heights above ground,
-            or a canopy height raster.
+            Finds tree tops automatically, or as the highest points within a moving window. The input is a cloud of
+            heights above ground, or a canopy height raster.
 
             The result is a 3D point for each top, with the fields treeID and Z. Of equally high points in one window
             the first in the input wins. Ids run from 1 over the whole survey, in input order.
@@ -43,48 +51,53 @@ internal sealed class LocateTrees : Algorithm
         Example = "--input heights --output tops.gpkg --ws \"0.07*Z + 3\"",
         Tags = ["lmf", "local maximum", "detection", "ITD", "find_trees"],
         Reads = Reads.PointsOrRaster,
-        Parameters = [WindowSize, LowestHeight, Shape, Uniqueness.Parameter, Output],
+        Parameters = [WindowSize, LowestHeight, Shape, Sensitivity, Uniqueness.Parameter, Output],
     };
 
-    /// <summary>The window that the step's ws describes.</summary>
+    public static bool IsAutomatic(Step step) =>
+        step.Get(WindowSize).Equals("auto", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Returns the window that the step's ws describes, which must not be auto.</summary>
     public static TopWindow WindowOf(Step step, PointStage points, double lowestHeight, bool isSquare = false)
     {
         const double UsualMetres = 8;
-        if (!step.Get(WindowSize).Equals("auto", StringComparison.OrdinalIgnoreCase))
-        {
-            PointFormula size = step.Formula(WindowSize, points);
-            return size.Constant is { } fixedSize && !(fixedSize > 0 && double.IsFinite(fixedSize))
-                ? throw WindowSize.Refuse(step.Get(WindowSize), "above 0")
-                : new TopWindow(size, UsualMetres, isSquare, lowestHeight);
-        }
-
-        var prominence = new Prominence(1 / step.UnitLength(Unit.Length), 1 / step.UnitLength(Unit.Height));
-        return new TopWindow(PointFormula.Of(prominence.Window), prominence.Window, isSquare, lowestHeight)
-        {
-            Prominence = prominence,
-        };
+        PointFormula size = step.Formula(WindowSize, points);
+        return size.Constant is { } fixedSize && !(fixedSize > 0 && double.IsFinite(fixedSize))
+            ? throw WindowSize.Refuse(step.Get(WindowSize), "above 0")
+            : new TopWindow(size, UsualMetres, isSquare, lowestHeight);
     }
 
     public override void Build(Step step)
     {
-        TopWindow window = WindowOf(step, step.Points, step.Get(LowestHeight), step.Get(Shape) == "square");
+        string[] time = Uniqueness.UsesTime(step) ? ["gpstime"] : [];
+        TreeTops tops = TopsOf(step, time);
         DataWarnings.OfNoise(step, step.Points);
         DataWarnings.OfElevations(step, step.Points);
-        string[] time = Uniqueness.UsesTime(step) ? ["gpstime"] : [];
-        var tops = new TreeTops(step.Points, window, time) { SuspectHeightUnit = step.UnitLength(Unit.Height) };
         if (!Uniqueness.IsAsked(step))
         {
-            step.Outputs.Write(Output, new StoredFeatures(tops, TreeTops.IdField));
+            step.Outputs.Write(Output, new StoredFeatures(TreeTops.Plain(tops), TreeTops.IdField));
             return;
         }
 
         Lattice lattice = step.Points.Lattice;
-        NumberField height = tops.Schema.Number(TreeTops.HeightField);
         NumberField? moment = time is [var name] ? tops.Schema.Number(name) : null;
         double IdOf(Feature top) =>
             moment is { } field ? Uniqueness.Checked(field.Of(top)) : Uniqueness.Merge(lattice, top.Anchor);
-        var schema = new FeatureSchema(GeometryKind.PointZ, new("treeID", FieldType.Real), new("Z", FieldType.Real));
-        step.Outputs.Write(Output, new MappedFeatures(
-            tops, schema, top => top with { Values = [IdOf(top), height.ValueIn(top)] }));
+        step.Outputs.Write(Output, TreeTops.Plain(tops, IdOf));
+    }
+
+    private static TreeTops TopsOf(Step step, string[] carried)
+    {
+        (double lowest, double heightUnit) = (step.Get(LowestHeight), step.UnitLength(Unit.Height));
+        return IsAutomatic(step)
+            ? new AutomaticTops(step, step.Points, lowest, carried)
+            {
+                Sensitivity = step.Get(Sensitivity),
+                SuspectHeightUnit = heightUnit,
+            }
+            : new WindowTops(step.Points, WindowOf(step, step.Points, lowest, step.Get(Shape) == "square"), carried)
+            {
+                SuspectHeightUnit = heightUnit,
+            };
     }
 }

@@ -82,7 +82,7 @@ internal sealed class SegmentTreesLi2012 : Algorithm
 
         TreeTops? maxima = step.Get(Window) == 0
             ? null
-            : new TreeTops(
+            : new WindowTops(
                 step.Points,
                 new TopWindow(PointFormula.Of(step.Get(Window)), step.Get(Window), IsSquare: false, LowestHeight: 0));
         var offsets = new ApexOffsets(step.Points, maxima, rules);

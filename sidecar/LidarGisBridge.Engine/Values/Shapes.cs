@@ -43,23 +43,45 @@ internal static class Shapes
             ? Polygon.Empty
             : new Polygon(new([.. corners.Append(corners[0]).Select(corner => new Coordinate(corner.X, corner.Y))]));
 
-    /// <summary>A multipolygon. Crowns too come by the million.</summary>
+    /// <summary>Returns a multipolygon.</summary>
     public static byte[] ToWkb(this CellOutline outline, Grid grid)
     {
-        int polygonCount = outline.RingCounts.Length;
-        byte[] wkb = new byte[(PlanePolygon.Length + sizeof(int)) * (polygonCount + 1) + sizeof(int) * outline.RingCount
-            + 2 * sizeof(double) * (outline.CornerCount + outline.RingCount)];
+        var corners = new List<Point2>(outline.CornerCount);
+        var ringEnds = new List<int>(outline.RingCount);
+        for (int ring = 0; ring < outline.RingCount; ring++)
+        {
+            foreach (Cell corner in outline.CornersOf(ring))
+            {
+                corners.Add(new Point2(grid.XOf(corner.Column), grid.YOf(corner.Row)));
+            }
+
+            ringEnds.Add(corners.Count);
+        }
+
+        return MultiPolygonWkb(outline.RingCounts, ringEnds, corners);
+    }
+
+    /// <summary>Crowns too come by the million.</summary>
+    /// <param name="ringCounts">The number of rings in each polygon.</param>
+    /// <param name="ringEnds">Where each ring ends among the vertices. Rings are not closed.</param>
+    public static byte[] MultiPolygonWkb(ReadOnlySpan<int> ringCounts, List<int> ringEnds, List<Point2> vertices)
+    {
+        byte[] wkb = new byte[(PlanePolygon.Length + sizeof(int)) * (ringCounts.Length + 1)
+            + sizeof(int) * ringEnds.Count + 2 * sizeof(double) * (vertices.Count + ringEnds.Count)];
         using var writer = new BinaryWriter(new MemoryStream(wkb));
         writer.Write(PlaneMultiPolygon);
-        writer.Write(polygonCount);
-        int ring = 0;
-        foreach (int ringCount in outline.RingCounts)
+        writer.Write(ringCounts.Length);
+        (int ring, int start) = (0, 0);
+        foreach (int ringCount in ringCounts)
         {
             writer.Write(PlanePolygon);
             writer.Write(ringCount);
-            for (int end = ring + ringCount; ring < end; ring++)
+            for (int end = ring + ringCount; ring < end; start = ringEnds[ring++])
             {
-                WriteRing(writer, outline.CornersOf(ring), grid);
+                ReadOnlySpan<Point2> open = CollectionsMarshal.AsSpan(vertices)[start..ringEnds[ring]];
+                writer.Write(open.Length + 1);
+                writer.Write(MemoryMarshal.AsBytes(open));
+                writer.Write(MemoryMarshal.AsBytes(open[..1]));
             }
         }
 
@@ -96,15 +118,4 @@ internal static class Shapes
 
     private static byte[] PointWkb(ReadOnlySpan<byte> start, ReadOnlySpan<double> coordinates) =>
         [.. start, .. MemoryMarshal.AsBytes(coordinates)];
-
-    private static void WriteRing(BinaryWriter writer, ReadOnlySpan<Cell> corners, Grid grid)
-    {
-        writer.Write(corners.Length + 1);
-        for (int index = 0; index <= corners.Length; index++)
-        {
-            Cell corner = corners[index % corners.Length];
-            writer.Write(grid.XOf(corner.Column));
-            writer.Write(grid.YOf(corner.Row));
-        }
-    }
 }

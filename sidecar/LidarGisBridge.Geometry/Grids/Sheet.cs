@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LidarGisBridge.Buffers;
 
 namespace LidarGisBridge.Geometry.Grids;
@@ -21,6 +22,9 @@ internal sealed class Sheet : IDisposable
     public int Height { get; }
 
     public Span<float> Cells => cells.Span;
+
+    /// <summary>The same cells, without any at the end that do not fill a vector.</summary>
+    public Span<Vector<float>> Vectors => MemoryMarshal.Cast<float, Vector<float>>(Cells);
 
     /// <summary>Beyond the edge, the nearest cell.</summary>
     public float this[int column, int row] =>

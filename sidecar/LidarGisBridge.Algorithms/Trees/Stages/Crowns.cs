@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
+using LidarGisBridge.Algorithms.Points.Stages;
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
@@ -13,6 +15,16 @@ internal sealed record Segmentation(
 {
     /// <summary>What the first buffer is sized for.</summary>
     public int UsualRadius { get; init; } = 30;
+
+    /// <summary>Whether outlines are rounded off, instead of following the edges of cells.</summary>
+    public bool IsSmooth { get; init; }
+
+    /// <summary>The field of the tops that gives a crown its height. Without one, its highest cell does.</summary>
+    public NumberField? TopHeight { get; init; }
+
+    /// <summary>Returns points with the ids in an attribute. By default each takes the id of its cell.</summary>
+    public Func<PointStage, ExtraAttribute, PointStage> Label { get; init; } =
+        (points, attribute) => new LabelledPoints(points, Labels, attribute);
 }
 
 /// <summary>
@@ -34,7 +46,7 @@ internal sealed class Crowns : FeatureStage
             GeometryKind.MultiPolygon, [.. FieldsOf(trees.Ids.FieldType), .. trees.Tops.Schema.Fields]))
     {
         this.trees = trees;
-        double reach = (trees.UsualRadius + 1) * trees.Labels.Grid.CellSize;
+        double reach = (trees.UsualRadius + SmoothOutline.Reach + 1) * trees.Labels.Grid.CellSize;
         Reads(trees.Tops);
         Reads(trees.Labels, reach, canGrow: true);
         Reads(trees.Canopy, reach, canGrow: true);
@@ -46,13 +58,16 @@ internal sealed class Crowns : FeatureStage
     {
         List<Feature> tops = chunk.Read(trees.Tops, region);
         CellWindow window = trees.Labels.Grid.Touching(region)
-            .Expand(tops.Select(trees.RadiusOf).DefaultIfEmpty().Max());
+            .Expand(tops.Select(trees.RadiusOf).DefaultIfEmpty().Max() + SmoothOutline.Reach);
         Raster canopy = chunk.Read(trees.Canopy, window);
+        Raster labels = chunk.Read(trees.Labels, window);
         using var members = new Membership(window.CellCount);
-        Dictionary<SortKey, Range> placesById = GroupCells(chunk.Read(trees.Labels, window), members);
+        Dictionary<SortKey, Range> placesById = GroupCells(labels, members);
         Range PlacesOf(Feature top) => placesById.GetValueOrDefault(ByTree.KeyOf(trees.Ids.Field.Of(top)));
         var outline = new CellOutline();
-        List<Feature> crowns = tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy, outline));
+        SmoothOutline? smooth = trees.IsSmooth ? new(labels, trees.Labels.Grid) : null;
+        List<Feature> crowns =
+            tops.ConvertAll(top => Describe(top, members.Positions[PlacesOf(top)], canopy, outline, smooth));
         chunk.Count(this, BareCount, crowns.Count(crown => crown.Wkb.Length == 0 && chunk.OwnsInArea(crown.Anchor)));
         return crowns;
     }
@@ -85,7 +100,8 @@ internal sealed class Crowns : FeatureStage
     }
 
     /// <param name="places">Those of its cells in the canopy's window.</param>
-    private Feature Describe(Feature top, ReadOnlySpan<int> places, Raster canopy, CellOutline outline)
+    private Feature Describe(
+        Feature top, ReadOnlySpan<int> places, Raster canopy, CellOutline outline, SmoothOutline? smooth)
     {
         object id = trees.Ids.Box(trees.Ids.Field.Of(top));
         if (places.IsEmpty)
@@ -105,11 +121,9 @@ internal sealed class Crowns : FeatureStage
 
         outline.Trace(cells);
         Grid grid = trees.Labels.Grid;
-        double area = cells.Length * grid.CellSize * grid.CellSize;
-        return top with
-        {
-            Wkb = outline.ToWkb(grid),
-            Values = [id, Math.Round(height, 3), area, 2 * Math.Sqrt(area / Math.PI), .. top.Values],
-        };
+        (byte[] wkb, double area) =
+            smooth?.Of(outline) ?? (outline.ToWkb(grid), cells.Length * grid.CellSize * grid.CellSize);
+        height = Math.Round(trees.TopHeight?.Of(top) ?? height, 3);
+        return top with { Wkb = wkb, Values = [id, height, area, 2 * Math.Sqrt(area / Math.PI), .. top.Values] };
     }
 }

@@ -73,26 +73,6 @@ internal sealed class PeakSearch : IDisposable
         return peaks;
     }
 
-    /// <summary>Lists at least the points from a height up that are within a distance of a point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FindNear(int point, double distance, double lowest, List<int> found)
-    {
-        found.Clear();
-        var view = new View(this);
-        Box window = Box.Around(new Point2(view.X[point], view.Y[point])).Expand(distance).Intersect(bounds);
-        (int west, int east) = (Along(window.MinX - bounds.MinX), Along(window.MaxX - bounds.MinX));
-        for (int row = Along(window.MinY - bounds.MinY), north = Along(window.MaxY - bounds.MinY); row <= north; row++)
-        {
-            foreach (ref Bucket cell in view.Cells[(row * columns + west)..(row * columns + east + 1)])
-            {
-                for (int other = cell.Height >= lowest ? cell.Last : None; other != None; other = view.Earlier[other])
-                {
-                    found.Add(other);
-                }
-            }
-        }
-    }
-
     public void Dispose()
     {
         cells.Dispose();
