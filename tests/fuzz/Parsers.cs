@@ -7,6 +7,7 @@ using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Engine.Pipelines;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Datasets;
@@ -42,6 +43,8 @@ internal static class Parsers
         ["tld"] = ReadRasters,
         ["edb"] = bytes => EdbIndex.Read(Source(bytes)),
         ["wdz"] = ReadWaveforms,
+        ["table"] = bytes => _ = TableFile.ReadText(Source(bytes)).Table.Read().Count(),
+        ["trajectory"] = bytes => _ = new TrajectoryCsv(Source(bytes)).Read(0, default).Count(),
         ["filter"] = ApplyFilter,
         ["expression"] = Evaluate,
         ["pipeline"] = bytes => PipelineFile.Read("fuzz", TextFiles.Read(Source(bytes))),

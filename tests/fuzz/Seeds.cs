@@ -35,6 +35,11 @@ internal static class Seeds
         "tld" => [[.. Raster(), .. Raster()]],
         "edb" => [Written(new EdbIndex([default, default], ["a.tld", "b.tld"]).Write)],
         "wdz" => [Waveforms(8), Waveforms(16)],
+        "table" => Texts(
+            "Plots\r\nid;X;Y;note\r\n;m;m;\r\n1.10;5,5;1e3;\"a;\n\"\"b\"\r\n007;NA;;é\r\nTotal;;;\r\n",
+            "WKT,h\n\"POLYGON Z((0 0 1,9 0 1,9 9 1,0 0 1))\",1.250\n\"MULTIPOINT((1 2),EMPTY)\",-2\n",
+            "a\tb\n1\t2.50\n"),
+        "trajectory" => Texts("# lon,lat,alt,sod,roll,pitch,heading\n1,2,3,86399,0,0,359\n1,2,\"3,5\",0.5,0,0,1\n"),
         "filter" => Texts(
             "-keep_class 2 9 -keep_z 1 5 -filter_and -thin_with_voxel 2 -keep_attribute_above 0 1 -inside 0 0 9 9",
             "-keep_random_fraction 0.5 3 -rotate_xy 30 1 1 -clamp_z 0 1 -scale_intensity 2 -filtered_transform"),

@@ -50,7 +50,7 @@ internal sealed class LasCheck : Algorithm
 
     public override void Build(Step step)
     {
-        bool hasOutlines = step.Has(Output) && !CsvLayer.IsOne(step.Get(Output));
+        bool hasOutlines = step.Has(Output) && !TableFile.IsCsv(step.Get(Output));
         step.UseCrs(hasOutlines || step.HasAreaOfInterest ? SystemOf(step) : null);
         InspectedFile[] files = FilesOf(step);
         Feature Describe(Finding finding, InspectedFile? file) => Feature.Of(

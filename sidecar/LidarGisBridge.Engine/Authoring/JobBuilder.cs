@@ -131,7 +131,7 @@ internal sealed class JobBuilder
     {
         NoteInput(VectorReader.Split(source).Path);
         var layer = new LayerFile(source, crs.System);
-        if (layer.Warning is { } warning)
+        foreach (string warning in layer.Warnings)
         {
             Run.Warn(warning);
         }

@@ -5,6 +5,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Laz;
+using LidarGisBridge.PointClouds.Sources;
 using Microsoft.Win32.SafeHandles;
 
 namespace LidarGisBridge.Engine.Blocks;
@@ -45,12 +46,7 @@ internal sealed class BlockDigests(WorkFolder work) : IDisposable
         }
 
         using var packed = new PooledArray<ushort>(points.Count);
-        Span<byte> bytes = MemoryMarshal.AsBytes(packed.Span);
-        if (RandomAccess.Read(file.Value, bytes, entry.Offset) < bytes.Length)
-        {
-            return null;
-        }
-
+        file.Value.ReadExactly(entry.Offset, MemoryMarshal.AsBytes(packed.Span));
         BlockDigest.Unpack(packed.Span, points);
         return entry.Digest;
     }

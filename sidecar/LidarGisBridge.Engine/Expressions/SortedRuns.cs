@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LidarGisBridge.PointClouds.Sources;
 using Microsoft.Win32.SafeHandles;
 
 namespace LidarGisBridge.Engine.Expressions;
@@ -75,7 +76,7 @@ internal sealed class SortedRuns(string path)
     private static double Read(SafeFileHandle file, long position)
     {
         double value = 0;
-        RandomAccess.Read(file, MemoryMarshal.AsBytes(new Span<double>(ref value)), position * sizeof(double));
+        Read(file, position, new Span<double>(ref value));
         return value;
     }
 
@@ -84,13 +85,17 @@ internal sealed class SortedRuns(string path)
         double[] buffer = new double[ReadAhead];
         for (long position = run.First; position < run.End; position += ReadAhead)
         {
-            RandomAccess.Read(file, MemoryMarshal.AsBytes(buffer.AsSpan()), position * sizeof(double));
-            for (int index = 0; index < Math.Min(ReadAhead, run.End - position); index++)
+            int count = (int)Math.Min(ReadAhead, run.End - position);
+            Read(file, position, buffer.AsSpan(0, count));
+            for (int index = 0; index < count; index++)
             {
                 yield return buffer[index];
             }
         }
     }
+
+    private static void Read(SafeFileHandle file, long position, Span<double> values) =>
+        file.ReadExactly(position * sizeof(double), MemoryMarshal.AsBytes(values));
 
     private static long FirstWhere(SafeFileHandle file, (long First, long End) run, Func<double, bool> holds)
     {

@@ -23,9 +23,10 @@ internal static class CsvWriter
         foreach (Feature feature in features)
         {
             AppendGeometry(row.Clear(), feature.Wkb, geometryColumns);
-            foreach (object? value in feature.Values)
+            for (int field = 0; field < feature.Values.Length; field++)
             {
-                Append(row, value).Append(',');
+                object? value = feature.Values[field];
+                Append(row, schema.Fields[field].SpellingOf(value) ?? value).Append(',');
             }
 
             row.Length = Math.Max(row.Length - 1, 0);

@@ -32,7 +32,7 @@ internal sealed class FeatureOutputWriter(
             count++;
             return feature;
         });
-        if (CsvLayer.IsOne(path))
+        if (TableFile.IsCsv(path))
         {
             using StreamWriter text = File.CreateText(path);
             CsvWriter.Write(text, schema, features);

@@ -79,7 +79,7 @@ internal sealed class OutputSet
         bool IsWrittenByGdal(OutputParameter output) =>
             output.Kind is ParameterKind.RasterOutput or ParameterKind.LayerOutput
             && (output.FileName is not null
-                || (run.Arguments.Has(output) && !CsvLayer.IsOne(run.Arguments.Get(output))));
+                || (run.Arguments.Has(output) && !TableFile.IsCsv(run.Arguments.Get(output))));
 
         IEnumerable<Parameter> declared = run.Declaration.Parameters.Concat(run.Declaration.Results);
         if (!run.IsOnCluster && declared.OfType<OutputParameter>().Any(IsWrittenByGdal))

@@ -62,7 +62,10 @@ internal sealed class RegionOutputWriter(OutputRequest request, Regions regions)
 
     private string PathOf(int region, Box box) => Name!.For(
         new Tile(region + 1, box),
-        MarksOf(regions).Zip(regions.Rows[region].Values, (mark, value) => (mark, $"{value}"))
+        MarksOf(regions)
+            .Zip(
+                regions.Fields.Zip(regions.Rows[region].Values, (field, value) => field.SpellingOf(value) ?? value),
+                (mark, value) => (mark, $"{value}"))
             .DistinctBy(field => field.mark)
             .ToDictionary());
 

@@ -1,5 +1,6 @@
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Text;
 
 namespace LidarGisBridge.Engine.Values;
 
@@ -18,11 +19,12 @@ internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?
     public static Feature Of(byte[] wkb, params object?[] values) =>
         new(new Point2(double.NaN, double.NaN), default, wkb, values);
 
-    /// <summary>Returns NaN when the value is missing or is text.</summary>
+    /// <summary>Returns Returns NaN when the value is missing, or is text that is not plainly a number.</summary>
     public double Number(int field) => Values[field] switch
     {
         long integer => integer,
         double real => real,
+        string text when !DecimalText.MayBeGrouped(text) => DecimalText.Parse(text),
         _ => double.NaN,
     };
 }

@@ -9,15 +9,21 @@ namespace LidarGisBridge.Engine.Vectors;
 /// <summary>A user's vector layer, read in the coordinate system of the data.</summary>
 internal sealed class LayerFile
 {
-    private readonly CsvLayer? table;
+    private readonly Table? table;
     private readonly CoordinateSystem? own;
     private readonly CoordinateSystem? target;
 
-    public LayerFile(string source, CoordinateSystem? target)
+    /// <param name="needsPlaces">Whether a table without columns of coordinates is refused.</param>
+    public LayerFile(string source, CoordinateSystem? target, bool needsPlaces = true)
     {
         Source = source;
         this.target = target;
-        table = CsvLayer.IsOne(source) ? new CsvLayer(source) : null;
+        TableFile? file = TableFile.TryOpen(source);
+        table = file?.Table is { HasPlaces: false } && needsPlaces
+            ? throw new JobException(
+                $"{source} has no columns X and Y, lon and lat, or WKT; name the columns of its coordinates so.")
+            : file?.Table;
+        Warnings = [.. new[] { file?.EncodingWarning, table?.Warning }.OfType<string>()];
         using VectorReader? reader = table is null ? new VectorReader(source) : null;
         Fields = table?.Fields ?? reader!.Fields;
         own = table?.Crs ?? reader?.Crs;
@@ -30,8 +36,8 @@ internal sealed class LayerFile
 
     public IReadOnlyList<Field> Fields { get; }
 
-    /// <summary>A doubt about the values of its fields.</summary>
-    public string? Warning => table?.Warning;
+    /// <summary>Doubts about how its rows and values were read.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Does nothing unless both systems are known and differ. Heights are left alone.</summary>
     public static IEnumerable<Shape> Transform(
@@ -52,7 +58,7 @@ internal sealed class LayerFile
         }
     }
 
-    /// <summary>Each feature in order. One without a geometry has an empty one.</summary>
+    /// <summary>Returns each feature in order. One without a geometry has an empty one.</summary>
     public IEnumerable<(Shape Shape, object?[] Values)> Read()
     {
         using VectorReader? reader = table is null ? new VectorReader(Source) : null;

@@ -1,4 +1,5 @@
-using System.Security;
+using System.Text;
+using System.Xml;
 
 namespace LidarGisBridge.Gdal.Rasters;
 
@@ -11,43 +12,75 @@ internal sealed record MosaicTile(string Reference, long Column, long Row, long 
 /// </summary>
 internal static class VrtWriter
 {
+    private static readonly XmlWriterSettings Settings = new()
+    {
+        Encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false),
+        Indent = true,
+        NewLineChars = "\n",
+        OmitXmlDeclaration = true,
+    };
+
     public static void Write(string path, RasterLayout layout, IReadOnlyList<MosaicTile> tiles)
     {
-        using StreamWriter xml = File.CreateText(path);
-        xml.WriteLine($"""<VRTDataset rasterXSize="{layout.Width}" rasterYSize="{layout.Height}">""");
+        using FileStream file = File.Create(path);
+        using var xml = XmlWriter.Create(file, Settings);
+        xml.WriteStartElement("VRTDataset");
+        WriteAttributes(xml, ("rasterXSize", layout.Width), ("rasterYSize", layout.Height));
         if (layout.Crs is not null)
         {
-            xml.WriteLine($"  <SRS>{SecurityElement.Escape(layout.Crs.Wkt)}</SRS>");
+            xml.WriteElementString("SRS", layout.Crs.Wkt);
         }
 
-        xml.WriteLine(
-            $"  <GeoTransform>{layout.West}, {layout.CellSize}, 0, {layout.North}, 0, "
-            + $"{-layout.CellSize}</GeoTransform>");
+        xml.WriteElementString(
+            "GeoTransform", $"{layout.West}, {layout.CellSize}, 0, {layout.North}, 0, {-layout.CellSize}");
         for (int band = 1; band <= layout.Bands.Count; band++)
         {
-            xml.WriteLine($"""  <VRTRasterBand dataType="{layout.Type}" band="{band}">""");
-            xml.WriteLine($"    <Description>{SecurityElement.Escape(layout.Bands[band - 1])}</Description>");
-            xml.WriteLine($"    <NoDataValue>{layout.NoData}</NoDataValue>");
+            xml.WriteStartElement("VRTRasterBand");
+            WriteAttributes(xml, ("dataType", layout.Type), ("band", band));
+            xml.WriteElementString("Description", layout.Bands[band - 1]);
+            xml.WriteElementString("NoDataValue", $"{layout.NoData}");
             foreach (MosaicTile tile in tiles)
             {
-                xml.WriteLine(SourceOf(tile, band, layout));
+                WriteSource(xml, tile, band, layout);
             }
 
-            xml.WriteLine("  </VRTRasterBand>");
+            xml.WriteEndElement();
         }
 
-        xml.WriteLine("</VRTDataset>");
+        xml.WriteEndElement();
     }
 
-    private static string SourceOf(MosaicTile tile, int band, RasterLayout layout) => $"""
-            <ComplexSource>
-              <SourceFilename relativeToVRT="1">{SecurityElement.Escape(tile.Reference)}</SourceFilename>
-              <SourceBand>{band}</SourceBand>
-              <SourceProperties RasterXSize="{tile.Width}" RasterYSize="{tile.Height}" DataType="{layout.Type}"
-                BlockXSize="{GeoTiffWriter.TileSize}" BlockYSize="{GeoTiffWriter.TileSize}"/>
-              <SrcRect xOff="0" yOff="0" xSize="{tile.Width}" ySize="{tile.Height}"/>
-              <DstRect xOff="{tile.Column}" yOff="{tile.Row}" xSize="{tile.Width}" ySize="{tile.Height}"/>
-              <NODATA>{layout.NoData}</NODATA>
-            </ComplexSource>
-        """;
+    private static void WriteSource(XmlWriter xml, MosaicTile tile, int band, RasterLayout layout)
+    {
+        xml.WriteStartElement("ComplexSource");
+        xml.WriteStartElement("SourceFilename");
+        WriteAttributes(xml, ("relativeToVRT", 1));
+        xml.WriteString(tile.Reference);
+        xml.WriteEndElement();
+        xml.WriteElementString("SourceBand", $"{band}");
+        xml.WriteStartElement("SourceProperties");
+        WriteAttributes(xml, ("RasterXSize", tile.Width), ("RasterYSize", tile.Height), ("DataType", layout.Type));
+        WriteAttributes(xml, ("BlockXSize", GeoTiffWriter.TileSize), ("BlockYSize", GeoTiffWriter.TileSize));
+        xml.WriteEndElement();
+        WriteRectangle(xml, "SrcRect", tile with { Column = 0, Row = 0 });
+        WriteRectangle(xml, "DstRect", tile);
+        xml.WriteElementString("NODATA", $"{layout.NoData}");
+        xml.WriteEndElement();
+    }
+
+    private static void WriteRectangle(XmlWriter xml, string name, MosaicTile cells)
+    {
+        xml.WriteStartElement(name);
+        WriteAttributes(
+            xml, ("xOff", cells.Column), ("yOff", cells.Row), ("xSize", cells.Width), ("ySize", cells.Height));
+        xml.WriteEndElement();
+    }
+
+    private static void WriteAttributes(XmlWriter xml, params ReadOnlySpan<(string Name, object Value)> attributes)
+    {
+        foreach ((string name, object value) in attributes)
+        {
+            xml.WriteAttributeString(name, $"{value}");
+        }
+    }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LidarGisBridge.PointClouds.Sources;
+using LidarGisBridge.PointClouds.Text;
 
 namespace LidarGisBridge.PointClouds.Eaarl;
 

@@ -1,4 +1,5 @@
 using LidarGisBridge.PointClouds.Sources;
+using LidarGisBridge.PointClouds.Text;
 
 namespace LidarGisBridge.PointClouds.Eaarl;
 
@@ -7,9 +8,6 @@ internal sealed class TrajectoryCsv(IByteSource source)
 {
     private const double Day = 86_400;
     private const double Week = 7 * Day;
-
-    /// <summary>A title or comments may stand above the header.</summary>
-    private const int MostLinesToHeader = 100;
 
     /// <summary>Seconds that may be missing around a rollover. Any other fall in time is damage.</summary>
     private const double RolloverSlack = 3600;
@@ -29,42 +27,43 @@ internal sealed class TrajectoryCsv(IByteSource source)
     /// <summary>Times are seconds since the start of the first row's day, plus the correction.</summary>
     public IEnumerable<Pose> Read(double timeCorrection, CancellationToken cancellation)
     {
-        (TrajectoryColumns columns, int lineNumber) = FindHeader();
-        foreach (ReadOnlyMemory<char> line in TextFiles.ReadLines(source).Skip(lineNumber))
+        var text = new DelimitedText(source, row => new TrajectoryColumns(row).Missing.Count == 0, hasProse: false);
+        TrajectoryColumns columns = FindHeader(text);
+        using RowReader rows = text.Open();
+        while (rows.Read())
         {
             cancellation.ThrowIfCancellationRequested();
-            lineNumber++;
-            if (columns.Parse(line.Span) is { } row && Follow(row, timeCorrection) is { } pose)
+            if (rows.Line <= columns.Line)
+            {
+                continue;
+            }
+
+            if (columns.Parse(rows) is { } row && Follow(row, timeCorrection) is { } pose)
             {
                 soundCount++;
                 last = pose;
                 yield return pose;
             }
-            else if (!columns.IsBlank(line.Span) && unsoundCount++ == 0)
+            else if (!rows.IsBlankFrom(0) && unsoundCount++ == 0)
             {
-                firstUnsoundLine = lineNumber;
+                firstUnsoundLine = rows.Line;
             }
         }
 
         RequireEnoughRows();
     }
 
-    private (TrajectoryColumns Columns, int LineNumber) FindHeader()
+    private TrajectoryColumns FindHeader(DelimitedText text)
     {
-        (TrajectoryColumns? columns, int lineNumber) = TextFiles.ReadLines(source)
-            .Take(MostLinesToHeader)
-            .Select((line, index) => (Columns: TrajectoryColumns.Of(line.ToString()), index + 1))
-            .OrderBy(line => line.Columns.Missing.Count)
-            .FirstOrDefault();
+        TrajectoryColumns? columns =
+            text.Head.Select(row => new TrajectoryColumns(row)).MinBy(row => row.Missing.Count);
         string wanted = $"the INS trajectory as CSV with the columns {string.Join(", ", TrajectoryColumns.Names)}";
         string? fault = columns is null || columns.Missing.Count == TrajectoryColumns.Names.Count
             ? "has no header row, or is binary like HDF5 and the files of ALPS"
             : columns.Missing.Count > 0 ? $"has no column {string.Join(", ", columns.Missing)}"
             : columns.Repeated is { } name ? $"has two columns called {name}"
             : null;
-        return fault is null
-            ? (columns!, lineNumber)
-            : throw new PointCloudException($"{source.Name} {fault}; give {wanted}.");
+        return fault is null ? columns! : throw new PointCloudException($"{source.Name} {fault}; give {wanted}.");
     }
 
     /// <summary>The row with its time and heading carried on from the last; null if it is not later.</summary>

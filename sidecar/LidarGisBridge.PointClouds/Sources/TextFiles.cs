@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using UtfUnknown;
 
 namespace LidarGisBridge.PointClouds.Sources;
 
@@ -7,8 +8,10 @@ namespace LidarGisBridge.PointClouds.Sources;
 internal static class TextFiles
 {
     private const int LargestText = 1 << 30;
-    private const int LongestLine = 1 << 16;
     private const int WesternCodePage = 1252;
+
+    /// <summary>Fewer accented letters, as in "Forêt" or "m²", do not tell a language.</summary>
+    private const int FewestTellingLetters = 4;
 
     /// <summary>Files that people edit have comments and trailing commas.</summary>
     public static JsonDocumentOptions LenientJson => new()
@@ -39,36 +42,31 @@ internal static class TextFiles
         }
     }
 
-    /// <summary>
-    /// For a table, which spreadsheets save in the system's code page. Its numbers are the same in all of them, so the
-    /// commonest is assumed for what is not Unicode.
-    /// </summary>
-    public static (string Text, bool IsGuessed) ReadOrGuess(IByteSource source)
+    /// <summary>Reads a table, which spreadsheets save in the system's code page.</summary>
+    /// <returns>The text, and its code page unless it is Unicode.</returns>
+    public static (string Text, Encoding? Guessed) ReadOrGuess(IByteSource source)
     {
+        // UTF-8 is tried first, because the detector takes a short UTF-8 text with one accent for another code page.
         try
         {
-            return (Read(source), false);
+            return (Read(source), null);
         }
         catch (PointCloudException error) when (error.InnerException is DecoderFallbackException)
         {
-            Encoding western = CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
-            return (western.GetString(source.Read(0, (int)source.Length)), true);
+            byte[] bytes = source.Read(0, (int)source.Length);
+            Encoding guessed = CodePageOf(bytes);
+            return (guessed.GetString(bytes), guessed);
         }
     }
 
-    /// <summary>
-    /// For a table of numbers of any size: its lines, each valid until the next is asked for. Numbers are the same in
-    /// every code page, so none is refused. A line too long for any table comes as a single replacement character.
-    /// </summary>
-    public static IEnumerable<ReadOnlyMemory<char>> ReadLines(IByteSource source)
+    /// <summary>Returns UTF-16, with or without a byte-order mark, or else UTF-8, in which numbers of any code page can
+    /// be read.</summary>
+    public static Encoding UnicodeFormOf(IByteSource source) => source.Read(0, (int)Math.Min(source.Length, 2)) switch
     {
-        using StreamReader reader = Open(source, isStrict: false);
-        char[] line = new char[LongestLine];
-        while (ReadLine(reader, line) is { } length)
-        {
-            yield return length < LongestLine ? line.AsMemory(0, length) : "\uFFFD".AsMemory();
-        }
-    }
+        [not 0, 0] or [0xFF, 0xFE] => Encoding.Unicode,
+        [0, not 0] or [0xFE, 0xFF] => Encoding.BigEndianUnicode,
+        _ => Encoding.UTF8,
+    };
 
     /// <summary>
     /// Runs <paramref name="interpret"/> on a JSON file, and explains any way in which its shape is wrong.
@@ -91,35 +89,17 @@ internal static class TextFiles
         }
     }
 
+    private static Encoding CodePageOf(byte[] bytes) =>
+        bytes.Where(code => !Ascii.IsValid(code)).Distinct().Count() >= FewestTellingLetters
+        && CharsetDetector.DetectFromBytes(bytes).Detected?.Encoding is { } detected
+            ? detected
+            : CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+
     private static StreamReader Open(IByteSource source, bool isStrict)
     {
-        Encoding encoding = source.Read(0, (int)Math.Min(source.Length, 2)) switch
-        {
-            [not 0, 0] => Encoding.Unicode,
-            [0, not 0] => Encoding.BigEndianUnicode,
-            _ => new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: isStrict),
-        };
+        Encoding encoding = UnicodeFormOf(source) is UnicodeEncoding wide
+            ? wide
+            : new UTF8Encoding(encoderShouldEmitUTF8Identifier: false, throwOnInvalidBytes: isStrict);
         return new StreamReader(ByteSourceStream.Buffered(source), encoding, detectEncodingFromByteOrderMarks: true);
-    }
-
-    /// <summary>The length of the next line, as far as it fits; null at the end.</summary>
-    private static int? ReadLine(StreamReader reader, Span<char> line)
-    {
-        int length = 0;
-        int next;
-        while ((next = reader.Read()) is not (-1 or '\r' or '\n'))
-        {
-            if (length < line.Length)
-            {
-                line[length++] = (char)next;
-            }
-        }
-
-        if (next == '\r' && reader.Peek() == '\n')
-        {
-            reader.Read();
-        }
-
-        return next == -1 && length == 0 ? null : length;
     }
 }
