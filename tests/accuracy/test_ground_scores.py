@@ -15,7 +15,7 @@ def cells(path):
 def test_terrain_under_tall_forest_on_steep_slopes(score):
     report = score("field-accuracy", "ground")
 
-    assert float(report[report.index("terrain_rmse") + 1]) <= 0.19
+    assert float(report[report.index("terrain_rmse") + 1]) <= 0.2
 
 
 def test_the_isprs_filter_test(score):

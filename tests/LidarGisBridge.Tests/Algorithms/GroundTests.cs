@@ -32,6 +32,19 @@ public class GroundTests : Workspace
     }
 
     [Fact]
+    public void Wooded_land_that_steepens_towards_a_corner_of_the_survey_is_followed_up_to_it()
+    {
+        static double Land(double x, double y) => 0.005 * (x * x + y * y);
+
+        Point[] result = Classify(Overgrown(80, Land));
+
+        Assert.InRange(
+            ShareOfGround(result.Where(point => point.X + point.Y > 140 && point.Z < Land(point.X, point.Y) + 0.01)),
+            0.9,
+            1);
+    }
+
+    [Fact]
     public void A_house_and_a_hall_go_and_a_quarry_and_a_cliff_stay()
     {
         static double Roof(double x, double y) => (x, y) switch

@@ -19,9 +19,9 @@ internal sealed class GroundCells : IDisposable
     private const float RiseInOpen = 0.3f;
     private const float RiseUnderPlants = 0.125f;
 
-    /// <summary>An object of this radius may be a roof or a bridge, so it must fit the mesh much better.</summary>
+    /// <summary>On open land an object of this radius may be a roof or a bridge, so it must fit better.</summary>
     private const float LeastRoofRadius = 4;
-    private const float RoofShare = 0.15f;
+    private const float RiseOfRoofs = 0.045f;
 
     private readonly LowestPoints lowest;
     private readonly Sheet objectRadii;
@@ -63,6 +63,7 @@ internal sealed class GroundCells : IDisposable
         using var seeds = new PooledArray<Point3>(seedCount);
         using var others = new PooledArray<Contender>(clean.Cells.Length - clean.Cells.Count(float.NaN) - seedCount);
         using Sheet rises = Surroundings.Between(RiseInOpen, RiseUnderPlants);
+        using Sheet roofRises = Surroundings.Between(RiseOfRoofs, RiseUnderPlants);
         for (int cell = 0, seed = 0, other = 0; cell < clean.Cells.Length; cell++)
         {
             if (!float.IsNaN(Seeds.Cells[cell]))
@@ -71,8 +72,8 @@ internal sealed class GroundCells : IDisposable
             }
             else if (!float.IsNaN(clean.Cells[cell]))
             {
-                float share = objectRadii.Cells[cell] >= LeastRoofRadius ? RoofShare : 1;
-                others[other++] = new Contender(lowest.In(cell), share * rises.Cells[cell]);
+                Sheet within = objectRadii.Cells[cell] >= LeastRoofRadius ? roofRises : rises;
+                others[other++] = new Contender(lowest.In(cell), within.Cells[cell], rises.Cells[cell]);
             }
         }
 

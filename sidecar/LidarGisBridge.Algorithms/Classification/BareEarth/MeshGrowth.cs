@@ -5,7 +5,8 @@ namespace LidarGisBridge.Algorithms.Classification.BareEarth;
 
 /// <summary>A point that is no seed, but may still be ground.</summary>
 /// <param name="Steepest">How far it may rise above the mesh for each metre from the nearest corner.</param>
-internal readonly record struct Contender(Point3 Position, double Steepest);
+/// <param name="SteepestOutside">The same, while it lies beyond the rim of the mesh.</param>
+internal readonly record struct Contender(Point3 Position, float Steepest, float SteepestOutside);
 
 /// <summary>
 /// Gives back to the ground the crests, banks and cliff edges that were taken for objects, by densifying its mesh
@@ -26,6 +27,13 @@ internal static class MeshGrowth
 
     /// <summary>Continuing a slope is less sure than filling it in, so it gets this share of the limit.</summary>
     private const double ExtensionShare = 0.35;
+
+    /// <summary>
+    /// Land that rises to the edge of the survey looks like an object that the edge cuts. Only continuing the slope can
+    /// win it back, so that goes further and is more lenient beyond the rim of the mesh.
+    /// </summary>
+    private const double LongestExtensionOutside = 20;
+    private const double ExtensionShareOutside = 2;
 
     /// <param name="waiting">It is overwritten.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -57,22 +65,23 @@ internal static class MeshGrowth
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Fits(GroundMesh mesh, Contender contender)
     {
-        Offset offset = mesh.Measure(contender.Position);
-        double slope = offset.Slope < SteepestLand ? offset.Slope : 0;
-        double stretch = Math.Sqrt(1 + slope * slope);
-
-        // Both limits are meant across and along the triangle, whereas the offset is measured upright and level.
-        double allowed = contender.Steepest * offset.Distance;
-        if (offset.Height < stretch * Math.Min(HighestStep, stretch * allowed))
+        (Point3 point, float steepest, float steepestOutside) = contender;
+        Offset offset = mesh.Measure(point);
+        if (double.IsNaN(offset.Height))
         {
-            return true;
+            return offset.Distance < LongestExtensionOutside
+                && ContinuesSlope(mesh, point, offset, ExtensionShareOutside * steepestOutside);
         }
 
-        bool isWithinReach = offset.Distance < LongestExtension
-            && Math.Abs(contender.Position.Z - offset.Corner.Z) < SteepestLand * offset.Distance;
-        return isWithinReach
-            && mesh.MeasureMirrored(contender.Position, offset) is var image
-            && image.Slope < SteepestLand
-            && Math.Abs(image.Height) < Math.Min(HighestStep, ExtensionShare * allowed);
+        // Both limits are meant across and along the triangle, whereas the offset is measured upright and level.
+        double stretch = offset.Slope < SteepestLand ? Math.Sqrt(1 + offset.Slope * offset.Slope) : 1;
+        return offset.Height < stretch * Math.Min(HighestStep, stretch * steepest * offset.Distance)
+            || (offset.Distance < LongestExtension && ContinuesSlope(mesh, point, offset, ExtensionShare * steepest));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool ContinuesSlope(GroundMesh mesh, Point3 point, in Offset offset, double steepest) =>
+        Math.Abs(point.Z - offset.Corner.Z) < SteepestLand * offset.Distance
+        && mesh.MeasureMirrored(point, offset) is { Slope: < SteepestLand } image
+        && Math.Abs(image.Height) < Math.Min(HighestStep, steepest * offset.Distance);
 }
