@@ -115,7 +115,7 @@ internal sealed class ForestInventory : Algorithm
         Parameters =
         [
             Resolution, MetricsResolution, InventoryGround.Parameter, LocateTrees.WindowSize, LowestHeight,
-            LocateTrees.Sensitivity, WritesPoints, Folder,
+            LocateTrees.Sensitivity, WithoutStructures.Parameter, WritesPoints, Folder,
         ],
         Results = [MetricsOutput, TerrainOutput, CanopyOutput, CrownsOutput, TreesOutput, ReportOutput, PointsOutput],
     };
@@ -130,7 +130,8 @@ internal sealed class ForestInventory : Algorithm
             Radius = Interpolation.UsualReach * metre,
         };
         Surface ground = Ground.SurfaceOf(step, source.Points, Ground.Classes.Default!, tin);
-        var heights = new HeightsAboveGround(source.Points, new Ground(ground), HeightsAboveGround.ElevationAttribute);
+        var heights = new WithoutStructures(
+            step, new HeightsAboveGround(source.Points, new Ground(ground), HeightsAboveGround.ElevationAttribute));
 
         double pitDepth = FillCanopy.Depth.Default!.Value / step.UnitLength(Unit.Height);
         StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));
@@ -147,11 +148,11 @@ internal sealed class ForestInventory : Algorithm
         step.Outputs.Write(MetricsOutput, MetricsOf(step, source.Points, heights, segments.Tops));
         if (step.Get(WritesPoints))
         {
-            step.Outputs.Write(
-                PointsOutput, segments.Label(step.Store(heights), segments.Ids.AttributeNamed("treeID")));
+            step.Outputs.Write(PointsOutput, heights.Labelled(step, segments));
         }
 
-        WriteReport(step, new InventoryResults(source, terrain, canopy, trees, crowns, step.Get(LowestHeight)));
+        WriteReport(
+            step, new InventoryResults(source, terrain, canopy, trees, crowns, step.Get(LowestHeight)), heights);
     }
 
     private static Segmentation Segment(Step step, PointStage points, PointStage heights, RasterStage canopy)
@@ -189,7 +190,7 @@ internal sealed class ForestInventory : Algorithm
     }
 
     /// <summary>Independent files are many clouds, which one page cannot show.</summary>
-    private static void WriteReport(Step step, InventoryResults results)
+    private static void WriteReport(Step step, InventoryResults results, WithoutStructures structures)
     {
         if (step.HasIndependentFiles)
         {
@@ -200,9 +201,10 @@ internal sealed class ForestInventory : Algorithm
             ? (AutomaticTops.Description, AutomaticTrees.CrownsDescription)
             : ($"The highest point in a window of {step.Get(LocateTrees.WindowSize)}",
                 "Region growing on the canopy model (Dalponte and Coomes 2016)");
-        (string, string)[] settings =
+        (string, string)[] Settings() =>
         [
             ("Ground", results.Source.Description),
+            ("Buildings, wires, towers and bridges", structures.Description),
             ("Tree tops", tops),
             ("Crowns", crowns),
             ("Lowest tree", $"{step.Get(LowestHeight):0.##}"),
@@ -212,7 +214,7 @@ internal sealed class ForestInventory : Algorithm
         ];
         step.Outputs.Write(
             ReportOutput,
-            (stream, _) => new InventoryReport(step, results, settings).Write(stream),
+            (stream, _) => new InventoryReport(step, results, Settings()).Write(stream),
             results.Terrain, results.Canopy, results.Trees, results.Crowns);
     }
 }

@@ -23,10 +23,16 @@ internal sealed class InventoryGround
     private const int MostAroundNoise = 6;
 
     public InventoryGround(Step step)
+        : this(step, step.Points, step.Get(Parameter))
     {
-        Clean = step.WithoutStrays(step.Points).Where(PointFilter.WithoutNoise);
+    }
+
+    /// <param name="choice">A value of <see cref="Parameter"/>.</param>
+    public InventoryGround(Step step, PointStage points, string choice)
+    {
+        Clean = step.WithoutStrays(points).Where(PointFilter.WithoutNoise);
         SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
-        HashSet<int> chosen = step.Get(Parameter) switch
+        HashSet<int> chosen = choice switch
         {
             "auto" => step.Sampled(new FileNumbers([]), () => FindGroundless(step, files)).Numbers,
             "classify" => [.. files.Select(file => file.Number)],

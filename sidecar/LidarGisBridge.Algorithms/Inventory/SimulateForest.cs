@@ -43,6 +43,16 @@ internal sealed class SimulateForest : Algorithm
         Default = 1,
     };
 
+    private static readonly FlagParameter HasVillage = new("village", "Add a village")
+    {
+        Help = "Houses with gabled, hipped and flat roofs among the trees of the north-west, in class 6.",
+    };
+
+    private static readonly FlagParameter HasPowerLine = new("power_line", "Add a power line")
+    {
+        Help = "Wires (class 14) on lattice towers (class 15), in a cleared corridor through the south.",
+    };
+
     private static readonly OutputParameter Output = SharedParameters.PointsOutput("Simulated survey");
 
     private static readonly OutputParameter TreesOutput = new("output_trees", "True trees", ParameterKind.LayerOutput)
@@ -72,7 +82,7 @@ internal sealed class SimulateForest : Algorithm
             Example = "--size 200 --tile-size 100 --output tiles --output-trees truth.gpkg",
             Tags = ["sample", "demo", "synthetic", "test data"],
             Reads = Reads.Nothing,
-            Parameters = [Size, Stand, Density, TileSize, Seed, Output, TreesOutput],
+            Parameters = [Size, Stand, Density, TileSize, Seed, HasVillage, HasPowerLine, Output, TreesOutput],
         };
 
     public override IReadOnlyList<PointDataset> Generate(Arguments arguments)
@@ -105,6 +115,12 @@ internal sealed class SimulateForest : Algorithm
             tree.IsConifer ? "conifer" : "broadleaf")));
     }
 
-    private static Landscape LandscapeOf(Arguments arguments) => new(
-        (int)arguments.Get(Seed), arguments.Get(Size), StandType.All.Single(type => type.Name == arguments.Get(Stand)));
+    private static Landscape LandscapeOf(Arguments arguments)
+    {
+        StandType stand = StandType.All.Single(type => type.Name == arguments.Get(Stand));
+        var landscape = new Landscape((int)arguments.Get(Seed), arguments.Get(Size), stand);
+        landscape.Village = arguments.Get(HasVillage) ? new Village(landscape) : null;
+        landscape.PowerLine = arguments.Get(HasPowerLine) ? new PowerLine(landscape) : null;
+        return landscape;
+    }
 }

@@ -24,6 +24,10 @@ internal sealed class Landscape(int seed, double size, StandType stand)
 
     public StandType Stand => stand;
 
+    public Village? Village { get; set; }
+
+    public PowerLine? PowerLine { get; set; }
+
     public double PlotSize => stand.PlotSize;
 
     /// <summary>The ground stays within this of the lake's level.</summary>
@@ -59,7 +63,8 @@ internal sealed class Landscape(int seed, double size, StandType stand)
         // Taller stands have fewer stems, and broadleaves take more room.
         double stocking = (stand.Stocking - standHeight / 55) * (isConifer ? 1 : 0.6)
             * (stand.HasOpenings && openings.At(x, y) > 0.62 ? 0.08 : 1);
-        if (!new Box(0, 0, size, size).Owns(x, y) || BeyondShore(x, y) < 4 || !dice.Chance(stocking))
+        if (!new Box(0, 0, size, size).Owns(x, y) || BeyondShore(x, y) < 4 || !dice.Chance(stocking)
+            || Village?.Clears(x, y) == true || PowerLine?.Clears(x, y) == true)
         {
             return null;
         }

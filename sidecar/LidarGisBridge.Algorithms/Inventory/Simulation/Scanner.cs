@@ -29,7 +29,7 @@ internal sealed class Scanner(Landscape landscape, double density)
     private const double Lean = Landscape.TallestTree * Swath / 2 / Altitude + 1;
 
     /// <summary>A receiver cannot tell echoes apart that are closer than this.</summary>
-    private const double DeadZone = 1.5;
+    public const double DeadZone = 1.5;
 
     private readonly double spacing = 1 / Math.Sqrt(density);
 
@@ -37,7 +37,8 @@ internal sealed class Scanner(Landscape landscape, double density)
 
     public Landscape Landscape => landscape;
 
-    public string Identity => $"{landscape.Seed} {landscape.Size} {landscape.Stand.Name} {density}";
+    public string Identity => $"{landscape.Seed} {landscape.Size} {landscape.Stand.Name} {density}"
+        + $" {landscape.Village is not null} {landscape.PowerLine is not null}";
 
     private long PulsesAcross => (long)(Swath / spacing);
 
@@ -119,7 +120,9 @@ internal sealed class Scanner(Landscape landscape, double density)
             echoes[count++] = last;
         }
 
-        return count;
+        return landscape is { Village: null, PowerLine: null }
+            ? count
+            : BuiltEchoes.Add(landscape, new Ray(new(x, y, ground), slope), echoes, count, ref dice);
     }
 
     /// <summary>Water mirrors most pulses away.</summary>
