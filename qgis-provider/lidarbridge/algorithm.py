@@ -11,8 +11,9 @@ from .client.sidecar import Sidecar
 from .inputs.arguments import ArgumentReader
 from .outputs import loaded_layers
 from .outputs.point_outputs import PointOutputs
+from .outputs.record import Record
 from .outputs.results import Delivery
-from .parameters import definitions
+from .parameters import definitions, wording
 from .runs import batches
 from .runs.call import Call
 from .runs.engine import Cancelled, Engine
@@ -49,11 +50,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return str(PLUGIN_FOLDER / "icon.svg")
 
     def shortHelpString(self) -> str:
-        paragraphs = [html.escape(paragraph) for paragraph in self._declaration.help.split("\n\n")]
-        for parameter in self._declaration.parameters + self._declaration.results:
-            if not parameter.advanced:
-                paragraphs.append(f"<b>{html.escape(parameter.label)}</b>: {html.escape(parameter.help)}")
-        return "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
+        def paragraph(text: str, heading: str = "") -> str:
+            start = f"<b>{html.escape(heading)}</b>: " if heading else ""
+            return f"<p>{start}{html.escape(wording.for_help(text, self._declaration))}</p>"
+
+        parameters = [each for each in self._declaration.parameters + self._declaration.results if not each.advanced]
+        paragraphs = [paragraph(text) for text in self._declaration.help.split("\n\n")]
+        return "".join(paragraphs + [paragraph(each.help, each.label) for each in parameters])
+
+    def helpUrl(self) -> str:
+        return (PLUGIN_FOLDER / "manual" / "help" / f"{self._declaration.id}.html").as_uri()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for definition in definitions.parameters_of(self._declaration):
@@ -76,14 +82,14 @@ class Algorithm(QgsProcessingAlgorithm):
         declaration = self._declaration
         is_repeated = batches.is_repeated(call)
         number = batches.count_run(call.feedback) if is_repeated else 0
-        engine = Engine(self._sidecar, call.feedback, is_repeated)
+        engine = Engine(self._sidecar, declaration, call.feedback, is_repeated)
         reader = ArgumentReader(call, engine)
         arguments = reader.read(declaration)
 
         points = PointOutputs(call, engine, declaration, arguments, reader.input_files)
-        with loaded_layers.released(call, declaration, arguments) as shown_sources:
+        with loaded_layers.released(call, declaration, arguments) as shown:
             result = engine.run(declaration.id, arguments)
             points.finish(result)
 
         label = batches.label_of(call, declaration, arguments, number) if is_repeated else ""
-        return Delivery(call, declaration, label, shown_sources).deliver(result)
+        return Delivery(call, Record(declaration, arguments), result, label).deliver(shown)

@@ -4,14 +4,18 @@ from contextlib import ExitStack
 from typing import Optional
 
 from qgis.core import QgsApplication
+from qgis.gui import QgisInterface
 
 from .dialogs import designer_action, wrappers
 from .parameters import parameter_types
+from .preview.launcher import Launcher
 from .provider import Provider
 
 
 class Plugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Optional[QgisInterface]) -> None:
+        self._iface = iface
+        self.preview: Optional[Launcher] = None
         self._provider: Optional[Provider] = None
         self._unloading = ExitStack()
 
@@ -33,6 +37,9 @@ class Plugin:
         self.initProcessing()
         self._unloading.callback(wrappers.unregister, wrappers.register())
         self._unloading.callback(designer_action.register())
+        if self._iface is not None and self._provider is not None:
+            self.preview = Launcher(self._iface, self._provider.sidecar)
+            self._unloading.callback(self.preview.unload)
 
     def unload(self) -> None:
         self._unloading.close()

@@ -28,19 +28,22 @@ internal static class DataWarnings
                     + "-drop_class 7 18 -drop_withheld leaves them out.";
         });
 
+    public static void OfElevations(Step step, PointStage points, string? warning = null) => step.WarnFromSample(
+        points,
+        PointFields.Z | PointFields.Classification,
+        sample => HoldsElevations(step, sample) ? warning ?? Elevations : null);
+
     /// <summary>Normalised ground lies at 0. Without ground, only a cloud above every tree gives itself away.</summary>
-    public static void OfElevations(Step step, PointStage points) =>
-        step.WarnFromSample(points, PointFields.Z | PointFields.Classification, sample =>
-        {
-            double[] z = new double[sample.Count];
-            sample.Read("Z", 0, z);
-            byte[] classes = sample.Columns.Classification.ToArray();
-            double[] ground = [.. z.Where((_, index) => classes[index] == PointClasses.Ground)];
-            double[] judged = ground.Length > 0 ? ground : z;
-            double limit = (ground.Length > 0 ? HighestGroundMetres : HighestFloorMetres)
-                / step.UnitLength(Unit.Height);
-            return judged.Count(height => Math.Abs(height) > limit) > 0.9 * judged.Length ? Elevations : null;
-        });
+    public static bool HoldsElevations(Step step, PointSet sample)
+    {
+        double[] z = new double[sample.Count];
+        sample.Read("Z", 0, z);
+        byte[] classes = sample.Columns.Classification.ToArray();
+        double[] ground = [.. z.Where((_, index) => classes[index] == PointClasses.Ground)];
+        double[] judged = ground.Length > 0 ? ground : z;
+        double limit = (ground.Length > 0 ? HighestGroundMetres : HighestFloorMetres) / step.UnitLength(Unit.Height);
+        return judged.Count(height => Math.Abs(height) > limit) > 0.9 * judged.Length;
+    }
 
     public static string Elevations =>
         "Z seems to hold elevations, not heights above ground; run normalize_height first.";

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Google.Protobuf;
 using LidarGisBridge.Engine.Authoring;
 using LidarGisBridge.Engine.Parameters;
+using LidarGisBridge.Host.Previews;
 
 namespace LidarGisBridge.Host;
 
@@ -32,9 +33,10 @@ internal static class Descriptions
         Tags = { declaration.Tags },
         Parameters = { declaration.AllParameters.Select(Describe) },
         Results = { declaration.Results.Select(Describe) },
+        HasPreview = PreviewSteps.Suits(declaration),
     };
 
-    private static Contract.Parameter Describe(Parameter parameter)
+    public static Contract.Parameter Describe(Parameter parameter)
     {
         var output = parameter as OutputParameter;
         var described = new Contract.Parameter
@@ -48,6 +50,11 @@ internal static class Descriptions
             Unit = parameter.Unit == Unit.None ? "" : SnakeCase(parameter.Unit.ToString()),
             Choices = { (parameter as ChoiceParameter)?.Choices ?? [] },
             Methods = { parameter.Methods },
+            Suggestions =
+            {
+                parameter.Suggestions.Select(item =>
+                    new Contract.Suggestion { Value = item.Value, Label = item.Label }),
+            },
             Layer = (parameter as TextParameter)?.Layer?.Name ?? "",
             Extension = output?.Extension ?? "",
             Style = output?.Style ?? "",

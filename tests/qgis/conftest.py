@@ -8,6 +8,7 @@ import zipfile
 
 import pytest
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEvent
 
 
 class Feedback(QgsProcessingFeedback):
@@ -16,6 +17,7 @@ class Feedback(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
         self.warnings = []
+        self.notes = []
         self.details = []
         self.steps = []
         self.once_under_way = None
@@ -23,6 +25,9 @@ class Feedback(QgsProcessingFeedback):
 
     def pushWarning(self, text):
         self.warnings.append(text)
+
+    def pushInfo(self, text):
+        self.notes.append(text)
 
     def pushDebugInfo(self, text):
         self.details.append(text)
@@ -86,6 +91,7 @@ def run(provider):
         start = processing.runAndLoadResults if load else processing.run
         results = start(f"lidarbridge:{algorithm}", values, feedback=feedback)
         QgsApplication.processEvents()
+        QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return results
 
     return run

@@ -57,7 +57,7 @@ def value_of(kind, words, folder):
     if kind.startswith("point_clouds") or kind == "files":
         return [str(folder / word) for word in words]
     (word,) = words
-    if kind.endswith("_layer") or kind in ("raster", "file", "folder"):
+    if kind.endswith("_layer") or kind in ("raster", "file", "folder", "file_output"):
         return folder / word
     return {"number": float, "integer": int}.get(kind, str)(word)
 
@@ -92,7 +92,10 @@ def check_output(definition, path, run):
 def run_and_check(run, algorithm, values):
     for parameter in values:
         assert algorithm.parameterDefinition(parameter), f"{algorithm.name()} has no parameter {parameter}"
-    outputs = {each.name(): TEMPORARY for each in algorithm.destinationParameterDefinitions()}
+
+    # What a plain file holds can depend on its extension, so one that the example names keeps its name.
+    names = [each.name() for each in algorithm.destinationParameterDefinitions()]
+    outputs = {name: TEMPORARY for name in names if not isinstance(values.get(name), Path)}
 
     results = run(algorithm.name(), **{**values, **outputs})
 

@@ -52,6 +52,18 @@ def test_the_points_of_an_inventory_open_also_from_a_copc(run, project, tile, tm
     assert cloud.isValid() and cloud.attributes().indexOf("treeID") >= 0
 
 
+@pytest.mark.parametrize(
+    "algorithm, attribute",
+    [("classify_noise_ivf", "Classification"), ("normalize_height", "Z"), ("retrieve_pulses", "pulseID")],
+)
+def test_points_are_coloured_by_what_the_algorithm_set(run, project, wait_until, tile, algorithm, attribute):
+    run(algorithm, load=True, input=tile, output=opened(TEMPORARY, project))
+
+    (cloud,) = clouds_of(project)
+    wait_until(lambda: QgsApplication.taskManager().countActiveTasks() == 0, 60)
+    wait_until(lambda: cloud.renderer().type() != "extent" and cloud.renderer().attribute() == attribute, 10)
+
+
 def test_a_second_run_shows_the_new_points(run, project, tile, tmp_path):
     counts = []
     for flags in ("", "-keep_class 2"):

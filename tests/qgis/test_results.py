@@ -46,8 +46,9 @@ def test_q3_the_inventory_opens_as_five_styled_layers(run, project, feedback, tr
     assert [layer.name() for layer in layers] == ["Trees", "Crowns", "Canopy height", "Terrain", "Metrics"]
     assert all(layer.isValid() and layer.crs().authid() == "EPSG:32633" and colors_of(layer) for layer in layers)
     assert trees.featureCount() == crowns.featureCount() > 50
-    assert '"height"' in trees.renderer().symbol().dataDefinedSize().asExpression()
+    assert trees.renderer().classAttribute() == "height"
     assert crowns.renderer().symbol().symbolLayer(0).properties()["style"] == "no"
+    assert not project.layerTreeRoot().findLayer(metrics).isVisible()
     assert terrain.renderer().type() == "hillshade"
     assert canopy.renderer().classificationMin() == 0 and 20 < canopy.renderer().classificationMax() < 45
     assert metrics.renderer().type() == "singlebandpseudocolor" and metrics.bandName(1).endswith("zmean")
@@ -58,7 +59,7 @@ def test_tiles_and_metrics_of_polygons_are_shaded_by_value(run, project, invento
     run("catalog_index", load=True, input=tiles, output=TEMPORARY)
     run("hexagon_metrics", load=True, input=inventory["points"], metrics="top=max(Z)", output=TEMPORARY)
 
-    renderers = {layer.name(): layer.renderer() for layer in layers_of(project)}
+    renderers = {layer.name().split(" (")[0]: layer.renderer() for layer in layers_of(project)}
     assert {name: renderer.classAttribute() for name, renderer in renderers.items()} == {
         "Tile index": "density",
         "Hexagons": "top",
@@ -66,14 +67,15 @@ def test_tiles_and_metrics_of_polygons_are_shaded_by_value(run, project, invento
     assert all(len({each.symbol().color().name() for each in renderer.ranges()}) > 2 for renderer in renderers.values())
 
 
-def test_matches_are_drawn_by_status_and_their_scores_open_as_a_table(run, project, inventory):
+def test_matches_are_drawn_by_status_and_their_scores_open_as_a_table(run, project, feedback, inventory):
     trees = inventory["trees"]
-    run("match_trees", load=True, trees=trees, reference=trees, output=TEMPORARY, output_summary=TEMPORARY)
+    run("match_trees", feedback, load=True, trees=trees, reference=trees, output=TEMPORARY, output_summary=TEMPORARY)
 
     scores, pairs = sorted(layers_of(project), key=lambda layer: layer.isSpatial())
     assert [category.value() for category in pairs.renderer().categories()] == ["matched", "missed", "false"]
     assert QColor("#1b9e77").rgba() in colors_of(pairs)
     assert next(scores.getFeatures())["recall"] == 1
+    assert any("recall 1, precision 1, f_score 1" in line for line in feedback.notes)
     assert "fid" in [column.name for column in scores.attributeTableConfig().columns() if column.hidden]
 
 
@@ -92,6 +94,20 @@ def test_a_picture_has_a_page_for_the_results_viewer(run, provider, tiles, tmp_p
     picture = QImage(results["output"])
     middle = {picture.pixelColor(x, picture.height() // 2).name() for x in range(picture.width())}
     assert {"#2e8b57", "#ffffff"} <= middle
+
+
+@pytest.mark.parametrize("output", [None, TEMPORARY])
+def test_a_summary_and_findings_have_a_readable_page(run, lidarbridge, tiles, tmp_path, output):
+    raw = tmp_path / "<b>raw.laz"
+    lidarbridge("convert", "--input", min(tiles.iterdir()), "--filter", "-set_classification 1", "--output", raw)
+
+    summary, findings = (
+        Path(run(algorithm, input=raw, output=output)["output_page"]).read_text()
+        for algorithm in ("las_info", "las_check")
+    )
+
+    assert "<tr><th>EPSG</th><td>32633</td></tr>" in summary
+    assert "&lt;b&gt;raw.laz</td><td>41</td><td>info</td>" in findings
 
 
 def test_the_report_goes_to_the_results_viewer(provider, inventory):

@@ -131,7 +131,7 @@ def test_it_uses_the_gdal_and_proj_of_qgis(run, provider, tiles, tmp_path):
 def test_a_setting_counts_unless_the_run_has_its_own_value(run, setting, tiles, name, wrong, right):
     setting(f"LIDARBRIDGE_{name.upper()}", wrong)
 
-    with pytest.raises(QgsProcessingException, match=f"{name} must be .* not '{wrong}'"):
+    with pytest.raises(QgsProcessingException, match=rf"‘[A-Z].*’ \({name}\) must be .* not '{wrong}'"):
         run("las_info", input=tiles)
     run("las_info", input=tiles, **{name: right})
 
@@ -195,6 +195,7 @@ def test_q2_qgis_process_runs_the_inventory_on_a_console_that_is_not_utf8(qgis_p
     subprocess.run(qgis_process("forest_inventory", input=tiles, res=0.5, output=tmp_path), env=variables, check=True)
 
     assert set(os.listdir(tmp_path)) >= {"terrain.tif", "trees.gpkg", "crowns.gpkg", "metrics.tif", "report.html"}
+    assert set(os.listdir(tmp_path)) >= {"terrain.qml", "canopy.qml", "trees.qml", "crowns.qml", "map.qgz"}
     assert QgsRasterLayer(str(tmp_path / "canopy.tif")).width() == 240
 
 

@@ -1,10 +1,13 @@
 """What QGIS shows before anything runs."""
 
 import json
+import re
 import zipfile
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingParameterDefinition
+from qgis.PyQt.QtCore import QUrl
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +39,39 @@ def test_labels_give_units_and_methods_and_rare_parameters_are_advanced(provider
     terrain = provider.algorithm("rasterize_terrain")
     advanced = QgsProcessingParameterDefinition.Flag.FlagAdvanced
 
-    assert terrain.parameterDefinition("res").description() == "Cell size (m or ft, as the data)"
+    assert terrain.parameterDefinition("res").description() == "Cell size (m or ft)"
     assert "for kriging" in terrain.parameterDefinition("nugget").description()
     assert terrain.parameterDefinition("nugget").flags() & advanced
     assert not terrain.parameterDefinition("res").flags() & advanced
+
+
+def test_extent_is_on_the_front_and_slurm_shows_only_where_there_is_one(provider, monkeypatch):
+    from lidarbridge.parameters import definitions
+
+    flag = QgsProcessingParameterDefinition.Flag
+    for has_slurm in (True, False):
+        monkeypatch.setattr(definitions, "_has_slurm", lambda: has_slurm)
+        terrain = provider.algorithm("rasterize_terrain").create()
+
+        assert bool(terrain.parameterDefinition("slurm_options").flags() & flag.FlagHidden) != has_slurm
+        assert not terrain.parameterDefinition("extent").flags() & flag.FlagAdvanced
+
+
+def test_help_uses_the_labels_and_its_button_leads_into_the_manual(provider, declared):
+    assert "raise ‘Largest object radius’ to half" in provider.algorithm("classify_ground_smrf").shortHelpString()
+    for declaration in declared:
+        page = Path(QUrl(provider.algorithm(declaration["id"]).helpUrl()).toLocalFile())
+        target, anchor = re.search(r'url=(.*?)#(.*?)"', page.read_text()).groups()
+
+        assert f'<h2 id="{anchor}">{declaration["id"]}</h2>' in (page.parent / target).read_text()
+
+
+def test_the_links_of_the_manual_lead_somewhere(plugin_folder):
+    pages = list(plugin_folder.glob("manual/*.html"))
+    links = {link for page in pages for link in re.findall(r'(?:href|src)="(?!\w+://)([^"#]+)', page.read_text())}
+
+    assert "tutorial.html" in links
+    assert [link for link in links if not (plugin_folder / "manual" / link).exists()] == []
 
 
 def test_every_declared_style_exists(provider, declared):
@@ -47,7 +79,7 @@ def test_every_declared_style_exists(provider, declared):
 
     outputs = [each for algorithm in declared for each in algorithm["parameters"] + algorithm.get("results", [])]
 
-    assert {each["style"] for each in outputs if "style" in each} == styles.NAMES | {"picture"}
+    assert {each["style"] for each in outputs if "style" in each} == styles.NAMES - {"classes"} | {"picture", "page"}
 
 
 def family_of(package):

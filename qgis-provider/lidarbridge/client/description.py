@@ -1,5 +1,7 @@
 """The algorithms as the sidecar declares them. protos/lidarbridge.proto explains the fields."""
 
+import functools
+import itertools
 import json
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -7,6 +9,8 @@ from typing import Any, Dict, List, Optional
 
 PLUGIN_FOLDER = Path(__file__).parents[1]
 PROVIDER_ID = "lidarbridge"
+
+_FIRST_COMMON = ("area", "recursive", "threads")
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Parameter:
     extension: str = ""
     style: str = ""
     file_name: str = ""
+    suggestions: List[Dict[str, str]] = field(default_factory=list)
 
     @property
     def is_output(self) -> bool:
@@ -37,6 +42,16 @@ class Parameter:
     def is_survey(self) -> bool:
         """The main input of point clouds. Some algorithms have further ones."""
         return self.name == "input" and self.kind.startswith("point_clouds")
+
+    @property
+    def is_value(self) -> bool:
+        """Whether it is typed, ticked or chosen from a list, and is neither data nor a place."""
+        return self.kind in ("number", "integer", "flag", "choice", "text", "expression", "numbers")
+
+    @property
+    def has_page(self) -> bool:
+        """Whether the results viewer shows it."""
+        return self.style in ("picture", "page")
 
     @property
     def is_picture(self) -> bool:
@@ -52,6 +67,12 @@ class Declaration:
     tags: List[str]
     parameters: List[Parameter]
     results: List[Parameter]
+    has_preview: bool
+
+    @property
+    def own_parameters(self) -> List[Parameter]:
+        """Without those that the engine adds to the end of every declaration."""
+        return list(itertools.takewhile(lambda each: each.name not in _FIRST_COMMON, self.parameters))
 
 
 @dataclass(frozen=True)
@@ -60,6 +81,7 @@ class Description:
     algorithms: List[Declaration]
 
 
+@functools.lru_cache(maxsize=None)
 def load() -> Description:
     """Reads the description that was shipped with the plugin, so that QGIS starts without the sidecar."""
     described = json.loads((PLUGIN_FOLDER / "algorithms.json").read_text(encoding="utf-8"))
@@ -73,10 +95,11 @@ def _declaration(described: Dict[str, Any]) -> Declaration:
         group=described["group"],
         help=described["help"],
         tags=described.get("tags", []),
-        parameters=[_parameter(parameter) for parameter in described["parameters"]],
-        results=[_parameter(result) for result in described.get("results", [])],
+        parameters=[parameter_from(parameter) for parameter in described["parameters"]],
+        results=[parameter_from(result) for result in described.get("results", [])],
+        has_preview=described.get("has_preview", False),
     )
 
 
-def _parameter(described: Dict[str, Any]) -> Parameter:
+def parameter_from(described: Dict[str, Any]) -> Parameter:
     return Parameter(**{known.name: described[known.name] for known in fields(Parameter) if known.name in described})

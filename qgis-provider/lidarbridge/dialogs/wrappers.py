@@ -1,144 +1,45 @@
-"""Connects the plugin's parameter types to their widgets in the dialog, the batch table and the model designer."""
+"""Tells QGIS which widget each of the plugin's parameters has."""
 
-from typing import Any, Callable, List, Optional
+from typing import Any, Callable, Dict, List
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsProcessingContext,
-    QgsProcessingModelChildParameterSource as Link,
-    QgsProcessingParameterDefinition as Definition,
-    QgsProcessingParameterMapLayer,
-)
+from qgis.core import QgsProcessingParameterDefinition as Definition
 from qgis.gui import (
     QgsAbstractProcessingParameterWidgetWrapper as Wrapper,
     QgsGui,
-    QgsProcessingGui,
-    QgsProcessingMapLayerComboBox,
-    QgsProcessingParameterWidgetContext,
     QgsProcessingParameterWidgetFactoryInterface,
 )
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QMenu, QToolButton, QWidget
 
-from ..parameters.parameter_types import LINKABLE_INPUTS, LINKABLE_OUTPUTS, LoadedLayer, Paths
-from .paths_field import PathsField
+from ..parameters.parameter_types import LINKABLE_INPUTS, LINKABLE_OUTPUTS, TICK_LIST, TRANSECT, LoadedLayer, Paths
+from .cloud_wrappers import LayerWrapper, PathsWrapper
+from .text_wrappers import TickListWrapper, TransectWrapper
 
-_Mode = QgsProcessingGui.WidgetType
-
-
-class PathsWrapper(Wrapper):
-    """In a step of a model its value may also hold links, so that one input joins the results of several steps."""
-
-    def __init__(self, parameter: Definition, mode: Any) -> None:
-        super().__init__(parameter, mode)
-        self._links: List[Link] = []
-        self._field = PathsField(parameter.description(), getattr(parameter, "holds_points", True))
-        self._links_button: Optional[QToolButton] = None
-
-    def createWidget(self) -> QWidget:
-        self._field.setToolTip(self.parameterDefinition().toolTip())
-        self._field.line.textChanged.connect(self._announce_change)
-        if self.type() == _Mode.Modeler:
-            self._links_button = QToolButton(text="Links…", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-            self._links_button.setToolTip("Take one or more inputs of the model or outputs of other steps")
-            self._links_button.setMenu(QMenu(self._links_button, aboutToShow=self._offer_links))
-            self._field.layout().addWidget(self._links_button)
-        return _framed(self._field)
-
-    def createLabel(self) -> Optional[QLabel]:
-        """It is optional to Processing only because a layer may stand in for it, so the label must not say so."""
-        label = super().createLabel()
-        if label is not None and getattr(self.parameterDefinition(), "one_of", None) is not None:
-            label.setText(self.parameterDefinition().description())
-        return label
-
-    def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
-        items = value if isinstance(value, (list, tuple)) else [value]
-        items = [item.staticValue() if _is_static(item) else item for item in items]
-        self._links = [item for item in items if isinstance(item, Link)]
-        paths = [item for item in items if not isinstance(item, Link)]
-        self._field.show_paths([path.source() if isinstance(path, QgsMapLayer) else path for path in paths])
-        self._announce_change()
-
-    def widgetValue(self) -> Optional[List[Any]]:
-        paths = self._field.paths()
-        return [*self._links, *map(Link.fromStaticValue, paths)] if self._links else paths or None
-
-    def _offer_links(self) -> None:
-        model, step = self.widgetContext().model(), self.widgetContext().modelChildAlgorithmId()
-        menu = self.sender()
-        menu.clear()
-        offered = model.availableSourcesForChild(step, LINKABLE_INPUTS[Paths.TYPE], LINKABLE_OUTPUTS[Paths.TYPE])
-        for link in offered + [link for link in self._links if link not in offered]:
-            action = menu.addAction(link.friendlyIdentifier(model).replace("&", "&&"))
-            action.setCheckable(True)
-            action.setChecked(link in self._links)
-            action.toggled.connect(lambda is_on, link=link: self._set_linked(link, is_on))
-        if menu.isEmpty():
-            menu.addAction("The model has no input or other step yet").setEnabled(False)
-
-    def _set_linked(self, link: Link, is_on: bool) -> None:
-        self._links = [*self._links, link] if is_on else [each for each in self._links if not each == link]
-        self._announce_change()
-
-    def _announce_change(self) -> None:
-        if self._links_button is not None:
-            self._links_button.setText(f"Links ({len(self._links)})…" if self._links else "Links…")
-        self.widgetValueHasChanged.emit(self)
+_WRAPPERS: Dict[str, Callable[[Definition, Any], Wrapper]] = {
+    Paths.TYPE: PathsWrapper,
+    LoadedLayer.TYPE: LayerWrapper,
+    TICK_LIST: TickListWrapper,
+    TRANSECT: TransectWrapper,
+}
 
 
-def _framed(widget: QWidget) -> QWidget:
-    """PyQGIS invalidates the Python object that createWidget returns, so that must not be one that we go on using."""
-    frame = QWidget()
-    layout = QHBoxLayout(frame)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.addWidget(widget)
-    return frame
+def create(parameter: Definition, mode: Any) -> Wrapper:
+    own = parameter.metadata().get("widget_wrapper")
+    if own is None:
+        return QgsGui.processingGuiRegistry().createParameterWidgetWrapper(parameter, mode)
 
-
-def _is_static(item: Any) -> bool:
-    return isinstance(item, Link) and item.source() == Link.fromStaticValue(None).source()
-
-
-class LayerWrapper(Wrapper):
-    def __init__(self, parameter: Definition, mode: Any) -> None:
-        super().__init__(parameter, mode)
-
-        # QGIS's list of layers knows what to show only for its own types.
-        plain = QgsProcessingParameterMapLayer(parameter.name(), optional=True, types=parameter.dataTypes())
-        self._layers = QgsProcessingMapLayerComboBox(plain, mode)
-
-    def createWidget(self) -> QWidget:
-        self._layers.setEditable(self.type() == _Mode.Modeler)
-        self._layers.setToolTip(self.parameterDefinition().toolTip())
-        self._layers.setLayer(None)
-        self._layers.valueChanged.connect(self._announce_change)
-        return _framed(self._layers)
-
-    def setWidgetContext(self, context: QgsProcessingParameterWidgetContext) -> None:
-        super().setWidgetContext(context)
-        self._layers.setWidgetContext(context)
-
-    def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
-        self._layers.setValue(value, context)
-
-    def widgetValue(self) -> Any:
-        return self._layers.value()
-
-    def _announce_change(self) -> None:
-        self.widgetValueHasChanged.emit(self)
+    # The input of a saved model is QGIS's own list of files.
+    return _WRAPPERS.get(own.get("widget_type", parameter.type()), PathsWrapper)(parameter, mode)
 
 
 class _Factory(QgsProcessingParameterWidgetFactoryInterface):
-    def __init__(self, type_id: str, wrapper: Callable[[Definition, Any], Wrapper]) -> None:
+    def __init__(self, type_id: str) -> None:
         super().__init__()
         self._type_id = type_id
-        self._wrapper = wrapper
 
     def parameterType(self) -> str:
         return self._type_id
 
     def createWidgetWrapper(self, parameter: Definition, mode: Any) -> Wrapper:
-        return self._wrapper(parameter, mode)
+        return _WRAPPERS[self._type_id](parameter, mode)
 
     # Before 3.44 QGIS asks the factory for these three, and not the parameter's type.
     def compatibleParameterTypes(self) -> List[str]:
@@ -152,7 +53,7 @@ class _Factory(QgsProcessingParameterWidgetFactoryInterface):
 
 
 def register() -> List[QgsProcessingParameterWidgetFactoryInterface]:
-    factories = [_Factory(Paths.TYPE, PathsWrapper), _Factory(LoadedLayer.TYPE, LayerWrapper)]
+    factories = [_Factory(type_id) for type_id in _WRAPPERS]
     for factory in factories:
         QgsGui.processingGuiRegistry().addParameterWidgetFactory(factory)
     return factories

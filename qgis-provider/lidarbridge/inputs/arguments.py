@@ -10,7 +10,7 @@ from ..client.transport import Argument
 from ..outputs import destinations
 from ..runs.call import Call
 from ..runs.engine import Engine
-from ..runs.locations import absolute, crs_text, file_of, identity
+from ..runs.locations import absolute, crs_text, extent_text, file_of, identity
 from . import raster_inputs, vector_inputs
 from .cloud_inputs import CloudInputs
 
@@ -83,9 +83,7 @@ class ArgumentReader:
 
     def _extent(self, name: str) -> str:
         box = self._call.read(self._call.algorithm.parameterAsExtent, name)
-        crs = crs_text(self._call.read(self._call.algorithm.parameterAsExtentCrs, name))
-        sides = ",".join(repr(side) for side in (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()))
-        return f"{sides} [{crs}]" if crs else sides
+        return extent_text(box, self._call.read(self._call.algorithm.parameterAsExtentCrs, name))
 
     def _raster(self, name: str) -> str:
         layer = self._call.read(self._call.algorithm.parameterAsRasterLayer, name)

@@ -33,8 +33,8 @@ _MOST_WAITING_SECONDS = 120
 
 
 @contextlib.contextmanager
-def released(call: Call, declaration: Declaration, arguments: Dict[str, Argument]) -> Iterator[List[str]]:
-    """Yields the sources of the layers, which need not be added to the map a second time."""
+def released(call: Call, declaration: Declaration, arguments: Dict[str, Argument]) -> Iterator[Dict[str, str]]:
+    """Yields the sources of the layers, by their ids."""
     project = call.context.project() or QgsProject.instance()
     patterns = [
         _pattern(path)
@@ -55,7 +55,7 @@ def released(call: Call, declaration: Declaration, arguments: Dict[str, Argument
             _wait_for(main_thread.submit(release.close), call)
         if release.refusal:
             raise QgsProcessingException(release.refusal)
-        yield list(sources.values())
+        yield sources
     finally:
         if sources:
             main_thread.submit(release.reopen)
@@ -132,6 +132,9 @@ class _ClosedLayer:
         layer.exportNamedStyle(self._style)
         if self._was_editing:
             layer.rollBack()
+
+        # This closes the connections that QGIS keeps for a minute after it has read features.
+        layer.dataProvider().reloadData()
 
         # QGIS saves this text in place of a layer without data, so a project that is saved meanwhile stays whole.
         self._original_xml = layer.originalXmlProperties()

@@ -49,6 +49,7 @@ class PointOutputs:
     def _finish(self, name: str, path: str, files: List[str]) -> str:
         if path in self._copies:
             os.remove(self._copies[path])
+            self._call.feedback.pushInfo(f"The outdated copy {self._copies[path]} has been deleted.")
         if name in self._fixed_names:
             return self._finish_folder(path, [file for file in files if os.path.dirname(file) == path])
         if not (_PLAIN_FILE.search(path) and os.path.isfile(path)):

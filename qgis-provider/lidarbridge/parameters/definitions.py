@@ -1,6 +1,8 @@
 """Turns declared parameters into those of Processing, from which QGIS builds its dialogs."""
 
+import functools
 import html
+import shutil
 from typing import Callable, Dict, Iterator, List, Optional
 
 import qgis.core
@@ -30,16 +32,22 @@ from qgis.core import (
 )
 
 from ..client.description import Declaration, Parameter
-from .parameter_types import Features, LoadedLayer, OneOf, Paths
+from . import wording
+from .parameter_types import TICK_LIST, TRANSECT, Features, LoadedLayer, OneOf, Paths, widget_metadata
 
 # The field for paths offers neither layers nor selections, so point cloud inputs get these two companions.
 INPUT_LAYER = "input_layer"
 INPUT_TILES = "input_tiles"
 
 OPEN_RESULTS = "open_results"
+PROJECT = "output_project"
+
+# The two ends of a transect, which a button beside the first draws on the map.
+TRANSECT_START, TRANSECT_END = "p1", "p2"
 
 _Source = QgsProcessing.SourceType
-_DATA_UNITS = "m or ft, as the data"
+_SLURM = ("slurm", "slurm_options", "slurm_tasks", "detach")
+_DATA_UNITS = "m or ft"
 _UNITS = {"length": _DATA_UNITS, "height": _DATA_UNITS, "cells": "cells", "metres": "m", "per_square_metre": "per m²"}
 _PICTURE_FILES = "PNG files (*.png);;SVG files (*.svg)"
 _POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (*.copc.laz);;EPT (*.json)"
@@ -48,8 +56,7 @@ _POINT_FILES = "LAZ (*.laz);;LAS (*.las);;One file for each tile (*.vpc);;COPC (
 def parameters_of(declaration: Declaration) -> List[Definition]:
     definitions: Dict[str, Definition] = {}
     for parameter in declaration.parameters:
-        definition = _FACTORIES.get(parameter.kind, _text)(parameter)
-        definitions[parameter.name] = _finish(definition, parameter.help, parameter.advanced)
+        definitions[parameter.name] = definition_of(parameter, declaration)
         if parameter.is_survey:
             definitions.update((companion.name(), companion) for companion in _companions(parameter))
     if declaration.results:
@@ -57,6 +64,18 @@ def parameters_of(declaration: Declaration) -> List[Definition]:
         definitions[OPEN_RESULTS] = _finish(definition, "Switch it off for a step in the middle of a model.", False)
     required = [each for each in declaration.parameters if each.is_survey and each.required]
     return [*definitions.values(), *(_require_one_input(survey, definitions) for survey in required)]
+
+
+def definition_of(parameter: Parameter, declaration: Declaration) -> Definition:
+    definition = _FACTORIES.get(parameter.kind, _text)(parameter)
+    if parameter.name in _SLURM and not _has_slurm():
+        definition.setFlags(definition.flags() | Definition.Flag.FlagHidden)
+    return _finish(definition, wording.for_help(parameter.help, declaration), parameter.advanced)
+
+
+@functools.lru_cache(maxsize=None)
+def _has_slurm() -> bool:
+    return shutil.which("sbatch") is not None
 
 
 def _require_one_input(survey: Parameter, definitions: Dict[str, Definition]) -> Definition:
@@ -74,19 +93,21 @@ def file_output_for(definition: Definition) -> Optional[QgsProcessingOutputDefin
 
 
 def outputs_of(declaration: Declaration) -> Iterator[QgsProcessingOutputDefinition]:
-    """Those that no destination parameter brings: the results in an output folder, and the pages of pictures."""
+    """Those that no destination parameter brings: the results in an output folder, its project, and pages."""
     kinds = {"raster_output": QgsProcessingOutputRasterLayer, "layer_output": QgsProcessingOutputVectorLayer}
     for result in declaration.results:
         other = QgsProcessingOutputHtml if result.extension == "html" else QgsProcessingOutputFile
         yield kinds.get(result.kind, other)(result.name, result.label)
+    if declaration.results:
+        yield QgsProcessingOutputFile(PROJECT, "QGIS project")
     for parameter in declaration.parameters:
-        if parameter.is_picture:
+        if parameter.has_page:
             yield QgsProcessingOutputHtml(page_of(parameter), f"{parameter.label} as a page")
 
 
-def page_of(picture: Parameter) -> str:
-    """QGIS's results viewer lists only HTML, so a picture gets a second output of this name."""
-    return f"{picture.name}_page"
+def page_of(output: Parameter) -> str:
+    """QGIS's results viewer lists only HTML, so a picture or summary gets a second output of this name."""
+    return f"{output.name}_page"
 
 
 def _finish(definition: Definition, explanation: str, advanced: bool) -> Definition:
@@ -99,7 +120,7 @@ def _finish(definition: Definition, explanation: str, advanced: bool) -> Definit
 def _label(parameter: Parameter) -> str:
     notes = [_UNITS[parameter.unit]] if parameter.unit in _UNITS else []
     if parameter.default_metres is not None:
-        notes.append(f"{parameter.default_metres:g} m if not set")
+        notes.append(f"default {parameter.default_metres:g} m")
     if parameter.methods:
         notes.append(f"for {', '.join(parameter.methods)}")
     return f"{parameter.label} ({'; '.join(notes)})" if notes else parameter.label
@@ -125,9 +146,15 @@ def opens_las() -> bool:
 
 
 def _text(parameter: Parameter) -> Definition:
-    return QgsProcessingParameterString(
+    definition = QgsProcessingParameterString(
         parameter.name, _label(parameter), parameter.default, optional=_is_optional(parameter)
     )
+    if parameter.suggestions:
+        ticks = {"suggestions": parameter.suggestions, "separator": "," if parameter.kind == "numbers" else "; "}
+        definition.setMetadata({**widget_metadata(TICK_LIST), **ticks})
+    elif parameter.name == TRANSECT_START:
+        definition.setMetadata(widget_metadata(TRANSECT))
+    return definition
 
 
 def _number(parameter: Parameter) -> Definition:
@@ -200,7 +227,7 @@ def _destination(kind: Callable[..., Definition], **options: str) -> Callable[[P
         parameter.name,
         parameter.label,
         optional=not parameter.required,
-        createByDefault=parameter.required or parameter.style not in ("", "labels"),
+        createByDefault=parameter.required or parameter.style not in ("", "labels", "page"),
         **options,
     )
 

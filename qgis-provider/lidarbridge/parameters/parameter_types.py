@@ -1,7 +1,7 @@
 """The plugin's own kinds of parameter. QGIS's list of files and its map layer accept no point cloud in a model."""
 
 import os
-from typing import Any, Callable, List, Optional, Sequence, Set, Tuple
+from typing import Any, Callable, Dict, List, Optional, Sequence, Set, Tuple
 
 from qgis.core import (
     NULL,
@@ -17,7 +17,16 @@ from qgis.core import (
     QgsProcessingParameterType,
 )
 
-_WIDGET = {"widget_wrapper": {"class": f"{__name__.split('.')[0]}.widgets.PointCloudsWrapper"}}
+# The plugin's own widgets for QGIS's type of text.
+TICK_LIST = "lidarbridge_tick_list"
+TRANSECT = "lidarbridge_transect"
+
+
+def widget_metadata(widget_type: str = "") -> Dict[str, Any]:
+    """Before 4.4 QGIS goes by the class in the module widgets, and afterwards by the widget's or parameter's type."""
+    plugin = __name__.split(".")[0]
+    chosen = {"widget_type": widget_type} if widget_type else {}
+    return {"widget_wrapper": {"class": f"{plugin}.widgets.PointCloudsWrapper", **chosen}}
 
 
 def is_empty(value: Any) -> bool:
@@ -58,7 +67,7 @@ class Paths(QgsProcessingParameterMultipleLayers):
 
     def __init__(self, name: str, label: str = "", optional: bool = False, holds_points: bool = True) -> None:
         super().__init__(name, label, QgsProcessing.SourceType.TypeFile, None, optional)
-        self.setMetadata(_WIDGET)
+        self.setMetadata(widget_metadata())
         self.holds_points = holds_points
 
     def type(self) -> str:
@@ -92,7 +101,7 @@ class LoadedLayer(QgsProcessingParameterMapLayer):
 
     def __init__(self, name: str, label: str = "", types: Sequence[int] = ()) -> None:
         super().__init__(name, label, optional=True, types=list(types))
-        self.setMetadata(_WIDGET)
+        self.setMetadata(widget_metadata())
 
     def type(self) -> str:
         return self.TYPE
@@ -128,6 +137,9 @@ _LAYER_OUTPUTS = ["outputPointCloud", "outputRaster", "outputLayer", "outputVect
 # the types that these derive from, because the designer drops a saved link that is not on offer.
 LINKABLE_INPUTS = {Paths.TYPE: [*_LAYER_INPUTS, "multilayer", "source"], LoadedLayer.TYPE: _LAYER_INPUTS}
 LINKABLE_OUTPUTS = {Paths.TYPE: [*_LAYER_OUTPUTS, "outputMultilayer", "outputFolder"], LoadedLayer.TYPE: _LAYER_OUTPUTS}
+for _text_widget in (TICK_LIST, TRANSECT):
+    LINKABLE_INPUTS[_text_widget] = ["string", "number", "distance", "enum", "field", "file", "expression"]
+    LINKABLE_OUTPUTS[_text_widget] = ["outputString", "outputNumber", "outputFile", "outputVariant"]
 
 
 class _Type(QgsProcessingParameterType):

@@ -30,4 +30,5 @@ class Call:
         return Call(self.algorithm, {**self.values, name: value}, self.context, self.feedback)
 
     def unreadable(self, name: str) -> QgsProcessingException:
-        return QgsProcessingException(f"The layer for {name} cannot be opened; choose another.")
+        label = self.algorithm.parameterDefinition(name).description()
+        return QgsProcessingException(f"The layer for ‘{label}’ ({name}) cannot be opened; choose another.")

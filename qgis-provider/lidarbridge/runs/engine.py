@@ -6,8 +6,10 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessi
 from qgis.PyQt.QtCore import QCoreApplication
 
 from ..client import settings
+from ..client.description import Declaration
 from ..client.sidecar import Sidecar
 from ..client.transport import Argument, Event, SidecarError, request_for
+from ..parameters import wording
 from . import main_thread
 
 Result = Dict[str, Any]
@@ -18,8 +20,11 @@ class Cancelled(Exception):
 
 
 class Engine:
-    def __init__(self, sidecar: Sidecar, feedback: QgsProcessingFeedback, is_repeated: bool) -> None:
+    def __init__(
+        self, sidecar: Sidecar, declaration: Declaration, feedback: QgsProcessingFeedback, is_repeated: bool
+    ) -> None:
         self._sidecar = sidecar
+        self._declaration = declaration
         self._feedback = feedback
 
         # Batches, and some models, run on the main thread, where the Cancel button would otherwise go unheard.
@@ -48,9 +53,9 @@ class Engine:
     def _report(self, event: Event, shows_progress: bool) -> None:
         feedback = self._feedback
         if "error" in event:
-            raise SidecarError(event["error"]["message"])
+            raise SidecarError(wording.for_message(event["error"]["message"], self._declaration))
         if "warning" in event:
-            feedback.pushWarning(event["warning"])
+            feedback.pushWarning(wording.for_message(event["warning"], self._declaration))
         elif "note" in event:
             feedback.pushInfo(event["note"])
         elif "transport" in event and shows_progress:

@@ -2,7 +2,7 @@
 
 import os
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProcessingUtils, QgsProviderRegistry
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProcessingUtils, QgsProviderRegistry, QgsRectangle
 
 
 def absolute(path: str) -> str:
@@ -38,3 +38,8 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
         return ""
     code: str = crs.authid()
     return code if code.startswith("EPSG:") else crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+
+
+def extent_text(box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> str:
+    sides = ",".join(repr(side) for side in (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()))
+    return f"{sides} [{crs_text(crs)}]" if crs.isValid() else sides

@@ -2,15 +2,16 @@
 
 from typing import Callable, Dict
 
-from qgis.core import QgsMapLayer, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsPointCloudLayer, QgsRasterLayer, QgsVectorLayer
 
-from . import raster_styles, vector_styles
+from . import point_styles, raster_styles, vector_styles
 
 _RASTER_STYLES: Dict[str, Callable[[QgsRasterLayer], None]] = {
     "terrain": raster_styles.terrain,
     "canopy": raster_styles.canopy,
     "values": raster_styles.values,
     "labels": raster_styles.labels,
+    "classes": raster_styles.classes,
 }
 
 _VECTOR_STYLES: Dict[str, Callable[[QgsVectorLayer], None]] = {
@@ -32,4 +33,6 @@ def apply(style: str, layer: QgsMapLayer) -> None:
     elif isinstance(layer, QgsVectorLayer) and style in _VECTOR_STYLES:
         # A layer that was saved as CSV has no geometry to draw.
         _VECTOR_STYLES[style if layer.isSpatial() else "table"](layer)
+    elif isinstance(layer, QgsPointCloudLayer):
+        point_styles.apply(layer)
     layer.triggerRepaint()

@@ -10,6 +10,9 @@ CANOPY = ["#f7f4d8", "#c2dd8e", "#63b55f", "#1f7a43", "#0b3d2e"]
 # Viridis, which stays in order for colour-blind readers and in grey.
 VALUES = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
 
+# Neighbours in this list differ clearly, and all show on the canopy.
+DISTINCT = ["#d7301f", "#2c5fd0", "#ff9f1c", "#9b35b8", "#00b7c7", "#f265b0", "#6b3e12"]
+
 
 def gradient(names: List[str]) -> QgsGradientColorRamp:
     colors = [QColor(name) for name in names]

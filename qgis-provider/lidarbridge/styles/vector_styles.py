@@ -8,30 +8,60 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsProperty,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleSymbolRenderer,
-    QgsUnitTypes,
+    QgsSymbolLayer,
+    QgsSymbolLayerUtils,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
-from . import ramps
+from . import ramps, scene, subject
 
 # Hundreds of thousands of trees are a blot at smaller scales, and slow to draw.
 _CROWD = 50_000
 _SMALLEST_SCALE_FOR_CROWDS = 10_000
 
+# The outer classes are open, so the style also draws the trees of a later run.
+_ANY_HEIGHT = 1e6
+
+_WIDEST_OUTLINE = 0.25
 _ROW_NUMBER = "fid"
 _MATCHES = [("matched", "#1b9e77", "circle"), ("missed", "#d95f02", "triangle"), ("false", "#7570b3", "square")]
 
 
 def trees(layer: QgsVectorLayer) -> None:
-    symbol = QgsMarkerSymbol.createSimple({"color": "#d7301f", "outline_style": "no", "size": "1"})
-    symbol.setSizeUnit(QgsUnitTypes.RenderUnit.RenderMapUnits)
-    height = "height" if layer.fields().indexOf("height") >= 0 else "Z"
-    if layer.fields().indexOf(height) >= 0:
-        symbol.setDataDefinedSize(QgsProperty.fromExpression(f'0.4 + 0.04 * min("{height}", 150)'))
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    """Dots that grow with the tree's height."""
+    field = height_field(layer)
+    if not field or layer.featureCount() == 0:
+        layer.setRenderer(QgsSingleSymbolRenderer(_dot(1)))
+        return
+    heights = (layer.minimumValue(layer.fields().indexOf(field)), layer.maximumValue(layer.fields().indexOf(field)))
+    limits = QgsSymbolLayerUtils.prettyBreaks(*heights, 3)[:-1] if heights[0] != heights[1] else []
+    bounds = list(zip([-_ANY_HEIGHT, *limits], [*limits, _ANY_HEIGHT]))
+    ranges = [
+        QgsRendererRange(low, high, _dot(place / len(bounds)), _heights(low, high, layer))
+        for place, (low, high) in enumerate(bounds, start=1)
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
+    scene.stand_trees(layer)
     _hide_when_crowded(layer)
+
+
+def recolor_trees(layer: QgsVectorLayer, number: int) -> None:
+    """Gives each try at the tree tops a colour of its own."""
+    renderer = layer.renderer()
+    if isinstance(renderer, QgsGraduatedSymbolRenderer):
+        for place, heights in enumerate(renderer.ranges()):
+            symbol = heights.symbol().clone()
+            symbol.setColor(QColor(ramps.DISTINCT[number % len(ramps.DISTINCT)]))
+            renderer.updateRangeSymbol(place, symbol)
+
+
+def height_field(layer: QgsVectorLayer) -> str:
+    """Empty if it has none."""
+    return next((name for name in ("height", "Z") if name in layer.fields().names()), "")
 
 
 def outlines(layer: QgsVectorLayer, color: str = "#1f4e79", width: str = "0.4") -> None:
@@ -43,7 +73,11 @@ def crowns(layer: QgsVectorLayer) -> None:
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
         trees(layer)
     else:
-        outlines(layer, "#26301f", "0.1")
+        # Amber shows on the tallest crowns as on bare ground.
+        outlines(layer, "#f0a202", str(_WIDEST_OUTLINE))
+        line = layer.renderer().symbol().symbolLayer(0)
+        line.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, _on_ground(0.3, _WIDEST_OUTLINE))
+        scene.raise_crowns(layer)
         _hide_when_crowded(layer)
 
 
@@ -52,10 +86,10 @@ def tiles(layer: QgsVectorLayer) -> None:
 
 
 def values(layer: QgsVectorLayer) -> None:
-    """By the last number, which is a metric: the fields that came with the user's own features are before those."""
+    """By the run's subject, or else by the last number: the fields of the user's own features come first."""
     numbers = [field.name() for field in layer.fields() if field.isNumeric() and field.name() != _ROW_NUMBER]
     if numbers:
-        _graduate(layer, numbers[-1])
+        _graduate(layer, subject.attribute_of(layer) if subject.attribute_of(layer) in numbers else numbers[-1])
 
 
 def matches(layer: QgsVectorLayer) -> None:
@@ -92,6 +126,26 @@ def _graduate(layer: QgsVectorLayer, field: str) -> None:
     renderer.updateColorRamp(ramps.gradient(ramps.VALUES))
     if renderer.ranges():
         layer.setRenderer(renderer)
+
+
+def _heights(low: float, high: float, layer: QgsVectorLayer) -> str:
+    if low == -_ANY_HEIGHT:
+        return "Trees" if high == _ANY_HEIGHT else f"Up to {high:g}{subject.height_suffix(layer)}"
+    return (f"Over {low:g}" if high == _ANY_HEIGHT else f"{low:g} to {high:g}") + subject.height_suffix(layer)
+
+
+def _dot(share: float) -> QgsMarkerSymbol:
+    """The share is 1 for the tallest trees."""
+    metres = 0.5 + 0.8 * share
+    symbol = QgsMarkerSymbol.createSimple({"color": ramps.DISTINCT[0], "outline_style": "no"})
+    symbol.setSize(1.8 * metres)
+    symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, _on_ground(metres, 1.8 * metres))
+    return symbol
+
+
+def _on_ground(metres: float, most_millimetres: float) -> QgsProperty:
+    """A size that shrinks with the scale, so that trees do not blot out a map. The legend keeps the largest."""
+    return QgsProperty.fromExpression(f"min({most_millimetres:.2f}, {1000 * metres:.0f} / @map_scale)")
 
 
 def _hide_when_crowded(layer: QgsVectorLayer) -> None:

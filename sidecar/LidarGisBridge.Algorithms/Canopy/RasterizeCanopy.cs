@@ -7,6 +7,9 @@ namespace LidarGisBridge.Algorithms.Canopy;
 
 internal sealed class RasterizeCanopy : Algorithm
 {
+    private const string SurfaceModel =
+        "Z seems to hold elevations, so this is a surface model; for canopy heights run normalize_height first.";
+
     private static readonly ChoiceParameter Method = new("method", "Method", "p2r", "dsmtin", "pitfree")
     {
         Help = "p2r gives each cell the Z of its highest point. dsmtin triangulates the first returns, which leaves no "
@@ -78,6 +81,7 @@ internal sealed class RasterizeCanopy : Algorithm
     public override void Build(Step step)
     {
         DataWarnings.OfNoise(step, step.Points);
+        DataWarnings.OfElevations(step, step.Points, step.Get(Method) == "pitfree" ? null : SurfaceModel);
         step.Outputs.Write(Output, step.Get(Method) == "p2r" ? FromPoints(step) : FromTriangles(step));
     }
 
@@ -106,11 +110,6 @@ internal sealed class RasterizeCanopy : Algorithm
         {
             throw MaxEdge.Refuse(
                 string.Join(',', edges), isPitFree ? "two values for pitfree" : "one value for dsmtin");
-        }
-
-        if (isPitFree)
-        {
-            DataWarnings.OfElevations(step, step.Points);
         }
 
         RasterGrid grid = SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true);

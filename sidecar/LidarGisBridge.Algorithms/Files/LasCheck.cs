@@ -24,6 +24,7 @@ internal sealed class LasCheck : Algorithm
     private static readonly OutputParameter Output = new("output", "Findings", ParameterKind.LayerOutput)
     {
         Help = "A .gpkg, in which findings have the outlines of their tiles, or a .csv. Without it they are shown.",
+        Style = "page",
     };
 
     private static readonly Field[] Fields =

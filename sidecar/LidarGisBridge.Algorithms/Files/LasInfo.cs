@@ -20,6 +20,7 @@ internal sealed class LasInfo : Algorithm
     {
         Help = "A .json, or one row in a .csv or .gpkg. Without it the summary is shown.",
         Extension = "json",
+        Style = "page",
     };
 
     public override Declaration Declaration { get; } = new("las_info", "Describe point clouds", Groups.Files)

@@ -17,6 +17,15 @@ internal static class MetricParameters
     {
         Help = Help,
         IsRequired = true,
+        Suggestions =
+        [
+            ("zmax=max(Z)", "Greatest height"), ("zmean=mean(Z)", "Mean height"),
+            ("zq95=quantile(Z, 0.95)", "95th percentile of height"),
+            ("cover=mean(Z[ReturnNumber == 1] > 2)", "Share of first returns above 2"),
+            ("stdmetrics_z", "All standard metrics of height"), ("stdmetrics_i", "Intensity"),
+            ("stdmetrics_rn", "Returns"), ("stdmetrics_ctrl", "Count and area"), ("stdmetrics_pulse", "Pulses"),
+            ("stdshapemetrics", "Shape"),
+        ],
     };
 
     public static readonly TextParameter ByEcho = new("by_echo", "Echo types")
@@ -26,6 +35,9 @@ internal static class MetricParameters
         Default = "all",
         IsAdvanced = true,
     };
+
+    /// <summary>Of elevations these mean nothing, unlike a mean or a maximum.</summary>
+    private static readonly string[] MetricsOfHeights = ["zentropy", "convhull_area", "cover"];
 
     public static Parameter[] All => [Metrics, SharedParameters.Where, ByEcho];
 
@@ -55,6 +67,12 @@ internal static class MetricParameters
         if (formula.Attributes.Contains("X") && formula.Attributes.Contains("Y") && step.IsInDegrees)
         {
             step.Warn("X and Y are degrees, so metrics of length, area or shape mean nothing; set working_crs to utm.");
+        }
+
+        step.Outputs.SetSubject(formula.Subject);
+        if (formula.Names.Intersect(MetricsOfHeights).Any())
+        {
+            DataWarnings.OfElevations(step, step.Points);
         }
 
         return formula;

@@ -15,12 +15,12 @@ internal sealed class DrawTransect : Algorithm
         Help = "A layer or a selection with one line, which may bend. Without it, give p1 and p2.",
     };
 
-    private static readonly NumbersParameter Start = new("p1", "Or its start, as x,y", NumberRange.Any, 2)
+    private static readonly PlaceParameter Start = new("p1", "Or its start, as x,y")
     {
-        Help = "The left end of the picture, in the coordinates of the data.",
+        Help = "The left end of the picture. Another coordinate system than the data's may follow, as in [EPSG:4326].",
     };
 
-    private static readonly NumbersParameter End = new("p2", "And its end, as x,y", NumberRange.Any, 2)
+    private static readonly PlaceParameter End = new("p2", "And its end, as x,y")
     {
         Help = "The right end of the picture.",
     };
@@ -67,7 +67,7 @@ internal sealed class DrawTransect : Algorithm
 
     private static Point2[] CornersOf(Step step) => (step.Has(Line), step.Has(Start), step.Has(End)) switch
     {
-        (false, true, true) => [.. new[] { Start, End }.Select(step.Get).Select(end => new Point2(end[0], end[1]))],
+        (false, true, true) => [step.PlaceOf(Start), step.PlaceOf(End)],
         (true, false, false) => CornersOfLine(step),
         _ => throw new UsageException("draw_transect needs either line, or both p1 and p2; give one of the two."),
     };

@@ -11,13 +11,13 @@ namespace LidarGisBridge.Algorithms.Points;
 
 internal sealed class ClipTransect : Algorithm
 {
-    private static readonly NumbersParameter Start = new("p1", "Start", NumberRange.Any, 2)
+    private static readonly PlaceParameter Start = new("p1", "Start")
     {
-        Help = "x,y of one end of the centre line.",
+        Help = "x,y of one end of the centre line. Another coordinate system may follow, as in [EPSG:4326].",
         IsRequired = true,
     };
 
-    private static readonly NumbersParameter End = new("p2", "End", NumberRange.Any, 2)
+    private static readonly PlaceParameter End = new("p2", "End")
     {
         Help = "x,y of the other end.",
         IsRequired = true,
@@ -49,8 +49,7 @@ internal sealed class ClipTransect : Algorithm
 
     public override void Build(Step step)
     {
-        (Point2 start, Point2 end) =
-            (new(step.Get(Start)[0], step.Get(Start)[1]), new(step.Get(End)[0], step.Get(End)[1]));
+        (Point2 start, Point2 end) = (step.PlaceOf(Start), step.PlaceOf(End));
         (double east, double north) = (end.X - start.X, end.Y - start.Y);
         double share = start != end
             ? step.Get(Width) / 2 / double.Hypot(east, north)

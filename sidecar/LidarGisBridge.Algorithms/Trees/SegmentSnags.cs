@@ -74,6 +74,7 @@ internal sealed class SegmentSnags : Algorithm
             throw High.Refuse($"{step.Get(High)}", $"above {Low.Name}");
         }
 
+        DataWarnings.OfElevations(step, step.Points);
         var rules = new Rules(
             step.Get(Radii), step.Get(Low), step.Get(High), (int)step.Get(Density), step.Get(Thresholds));
         step.Outputs.Write(

@@ -53,6 +53,9 @@ internal sealed class JobBuilder
     /// <summary>Whether a step has been given a length, which need not show in any stage's reach.</summary>
     public bool UsesLengths { get; set; }
 
+    /// <inheritdoc cref="RunResult.Subject"/>
+    public string? Subject { get; set; }
+
     public int OutputCount => outputs.Count;
 
     /// <summary>Whether the algorithm's <c>Build</c> has returned, so that points may be read.</summary>
@@ -80,7 +83,7 @@ internal sealed class JobBuilder
             Inputs.RequireOverlap(Run.Arguments.Has(Common.Area) ? "area" : "extent", area.Bounds, area.Intersects);
         }
 
-        return new JobOutputs(job, writers, lateWarnings);
+        return new JobOutputs(job, writers, lateWarnings) { Subject = Subject };
     }
 
     public void Add(PendingOutput output) => outputs.Add(output);

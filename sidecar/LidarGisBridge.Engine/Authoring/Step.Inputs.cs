@@ -8,6 +8,7 @@ using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Engine.Vectors;
 using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Gdal.Rasters;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Authoring;
@@ -144,6 +145,20 @@ internal sealed partial class Step
         RequireOverlap(layer.Source, regions.Bounds);
         return regions;
     });
+
+    /// <summary>Returns a place in the step's coordinate system.</summary>
+    public Point2 PlaceOf(PlaceParameter parameter)
+    {
+        (Point2 point, string? crs) = Get(parameter);
+        if (crs is null)
+        {
+            return point;
+        }
+
+        var given = new NetTopologySuite.Geometries.Point(point.X, point.Y);
+        var moved = LayerFile.Transform([given], CrsText.Parse(parameter, crs), Crs.System, parameter.Name).Single();
+        return new Point2(moved.Coordinate.X, moved.Coordinate.Y);
+    }
 
     /// <summary>Returns the path of a file that the algorithm reads by itself, and notes that it is an input.</summary>
     public string File(InputParameter parameter)

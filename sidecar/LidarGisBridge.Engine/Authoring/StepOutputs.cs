@@ -33,6 +33,9 @@ internal sealed class StepOutputs(
     /// <summary>Whether any step of the job has an output that will be written.</summary>
     public bool HasAnyInJob => builder.OutputCount > 0;
 
+    /// <summary>Names the band, field or attribute that maps of the results should show.</summary>
+    public void SetSubject(string name) => builder.Subject = name;
+
     public void Write(OutputParameter output, RasterStage raster)
     {
         results.Add((output.Name, raster));
@@ -153,6 +156,7 @@ internal sealed class StepOutputs(
     {
         if (NameOf(output) is { } name)
         {
+            builder.Subject ??= points.Subject;
             OutputPoints root = builder.GetOrAdd((typeof(OutputPoints), points), () => new OutputPoints(points));
             Add(name, [root], request => create(request, new RecordReader(request.Job, root)), points);
         }

@@ -45,6 +45,11 @@ internal sealed class Footprint : Collector<ConvexHull>
     protected override ConvexHull Merge(IReadOnlyList<PartialResult> results, IStageContext context)
     {
         ConvexHull steps = Enclose(results.SelectMany(result => result.Read(reader => reader.ReadList<Point2>())));
+        if (withHull && context.Region != Box.Everything && steps.Corners.Count == 0)
+        {
+            steps = OutlineOfOneBlock(context);
+        }
+
         if (context.Region != Box.Everything && steps.Corners.Count > 0)
         {
             steps = CompleteWithin(points.Lattice.ToSteps(context.Region), steps, context);
@@ -66,6 +71,17 @@ internal sealed class Footprint : Collector<ConvexHull>
     private Point2[] CornersOf(PointSet set) => withHull
         ? [.. set.FindOutline().Select(index => new Point2(set.Columns.X[index], set.Columns.Y[index]))]
         : set.BoundsInSteps.Corners;
+
+    /// <summary>An area can lie wholly inside the outlines of its blocks, so that the pass saw no point of them.
+    /// </summary>
+    private ConvexHull OutlineOfOneBlock(IStageContext context)
+    {
+        var block = Box.Around(points.Survey.FilesIn(context.Region)
+            .SelectMany(file => file.Content.BlocksIn(context.Region).Select(file.Content.BoxOf))
+            .Take(1));
+        using Chunk scratch = context.NewScratchChunk();
+        return block.IsEmpty ? ConvexHull.Empty : Enclose(CornersOf(scratch.Read(points, block)));
+    }
 
     /// <summary>
     /// A run on an area has not read the rest of the survey, whose points can still widen the footprint inside the

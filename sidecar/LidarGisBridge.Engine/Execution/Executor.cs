@@ -12,6 +12,9 @@ namespace LidarGisBridge.Engine.Execution;
 /// </summary>
 internal class Executor
 {
+    /// <summary>Whether the user is told that the points are read more than once.</summary>
+    public bool NotesPasses { get; init; } = true;
+
     /// <summary>The work folder, unless it is the one that the output's name gives.</summary>
     public string? Folder { get; init; }
 

@@ -28,7 +28,7 @@ internal sealed class JobRunner(Job job, Executor executor)
     public int Run(int mostMerged)
     {
         int pointPasses = job.Passes.Count(pass => pass.ReadsPoints);
-        if (pointPasses > 1)
+        if (pointPasses > 1 && executor.NotesPasses)
         {
             run.Note(
                 $"The points are read {pointPasses} times, because a step needs a value from the whole survey first.");

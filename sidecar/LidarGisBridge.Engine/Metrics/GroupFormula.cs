@@ -58,11 +58,16 @@ internal sealed class GroupFormula
         }
 
         Attributes = instructions.Attributes;
+        Subject = outputs[Math.Max(0, items.FindLastIndex(item => !item.IsOfPreset))].Name;
     }
 
     public static string[] EchoNames => [.. Echoes.Select(echo => echo.Name)];
 
     public string[] Names => field ??= [.. outputs.Select(output => output.Name)];
+
+    /// <summary>The metric to map: the last that the user wrote out, as it may use the others, or else the first.
+    /// </summary>
+    public string Subject { get; }
 
     /// <summary>What a group must be able to give, in the order of <see cref="IGroup.Read"/>.</summary>
     public string[] Attributes { get; }

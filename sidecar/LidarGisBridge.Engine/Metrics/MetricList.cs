@@ -4,7 +4,10 @@ using LidarGisBridge.Engine.Expressions;
 namespace LidarGisBridge.Engine.Metrics;
 
 /// <param name="Position">Where the user wrote it, or the preset that it belongs to.</param>
-internal sealed record MetricItem(string Name, Syntax Value, int Position);
+internal sealed record MetricItem(string Name, Syntax Value, int Position)
+{
+    public bool IsOfPreset { get; init; }
+}
 
 /// <summary>Reads presets and name=expression items that are separated by semicolons.</summary>
 internal static partial class MetricList
@@ -71,7 +74,10 @@ internal static partial class MetricList
                 takesSeveral: parameter.StartsWith("th=", StringComparison.Ordinal)))];
         return Presets.ItemsOf(preset, values).Select(item => item.Split('=', 2))
             .Select(parts => new MetricItem(
-                parts[0], ExpressionParser.Parse(source with { Text = parts[1] }).At(position), position));
+                parts[0], ExpressionParser.Parse(source with { Text = parts[1] }).At(position), position)
+            {
+                IsOfPreset = true,
+            });
     }
 
     [GeneratedRegex("(?:`[^`]*`|[^;])+")]

@@ -13,4 +13,8 @@ internal sealed record OutputRequest(
 /// <summary>A job, and what is to be written once its passes are over.</summary>
 /// <param name="LateWarnings">Each gives a warning or null. They are asked last, since asking can be slow.</param>
 internal sealed record JobOutputs(
-    Job Job, IReadOnlyList<OutputWriter> Writers, IReadOnlyList<Func<string?>> LateWarnings);
+    Job Job, IReadOnlyList<OutputWriter> Writers, IReadOnlyList<Func<string?>> LateWarnings)
+{
+    /// <inheritdoc cref="RunResult.Subject"/>
+    public string? Subject { get; init; }
+}

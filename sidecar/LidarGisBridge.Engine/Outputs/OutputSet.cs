@@ -142,7 +142,11 @@ internal sealed class OutputSet
         HashSet<string> inputs = IdentifyInputs();
         string[] outdated = [.. outputs.SelectMany(output => new StaleFiles(run, output, staging, inputs).Settle())];
         staging.Publish(paths, outdated.Concat(failureMap.FindEarlier()).Except(paths));
-        return new RunResult(ListOutputs(), paths, text, failures.Length, run.Progress.PointsDecoded);
+        return new RunResult(ListOutputs(), paths, text, failures.Length, run.Progress.PointsDecoded)
+        {
+            Subject = jobs[0].Subject,
+            VerticalUnitLength = Maps.FirstOrDefault(map => map.Crs.System is not null)?.Crs.VerticalUnitLength,
+        };
     }
 
     private OutputFile[] Plan(OutputWriter[] parts)

@@ -12,6 +12,12 @@ internal sealed record RunResult(
     int FailureCount,
     long PointsDecoded)
 {
+    /// <summary>The attribute that the run set, or the metric that it was asked for.</summary>
+    public string? Subject { get; init; }
+
+    /// <summary>Metres per unit of Z, if a raster or a layer with a coordinate system was written.</summary>
+    public double? VerticalUnitLength { get; init; }
+
     /// <summary>Returns the result of a process that leaves the rest of the run to others.</summary>
     public static RunResult Unfinished(long pointsDecoded) =>
         new(new Dictionary<string, string>(), [], "", 0, pointsDecoded);

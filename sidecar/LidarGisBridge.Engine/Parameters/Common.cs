@@ -27,7 +27,6 @@ internal static class Common
     public static readonly ExtentParameter Extent = new("extent", "Extent of interest")
     {
         Help = "As area, for the rectangle xmin,ymin,xmax,ymax.",
-        IsAdvanced = true,
     };
 
     public static readonly TextParameter InputCrs = new("input_crs", "Assumed coordinate system", ParameterKind.Crs)

@@ -69,6 +69,9 @@ internal abstract class Parameter(string name, string label, ParameterKind kind)
     /// <summary>The choices of <c>method</c> that use it; empty when all do.</summary>
     public IReadOnlyList<string> Methods { get; init; } = [];
 
+    /// <summary>For a list: its usual items, which a dialog offers to tick.</summary>
+    public IReadOnlyList<(string Value, string Label)> Suggestions { get; init; } = [];
+
     /// <summary>The default as a user would type it; null when there is none or it depends on the data.</summary>
     public virtual string? DefaultText => null;
 

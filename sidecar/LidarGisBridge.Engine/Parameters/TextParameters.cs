@@ -49,6 +49,19 @@ internal sealed class ChoiceParameter(string name, string label, params string[]
 }
 
 /// <param name="Crs">The system of the numbers, when it is not that of the data.</param>
+internal sealed record Place(Point2 Point, string? Crs);
+
+/// <summary>x,y, optionally followed by a coordinate system in square brackets.</summary>
+internal sealed class PlaceParameter(string name, string label) : Parameter<Place>(name, label, ParameterKind.Numbers)
+{
+    public override object ParseAll(IReadOnlyList<string> texts) => Parse(string.Join(',', texts));
+
+    protected override Place Parse(string text) => CrsText.Split(text) is ([var x, var y], var crs)
+        ? new Place(new Point2(x, y), crs)
+        : throw Refuse(text, "2 values separated by commas, each a number");
+}
+
+/// <param name="Crs">The system of the numbers, when it is not that of the data.</param>
 internal sealed record Extent(Box Box, string? Crs);
 
 /// <summary>xmin,ymin,xmax,ymax, optionally followed by a coordinate system in square brackets.</summary>
@@ -56,14 +69,8 @@ internal sealed class ExtentParameter(string name, string label) : Parameter<Ext
 {
     public override object ParseAll(IReadOnlyList<string> texts) => Parse(string.Join(',', texts));
 
-    protected override Extent Parse(string text)
-    {
-        string[] parts = text.Trim().Split('[', 2);
-        double[] sides =
-            [.. parts[0].Split(',').Select(side => NumberRange.Any.TryParse(side, out double at) ? at : double.NaN)];
-        bool closed = parts.Length == 1 || parts[1].EndsWith(']');
-        return closed && sides is [var minX, var minY, var maxX, var maxY] && minX < maxX && minY < maxY
-            ? new Extent(new Box(minX, minY, maxX, maxY), parts.Length > 1 ? parts[1][..^1] : null)
+    protected override Extent Parse(string text) =>
+        CrsText.Split(text) is ([var minX, var minY, var maxX, var maxY], var crs) && minX < maxX && minY < maxY
+            ? new Extent(new Box(minX, minY, maxX, maxY), crs)
             : throw Refuse(text, "xmin,ymin,xmax,ymax with each minimum below its maximum");
-    }
 }

@@ -55,6 +55,17 @@ internal abstract class PointStage(PointStage? source) : Stage
     /// <summary>The columns that differ from the files.</summary>
     public ColumnSet Changes => source is null ? Writes : source.Changes | Writes;
 
+    /// <summary>What a map of its points should show: the attribute that was set last, if any was.</summary>
+    public string? Subject => Writes switch
+    {
+        { Fields: PointFields.Z } => "Z",
+        { Attributes: [var first, ..] } => first,
+        { Fields: PointFields.Classification } => "Classification",
+        { Fields: PointFields.Intensity } => "Intensity",
+        { Fields: PointFields.Color } => "R",
+        _ => source?.Subject,
+    };
+
     /// <summary>The header of one file with all its points.</summary>
     public LasHeader Header => field ??= HeaderFor(Survey.Header);
 

@@ -7,12 +7,15 @@ using LidarGisBridge.Engine.Execution;
 using LidarGisBridge.Engine.Outputs;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Host.Contract;
+using LidarGisBridge.Host.Previews;
 using Microsoft.Extensions.Hosting;
 
 namespace LidarGisBridge.Host.Service;
 
 internal sealed class BridgeService(Session session, IHostApplicationLifetime lifetime) : LidarBridge.LidarBridgeBase
 {
+    private readonly Previewer previewer = new(session);
+
     public override Task<Description> Describe(DescribeRequest request, ServerCallContext context) =>
         Task.FromResult(Descriptions.Of(Toolbox.All));
 
@@ -54,27 +57,43 @@ internal sealed class BridgeService(Session session, IHostApplicationLifetime li
         _ => [value.Text],
     };
 
+    private static Result ResultOf(RunResult run) => new()
+    {
+        Outputs = { run.Outputs.ToDictionary() },
+        Files = { run.Files },
+        Text = run.Text,
+        FailureCount = run.FailureCount,
+        PointsDecoded = run.PointsDecoded,
+        Subject = run.Subject ?? "",
+        HeightUnit = run.VerticalUnitLength switch { null => "", 1 => "m", _ => "ft" },
+    };
+
+    private static Result ResultOf(PreviewResult preview)
+    {
+        Result result = ResultOf(preview.Run);
+        result.Preview = new Preview
+        {
+            Outputs = { preview.Outputs.Select(Descriptions.Describe) },
+            BetterView = { preview.View.Better is { } box ? [box.MinX, box.MinY, box.MaxX, box.MaxY] : [] },
+            Section = { preview.Section.SelectMany(end => (double[])[end.X, end.Y]) },
+            Crs = preview.View.Crs,
+            Hectares = preview.View.Hectares,
+        };
+        return result;
+    }
+
     private RunEvent Execute(RunRequest request, Listener listener, CancellationToken cancellation)
     {
         try
         {
-            RunResult result = Runs.Execute(
-                session,
-                Toolbox.Find(request.Algorithm),
-                request.Arguments.ToDictionary(argument => argument.Key, IReadOnlyList<string> (argument) =>
-                    TextsOf(argument.Value)),
-                listener,
-                cancellation);
+            Engine.Authoring.Algorithm algorithm = Toolbox.Find(request.Algorithm);
+            var arguments = request.Arguments.ToDictionary(
+                argument => argument.Key, IReadOnlyList<string> (argument) => TextsOf(argument.Value));
             return new RunEvent
             {
-                Result = new Result
-                {
-                    Outputs = { result.Outputs.ToDictionary() },
-                    Files = { result.Files },
-                    Text = result.Text,
-                    FailureCount = result.FailureCount,
-                    PointsDecoded = result.PointsDecoded,
-                },
+                Result = request.PreviewFolder.Length > 0
+                    ? ResultOf(previewer.Run(algorithm, arguments, request.PreviewFolder, listener, cancellation))
+                    : ResultOf(Runs.Execute(session, algorithm, arguments, listener, cancellation)),
             };
         }
         catch (Exception error)

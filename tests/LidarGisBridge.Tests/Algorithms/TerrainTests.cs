@@ -20,6 +20,19 @@ public class TerrainTests : Workspace
     }
 
     [Fact]
+    public void An_extent_in_the_middle_of_one_block_gets_its_cells()
+    {
+        Save("a.laz", Clouds.Ground(3000, 60, 60, Plane));
+        Run("rasterize-terrain --input ~/a.laz --output ~/whole.tif");
+
+        Run("rasterize-terrain --input ~/a.laz --extent 25,25,35,35 --output ~/part.tif");
+
+        Assert.Equal(
+            Raster("whole.tif").Cells.Where(cell => cell is { X: > 25 and < 35, Y: > 25 and < 35 }),
+            Raster("part.tif").Cells);
+    }
+
+    [Fact]
     public void A_tin_agrees_with_that_of_NetTopologySuite()
     {
         Point[] ground = Clouds.Ground(300, 40, 40, Clouds.Hills);

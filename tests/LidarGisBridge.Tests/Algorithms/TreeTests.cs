@@ -53,6 +53,8 @@ public class TreeTests : Workspace
     [InlineData("locate-trees --output ~/tops.gpkg")]
     [InlineData("segment-trees-li2012 --output ~/trees.laz")]
     [InlineData("rasterize-canopy --method pitfree --output ~/c.tif")]
+    [InlineData("rasterize-canopy --res 2 --output ~/c.tif")]
+    [InlineData("pixel-metrics --metrics stdmetrics_z --output ~/m.tif")]
     public void Elevations_are_noticed(string call)
     {
         Save("raw.laz", Clouds.Forest(20, 20).Select(point => point with { Z = point.Z - 80 }));

@@ -11,6 +11,11 @@ internal sealed class Ground : Stage
     {
         Help = "The classes taken as ground; by default ground and water.",
         Default = [PointClasses.Ground, PointClasses.Water],
+        Suggestions =
+        [
+            ("2", "Ground"), ("8", "Model key points"), ("9", "Water"), ("10", "Rail"), ("11", "Road surface"),
+            ("17", "Bridge deck"), ("20", "Ignored ground"),
+        ],
     };
 
     private readonly RasterStage? cells;
