@@ -15,7 +15,7 @@ internal static class UnevenBenchmark
         [
             ("a stray 20 km away", Merge(bench, "near.laz", forest, Stray(bench, forest, "20000 0"))),
             ("a stray at 0,0", Merge(bench, "far.laz", forest, Stray(bench, forest, "-500000 -5200000"))),
-            ("a patch of 500 points/m²", Merge(bench, "patch.laz", sparse, Simulate(bench, "dense", 90, 300))),
+            ("a patch of 200 pulses/m²", Merge(bench, "patch.laz", sparse, Simulate(bench, "dense", 90, 200))),
             ("100 extra attributes", WithAttributes(bench, bench.Simulate("small", 1e6))),
         ];
         foreach ((string name, string input) in inputs)
@@ -31,7 +31,7 @@ internal static class UnevenBenchmark
     /// <summary>The same hectares, scanned ten times as densely.</summary>
     public static void Density(Bench bench)
     {
-        string[] surveys = [Simulate(bench, "usual", 150, 30), Simulate(bench, "drone", 150, 300)];
+        string[] surveys = [Simulate(bench, "usual", 150, 20), Simulate(bench, "drone", 150, 200)];
         string[] heights = [.. surveys.Select(survey => $"{survey}-heights.laz")];
         Array.ForEach([0, 1], at => Bench.Run("normalize-height", "--input", surveys[at], "--output", heights[at]));
         Compare("forest-inventory", surveys, bench.PathOf("inventory"));
@@ -49,7 +49,7 @@ internal static class UnevenBenchmark
     {
         Measurement[] runs = [.. inputs.Select(input => Bench.Run(algorithm, "--input", input, "--output", output))];
         Console.WriteLine(
-            $"{algorithm}, 50 and 500 points/m²: {runs[0]}; {runs[1]}; {runs[1].Seconds / runs[0].Seconds:F1} times");
+            $"{algorithm}, 20 and 200 pulses/m²: {runs[0]}; {runs[1]}; {runs[1].Seconds / runs[0].Seconds:F1} times");
     }
 
     private static void Print(Bench bench, string name, string input, string id, string output, params string[] more) =>

@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -99,18 +99,23 @@ internal sealed class ClassifyGroundMcc : Algorithm
         }
 
         /// <summary>For each point, the first of the lowest with the same X and Y.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private static int[] FindLowestTwins(PointSet points)
         {
-            var lowest = new Dictionary<(int, int), int>(points.Count);
             PointColumns columns = points.Columns;
-            for (int point = 0; point < points.Count; point++)
+            int[] sorted = [.. Enumerable.Range(0, points.Count)];
+            PointOrder.SortBy(columns.Z, sorted);
+            PointOrder.SortBy(columns.Y, sorted);
+            PointOrder.SortBy(columns.X, sorted);
+            int[] twins = new int[points.Count];
+            int lowest = sorted.FirstOrDefault();
+            foreach (int point in sorted)
             {
-                ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(
-                    lowest, (columns.X[point], columns.Y[point]), out bool exists);
-                known = exists && columns.Z[known] <= columns.Z[point] ? known : point;
+                bool isTwin = columns.X[point] == columns.X[lowest] && columns.Y[point] == columns.Y[lowest];
+                twins[point] = lowest = isTwin ? lowest : point;
             }
 
-            return [.. Enumerable.Range(0, points.Count).Select(point => lowest[(columns.X[point], columns.Y[point])])];
+            return twins;
         }
     }
 }

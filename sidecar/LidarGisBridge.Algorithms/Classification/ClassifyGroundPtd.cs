@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
@@ -79,7 +79,7 @@ internal sealed class ClassifyGroundPtd : Algorithm
             using PooledArray<Point3> steps = candidates.InSpace();
             var origin = new Point2(Math.Floor(cloud.MinX), Math.Floor(cloud.MinY));
             var shifted = new Point2(Math.Floor(cloud.MinX + seedSize / 2), Math.Floor(cloud.MinY + seedSize / 2));
-            int[] thinned = LowestInCells(map, Enumerable.Range(0, candidates.Count), origin, limits.Spacing);
+            int[] thinned = LowestInCells(map, [.. Enumerable.Range(0, candidates.Count)], origin, limits.Spacing);
             int[] seeds = [.. LowestInCells(map, thinned, origin, seedSize)
                 .Union(LowestInCells(map, thinned, shifted, seedSize))];
 
@@ -87,12 +87,17 @@ internal sealed class ClassifyGroundPtd : Algorithm
             using var tin = new Densification(steps, limits.InSteps(step));
             tin.Start(
                 seeds, FrameAround(candidates.BoundsInSteps.Expand(Math.Round(FrameDistance / step)), seedSize / step));
-            tin.Grow([.. thinned.Except(seeds).OrderBy(point => steps.Span[point].Z)], cancellation);
+            HashSet<int> isSeed = [.. seeds];
+            int[] waiting = Array.FindAll(thinned, point => !isSeed.Contains(point));
+            PointOrder.SortBy(candidates.Columns.Z, waiting);
+            tin.Grow(waiting, cancellation);
 
-            // In input order, one search for neighbours lies near the last.
-            int[] vertices = [.. tin.Points.Order()];
-            bool[] isSpike = new Spikes([.. vertices.Select(point => map.Span[point])], Math.Sqrt(3) * limits.Spacing)
-                .Find(cancellation);
+            // Sorted by place, equally distant neighbours come in an order that the input's does not change.
+            int[] vertices = [.. tin.Points];
+            PointOrder.SortBy(candidates.Columns.Y, vertices);
+            PointOrder.SortBy(candidates.Columns.X, vertices);
+            Point3[] found = Array.ConvertAll(vertices, point => map[point]);
+            bool[] isSpike = new Spikes(found, Math.Sqrt(3) * limits.Spacing, cancellation).Find();
             for (int index = 0; index < vertices.Length; index++)
             {
                 isGround[vertices[index]] = !isSpike[index];
@@ -100,26 +105,37 @@ internal sealed class ClassifyGroundPtd : Algorithm
         }
 
         /// <summary>
-        /// The first of the lowest in each cell, in input order. Points west or south of the origin have no cell.
+        /// Returns the first of the lowest in each cell, in input order. Points west or south of the origin have none.
         /// </summary>
-        private static int[] LowestInCells(
-            PooledArray<Point3> positions, IEnumerable<int> points, Point2 origin, double size)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static int[] LowestInCells(PooledArray<Point3> positions, int[] points, Point2 origin, double size)
         {
-            var lowest = new Dictionary<Cell, int>();
+            using PooledArray<int> columns = new(positions.Length), rows = new(positions.Length);
             foreach (int point in points)
             {
-                (double x, double y, double z) = positions.Span[point];
-                var cell = new Cell(
-                    (long)Math.Floor((x - origin.X + Grid.Tolerance) / size),
-                    (long)Math.Floor((y - origin.Y + Grid.Tolerance) / size));
-                if (cell is { Column: >= 0, Row: >= 0 })
-                {
-                    ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(lowest, cell, out bool exists);
-                    known = exists && positions.Span[known].Z <= z ? known : point;
-                }
+                columns[point] = (int)Math.Floor((positions[point].X - origin.X + Grid.Tolerance) / size);
+                rows[point] = (int)Math.Floor((positions[point].Y - origin.Y + Grid.Tolerance) / size);
             }
 
-            return [.. lowest.Values.Order()];
+            int[] sorted = [.. points];
+            PointOrder.SortBy(columns.Span, sorted);
+            PointOrder.SortBy(rows.Span, sorted);
+            bool[] isLowest = new bool[positions.Length];
+            for (int start = 0, end; start < sorted.Length; start = end)
+            {
+                int lowest = sorted[start];
+                (int column, int row) = (columns[lowest], rows[lowest]);
+                end = start + 1;
+                while (end < sorted.Length && columns[sorted[end]] == column && rows[sorted[end]] == row)
+                {
+                    lowest = positions[sorted[end]].Z < positions[lowest].Z ? sorted[end] : lowest;
+                    end++;
+                }
+
+                isLowest[lowest] = column >= 0 && row >= 0;
+            }
+
+            return Array.FindAll(points, point => isLowest[point]);
         }
 
         private static IEnumerable<Point2> FrameAround(Box box, double spacing) =>

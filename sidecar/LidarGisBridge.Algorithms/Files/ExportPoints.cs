@@ -14,6 +14,9 @@ internal sealed class ExportPoints : Algorithm
 
     private static readonly OutputParameter Output = SharedParameters.LayerOutput("Points");
 
+    /// <summary>Most attributes are flags and classes, so sharing these spares a dozen objects a point.</summary>
+    private static readonly object[] BoxedBytes = [.. Enumerable.Range(0, 256).Select(value => (object)(long)value)];
+
     public override Declaration Declaration { get; } = new("export_points", "Export points to a layer", Groups.Files)
     {
         Help = """
@@ -70,10 +73,12 @@ internal sealed class ExportPoints : Algorithm
             for (int column = 0; column < values.Length; column++)
             {
                 double value = columns[column][row];
-                values[column] = isWhole[column] && double.IsFinite(value) ? (long)Math.Round(value) : (object)value;
+                values[column] = isWhole[column] && double.IsFinite(value) ? Boxed((long)Math.Round(value)) : value;
             }
 
             yield return Feature.Of(Shapes.PointWkb(new Point2(x[row], y[row]), z[row]), values);
         }
     }
+
+    private static object Boxed(long value) => value is >= 0 and <= byte.MaxValue ? BoxedBytes[value] : value;
 }

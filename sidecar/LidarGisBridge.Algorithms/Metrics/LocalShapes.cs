@@ -27,21 +27,37 @@ internal sealed class LocalShapes : NeighbourStage
     private sealed class Describer(AxisMeasure[] measures, double step) : INeighbourDescriber
     {
         private readonly List<Point3> offsets = [];
+        private readonly List<Covariance> waiting = [];
+        private readonly List<PrincipalAxes> results = [];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Describe(
             ReadOnlySpan<Point3> positions, ReadOnlySpan<SpatialNeighbour> neighbours, Span<double> values)
         {
-            offsets.Clear();
-            foreach (SpatialNeighbour neighbour in neighbours)
+            CollectionsMarshal.SetCount(offsets, neighbours.Length);
+            Span<Point3> around = CollectionsMarshal.AsSpan(offsets);
+            Point3 centre = positions[neighbours[0].Index];
+            for (int index = 0; index < around.Length; index++)
             {
-                offsets.Add(step * (positions[neighbour.Index] - positions[neighbours[0].Index]));
+                around[index] = step * (positions[neighbours[index].Index] - centre);
             }
 
-            var axes = PrincipalAxes.Of(CollectionsMarshal.AsSpan(offsets));
-            for (int index = 0; index < values.Length; index++)
+            waiting.Add(Covariance.Of(around));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Finish(Span<double> values)
+        {
+            CollectionsMarshal.SetCount(results, waiting.Count);
+            PrincipalAxes.Of(CollectionsMarshal.AsSpan(waiting), CollectionsMarshal.AsSpan(results));
+            waiting.Clear();
+            int next = 0;
+            foreach (ref PrincipalAxes axes in CollectionsMarshal.AsSpan(results))
             {
-                values[index] = measures[index].Value(axes);
+                foreach (AxisMeasure measure in measures)
+                {
+                    values[next++] = measure.Value(axes);
+                }
             }
         }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
@@ -35,10 +36,10 @@ internal sealed class InverseDistance(double power) : IWeighting
 internal readonly record struct Variogram(double Sill, double Range, double Nugget) : IRadialKernel
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Of(double squaredDistance)
+    public Vector256<double> Of(Vector256<double> squaredDistances)
     {
-        double share = double.MinNative(Math.Sqrt(squaredDistance) / Range, 1);
-        return Nugget + Sill * share * (1.5 - 0.5 * share * share);
+        Vector256<double> part = Vector256.MinNative(Vector256.Sqrt(squaredDistances) / Range, Vector256<double>.One);
+        return Vector256.Create(Nugget) + Sill * part * (Vector256.Create(1.5) - 0.5 * part * part);
     }
 }
 
@@ -53,7 +54,7 @@ internal sealed class Kriging(int neighbourCount, Variogram variogram) : IWeight
     {
         // The weights stay the same when distances and the variogram are scaled, and the system is then well posed.
         double unit = Math.Sqrt(nearest[^1].SquaredDistance);
-        double level = variogram.Of(unit * unit);
+        double level = variogram.Of(Vector256.Create(unit * unit))[0];
         for (int index = 0; index < nearest.Length; index++)
         {
             (int source, _, Point2 position) = nearest[index];

@@ -1,8 +1,4 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using LidarGisBridge.Geometry.Planar;
-using LidarGisBridge.Geometry.Search;
-using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -84,7 +80,7 @@ internal sealed class SegmentSnags : Algorithm
     private sealed record Rules(double[] Radii, double Low, double High, int Density, double[] Thresholds)
     {
         /// <param name="shares">The mean share of bare wood in each neighbourhood.</param>
-        public int ClassOf(Tally counts, ReadOnlySpan<double> shares)
+        public int ClassOf(PerShape counts, ReadOnlySpan<double> shares)
         {
             long least = Math.Min(counts.Sphere, Math.Min(counts.Small, counts.Large));
             long most = Math.Max(counts.Sphere, Math.Max(counts.Small, counts.Large));
@@ -109,11 +105,6 @@ internal sealed class SegmentSnags : Algorithm
         }
     }
 
-    /// <summary>
-    /// A whole number for each of the three neighbourhoods, so that sums do not depend on the order of points.
-    /// </summary>
-    private record struct Tally(long Sphere, long Small, long Large);
-
     private sealed class Snags : BufferedStage
     {
         private const long Whole = 1L << 40;
@@ -130,42 +121,27 @@ internal sealed class SegmentSnags : Algorithm
             Adds(ExtraAttribute.Create(name, AttributeType.Int32, "Snag class"));
         }
 
-        public override Needs Needs => base.Needs with { BytesPerPoint = 150 };
+        public override Needs Needs => base.Needs with { BytesPerPoint = 200 };
 
         protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
         {
-            using PooledArray<Point3> positions = around.InSpace();
-            using PooledArray<Point2> plan = around.InPlan();
-            using var search = new NeighbourSearch(plan.Span);
-            using var isBare = new PooledArray<Tally>(around.Count);
-            using var shares = new PooledArray<Tally>(around.Count);
-            var near = new List<int>();
-            (Tally Counts, Tally Means) Average(int point, PooledArray<Tally> values)
-            {
-                chunk.Cancellation.ThrowIfCancellationRequested();
-                search.FindIn(
-                    Box.Around(plan.Span[point]).Expand(Math.Sqrt(Math.Max(limits[0], Math.Max(limits[1], limits[2])))),
-                    near);
-                return AverageOver(near, positions.Span[point], positions.Span, values.Span);
-            }
-
+            using var neighbourhoods = new SnagNeighbourhoods(around, limits);
+            using PooledArray<PerShape> isBare = new(around.Count), shares = new(around.Count);
+            using PooledArray<PerShape> counts = new(around.Count), means = new(around.Count);
             MarkBare(around.Columns.Intensity, isBare.Span);
-            for (int point = 0; point < around.Count; point++)
-            {
-                shares.Span[point] = Average(point, isBare).Means;
-            }
-
+            neighbourhoods.Average(isBare.Span, counts.Span, shares.Span, chunk.Cancellation);
+            neighbourhoods.Average(shares.Span, counts.Span, means.Span, chunk.Cancellation);
             Span<double> classes = result.AddAttribute(name);
             for (int index = 0; index < classes.Length; index++)
             {
                 // Shares were rounded down twice.
-                (Tally counts, Tally means) = Average(places[index], shares);
+                (long sphere, long small, long large) = means[places[index]];
                 classes[index] = rules.ClassOf(
-                    counts, [(means.Sphere + 4.0) / Whole, (means.Small + 4.0) / Whole, (means.Large + 4.0) / Whole]);
+                    counts[places[index]], [(sphere + 4.0) / Whole, (small + 4.0) / Whole, (large + 4.0) / Whole]);
             }
         }
 
-        private void MarkBare(ReadOnlySpan<ushort> intensities, Span<Tally> isBare)
+        private void MarkBare(ReadOnlySpan<ushort> intensities, Span<PerShape> isBare)
         {
             for (int point = 0; point < intensities.Length; point++)
             {
@@ -173,30 +149,6 @@ internal sealed class SegmentSnags : Algorithm
                     ? new(Whole, Whole, Whole)
                     : default;
             }
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private (Tally Counts, Tally Means) AverageOver(
-            List<int> near, Point3 center, ReadOnlySpan<Point3> positions, ReadOnlySpan<Tally> values)
-        {
-            (Tally counts, Tally sums) = (default, default);
-            foreach (int other in CollectionsMarshal.AsSpan(near))
-            {
-                (double across, double up) =
-                    (positions[other].Plan.SquaredDistanceTo(center.Plan), positions[other].Z - center.Z);
-                long sphere = across + up * up <= limits[0] ? 1 : 0;
-                long small = across <= limits[1] & up >= 0 ? 1 : 0;
-                long large = across <= limits[2] ? 1 : 0;
-                Tally value = values[other];
-                counts = new(counts.Sphere + sphere, counts.Small + small, counts.Large + large);
-                sums = new(
-                    sums.Sphere + sphere * value.Sphere,
-                    sums.Small + small * value.Small,
-                    sums.Large + large * value.Large);
-            }
-
-            return (counts, new Tally(
-                sums.Sphere / counts.Sphere, sums.Small / counts.Small, sums.Large / counts.Large));
         }
     }
 }

@@ -159,7 +159,8 @@ internal sealed class JobBuilder
         }
     }
 
-    /// <summary>A job that writes no map is spared the loading of GDAL, unless its system looks wrong by its name.
+    /// <summary>
+    /// A job that writes no map is spared the loading of GDAL, unless its system looks wrong by its name.
     /// </summary>
     private void CheckGroundUnits(Job job, Func<DataCrs> crs, bool writesMap)
     {

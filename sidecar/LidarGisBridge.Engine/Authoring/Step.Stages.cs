@@ -26,7 +26,8 @@ internal sealed partial class Step
     public RasterGrid GridLike(InputParameter template, PointStage cloud, bool withHull = false) =>
         template.Blame(() => OpenRaster(Get(template))).Layout with { Footprint = FootprintOf(cloud, withHull) };
 
-    /// <summary>Returns a cloud without the few points that lie far from all others of their file, and warns of them.
+    /// <summary>
+    /// Returns a cloud without the few points that lie far from all others of their file, and warns of them.
     /// </summary>
     public PointStage WithoutStrays(PointStage cloud)
     {

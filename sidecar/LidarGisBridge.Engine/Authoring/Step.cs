@@ -99,7 +99,8 @@ internal sealed partial class Step
     /// <summary>Returns the metres in one unit of the data.</summary>
     public double UnitLength(Unit unit) => unit == Unit.Height ? Crs.VerticalUnitLength : Crs.UnitLength;
 
-    /// <summary>Refuses data in degrees. The engine does so by itself for a stage with a reach, or a given length.
+    /// <summary>
+    /// Refuses data in degrees. The engine does so by itself for a stage with a reach, or a given length.
     /// </summary>
     public void RequireGroundUnits()
     {

@@ -79,7 +79,8 @@ internal sealed class BlockReader(BlockStore store, Survey survey, IReadOnlyList
 
     private static bool MayTouch(BlockAddress block, Box region) => BoxOf(block).Intersects(region);
 
-    /// <summary>Has the run plan again if the points are far more than it can afford, and than the headers suggest.
+    /// <summary>
+    /// Has the run plan again if the points are far more than it can afford, and than the headers suggest.
     /// </summary>
     private void RequireAsPlanned(Box region, long count, long affordable)
     {

@@ -22,7 +22,8 @@ internal sealed class CatalogFile
     /// <summary>A box emptier than this may hold plots far apart, or a stray point.</summary>
     private const double EmptiestUsualBox = 50;
 
-    /// <summary>Reading a larger file through only to see where its points lie would cost more than it can save.
+    /// <summary>
+    /// Reading a larger file through only to see where its points lie would cost more than it can save.
     /// </summary>
     private const long MostPointsToMeasure = 100_000_000;
 

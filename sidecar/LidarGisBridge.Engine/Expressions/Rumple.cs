@@ -67,7 +67,8 @@ internal sealed class Rumple(int pointsInStrip = 200_000) : Accumulator
         return areas.Surface / areas.Plan;
     }
 
-    /// <summary>Turns positions into whole steps. A power of ten gives back the lattice that they were stored on.
+    /// <summary>
+    /// Turns positions into whole steps. A power of ten gives back the lattice that they were stored on.
     /// </summary>
     private void Quantise(Box bounds)
     {
@@ -98,7 +99,8 @@ internal sealed class Rumple(int pointsInStrip = 200_000) : Accumulator
             .Append(double.PositiveInfinity);
     }
 
-    /// <summary>Adds the triangles whose circles end within a strip, and returns the points that are still open.
+    /// <summary>
+    /// Adds the triangles whose circles end within a strip, and returns the points that are still open.
     /// </summary>
     private List<Point3> AddFinalTriangles(List<Point3> points, double west, double east)
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
 
@@ -11,26 +12,20 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal static class CsvWriter
 {
+    private const int RowsInBatch = 512;
+
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
-    public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features)
+    public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features, RunContext run)
     {
         bool hasShapes = schema.Geometry is not (GeometryKind.None or GeometryKind.Point or GeometryKind.PointZ);
         string[] geometryColumns = hasShapes && schema.IndexOf("WKT") < 0 ? ["WKT"] : [.. CoordinateColumnsOf(schema)];
         text.Write(string.Join(',', geometryColumns.Concat(schema.Fields.Select(field => field.Name)).Select(Quote)));
         text.Write('\n');
-        var row = new StringBuilder();
-        foreach (Feature feature in features)
+        foreach (StringBuilder rows in run.Workers.SelectAhead(
+            features.Chunk(RowsInBatch), batch => Format(batch, schema, geometryColumns), 2 * run.Threads))
         {
-            AppendGeometry(row.Clear(), feature.Wkb, geometryColumns);
-            for (int field = 0; field < feature.Values.Length; field++)
-            {
-                object? value = feature.Values[field];
-                Append(row, schema.Fields[field].SpellingOf(value) ?? value).Append(',');
-            }
-
-            row.Length = Math.Max(row.Length - 1, 0);
-            text.Write(row.Append('\n'));
+            text.Write(rows);
         }
     }
 
@@ -38,6 +33,26 @@ internal static class CsvWriter
     public static IEnumerable<string> CoordinateColumnsOf(FeatureSchema schema) => ((string[])["X", "Y", "Z"])
         .Take(schema.Geometry switch { GeometryKind.Point => 2, GeometryKind.PointZ => 3, _ => 0 })
         .Where(column => schema.IndexOf(column) < 0);
+
+    private static StringBuilder Format(Feature[] features, FeatureSchema schema, string[] geometryColumns)
+    {
+        var rows = new StringBuilder();
+        foreach (Feature feature in features)
+        {
+            int start = rows.Length;
+            AppendGeometry(rows, feature.Wkb, geometryColumns);
+            for (int field = 0; field < feature.Values.Length; field++)
+            {
+                object? value = feature.Values[field];
+                Append(rows, schema.Fields[field].SpellingOf(value) ?? value).Append(',');
+            }
+
+            rows.Length = Math.Max(rows.Length - 1, start);
+            rows.Append('\n');
+        }
+
+        return rows;
+    }
 
     private static void AppendGeometry(StringBuilder row, byte[] wkb, string[] columns)
     {
@@ -58,6 +73,7 @@ internal static class CsvWriter
     private static StringBuilder Append(StringBuilder row, object? value) => value switch
     {
         double real => AppendReal(row, real),
+        long digit and >= 0 and <= 9 => row.Append((char)('0' + digit)),
         long integer => row.Append(Invariant, $"{integer}"),
         string words => row.Append(Quote(words)),
         _ => row,
@@ -82,10 +98,11 @@ internal static class CsvWriter
     private static StringBuilder AppendMillionths(StringBuilder row, long millionths)
     {
         (long whole, long fraction) = Math.DivRem(millionths, 1_000_000);
-        Span<char> digits = stackalloc char[6];
-        fraction.TryFormat(digits, out _, "D6", Invariant);
+        // A leading 1 keeps the fraction's zeros, which a format would do more slowly.
+        Span<char> digits = stackalloc char[7];
+        (1_000_000 + fraction).TryFormat(digits, out _, default, Invariant);
         row.Append(whole);
-        return fraction == 0 ? row : row.Append('.').Append(digits.TrimEnd('0'));
+        return fraction == 0 ? row : row.Append('.').Append(digits[1..].TrimEnd('0'));
     }
 
     private static string Quote(string words)

@@ -20,7 +20,8 @@ internal static class Disk
         RandomAccess.SetLength(file, length);
     });
 
-    /// <summary>A network drive reports a failed write only now, and a power cut can then no longer empty a file.
+    /// <summary>
+    /// A network drive reports a failed write only now, and a power cut can then no longer empty a file.
     /// </summary>
     public static void Flush(string folder) =>
         ForEachFile(folder, SearchOption.AllDirectories, RandomAccess.FlushToDisk);

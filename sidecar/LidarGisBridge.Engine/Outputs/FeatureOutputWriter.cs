@@ -35,7 +35,7 @@ internal sealed class FeatureOutputWriter(
         if (TableFile.IsCsv(path))
         {
             using StreamWriter text = File.CreateText(path);
-            CsvWriter.Write(text, schema, features);
+            CsvWriter.Write(text, schema, features, run);
             return count > 0;
         }
 
@@ -81,7 +81,7 @@ internal sealed class FeatureOutputWriter(
     {
         using var text = new StringWriter();
         IEnumerable<FeatureOutputWriter> writers = parts.Cast<FeatureOutputWriter>();
-        CsvWriter.Write(text, schema, writers.SelectMany(writer => writer.Inside(Box.Everything)));
+        CsvWriter.Write(text, schema, writers.SelectMany(writer => writer.Inside(Box.Everything)), Job.Run);
         return text.ToString();
     }
 

@@ -144,7 +144,8 @@ internal sealed partial class OutputName
     [GeneratedRegex(@"[\x00-\x1F/\\:*?""<>|]|^[. ]|[. ]$|^$")]
     private static partial Regex UnsafeInName();
 
-    /// <summary>Windows takes these for devices whatever their extension, also in files that come from elsewhere.
+    /// <summary>
+    /// Windows takes these for devices whatever their extension, also in files that come from elsewhere.
     /// </summary>
     [GeneratedRegex(@"^(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³])(?= *(\.|$))", RegexOptions.IgnoreCase)]
     private static partial Regex DeviceName();

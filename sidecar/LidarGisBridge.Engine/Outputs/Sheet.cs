@@ -3,7 +3,8 @@ using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Engine.Outputs;
 
-/// <summary>Features as the rows of a workbook or a .dbf. Points get X, Y and Z columns; other shapes are left out.
+/// <summary>
+/// Features as the rows of a workbook or a .dbf. Points get X, Y and Z columns; other shapes are left out.
 /// </summary>
 internal sealed record Sheet(FeatureSchema Schema, IEnumerable<Feature> Rows)
 {
@@ -26,7 +27,8 @@ internal sealed record Sheet(FeatureSchema Schema, IEnumerable<Feature> Rows)
             features.Select(row => Feature.Of([], [.. axes.Select(axis => Coordinate(row, axis)), .. row.Values])));
     }
 
-    /// <summary>A column with longer numbers than a spreadsheet keeps becomes text, and no text becomes a formula.
+    /// <summary>
+    /// A column with longer numbers than a spreadsheet keeps becomes text, and no text becomes a formula.
     /// </summary>
     public Sheet ForWorkbook(string name)
     {

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace LidarGisBridge.Engine.Parameters;
 
 /// <summary>What an algorithm's <c>input</c> is, which decides the common parameters that it has.</summary>
@@ -19,7 +21,7 @@ internal enum Reads
 
 /// <summary>Everything that the outside knows about an algorithm.</summary>
 /// <param name="Id">lidR's name in snake_case. It is a promise to users.</param>
-internal sealed record Declaration(string Id, string Title, string Group)
+internal sealed partial record Declaration(string Id, string Title, string Group)
 {
     /// <summary>
     /// The help, as paragraphs separated by empty lines. The first sentence must stand alone as a summary.
@@ -66,5 +68,9 @@ internal sealed record Declaration(string Id, string Title, string Group)
     public string FlowedHelp =>
         string.Join("\n\n", Help.Split("\n\n").Select(paragraph => paragraph.Replace('\n', ' ')));
 
-    public string Summary => FlowedHelp.Split('\n')[0].Split(". ")[0].TrimEnd('.') + ".";
+    public string Summary => SentenceEnd().Split(FlowedHelp.Split('\n')[0])[0].TrimEnd('.') + ".";
+
+    /// <summary>The full stop of "et al." ends no sentence.</summary>
+    [GeneratedRegex(@"(?<!\bet al)\. ")]
+    private static partial Regex SentenceEnd();
 }

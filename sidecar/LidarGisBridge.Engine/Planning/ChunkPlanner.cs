@@ -112,7 +112,8 @@ internal sealed class ChunkPlanner(RunContext run, Area area, Workload workload,
         return box.Width >= box.Height ? box.Cut(atX: true, box.Center.X) : box.Cut(atX: false, box.Center.Y);
     }
 
-    /// <summary>Stages lay grids over the box of their points, which must not span the void between two plots.
+    /// <summary>
+    /// Stages lay grids over the box of their points, which must not span the void between two plots.
     /// </summary>
     private bool IsMostlyVoid(Coverage part)
     {

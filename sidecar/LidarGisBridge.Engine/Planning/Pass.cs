@@ -66,7 +66,8 @@ internal sealed class Pass : IPass
         .Where(source => !source.Stage.Selection.OutlineOnly)
         .Sum(source => demands[source.Stage].Columns.BytesPerPoint);
 
-    /// <summary>The points that one chunk has memory for. On a cluster the plan stays, whatever a chunk holds.
+    /// <summary>
+    /// The points that one chunk has memory for. On a cluster the plan stays, whatever a chunk holds.
     /// </summary>
     private long Affordable => inputs.Run.IsOnCluster
         ? long.MaxValue

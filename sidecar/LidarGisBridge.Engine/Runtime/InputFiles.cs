@@ -3,7 +3,8 @@ using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Runtime;
 
-/// <summary>Everything that a run reads, and the size and time that each local file had when the run first met it.
+/// <summary>
+/// Everything that a run reads, and the size and time that each local file had when the run first met it.
 /// </summary>
 internal sealed class InputFiles
 {
@@ -38,7 +39,8 @@ internal sealed class InputFiles
     private static bool EndsWith(string path, params string[] ends) =>
         Array.Exists(ends, end => path.EndsWith(end, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>A database may change: users go on editing its other layers, and SQLite keeps each read consistent.
+    /// <summary>
+    /// A database may change: users go on editing its other layers, and SQLite keeps each read consistent.
     /// </summary>
     private IEnumerable<string> FindChanged() => stamps
         .Where(file => file.Value is not null && StampOf(file.Key) is { } now && now != file.Value)

@@ -31,7 +31,8 @@ internal sealed class TableColumn(string name, bool isCoordinate)
 
     public static bool IsMissing(string cell) => MissingMarks.Contains(cell);
 
-    /// <summary>Returns NaN unless the cell is a number with one of the marks, or with one that cannot be mistaken.
+    /// <summary>
+    /// Returns NaN unless the cell is a number with one of the marks, or with one that cannot be mistaken.
     /// </summary>
     public static double NumberOf(string cell, string decimalMarks) =>
         cell.AsSpan().ContainsAny(decimalMarks) || !DecimalText.MayBeGrouped(cell)

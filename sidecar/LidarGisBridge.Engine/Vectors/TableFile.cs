@@ -35,7 +35,8 @@ internal sealed record TableFile(Table Table, string? EncodingWarning = null)
         return new TableFile(new Table(source.Name, text.Rows(), mayHaveDecimalCommas: text.Separator != ','), warning);
     }
 
-    /// <summary>Unless a sheet is named, it takes the only one with places, or else the only one with a table.
+    /// <summary>
+    /// Unless a sheet is named, it takes the only one with places, or else the only one with a table.
     /// </summary>
     private static Table ReadSheet(string path, string? wanted)
     {

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using LidarGisBridge.Buffers;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Geometry.Spatial;
 
 namespace LidarGisBridge.Geometry.Search;
@@ -13,34 +13,21 @@ internal readonly record struct SpatialNeighbour(int Index, double SquaredDistan
         SquaredDistance < other.SquaredDistance || (SquaredDistance == other.SquaredDistance && Index < other.Index);
 }
 
-/// <summary>
-/// Nearest points in space: a k-d tree (Friedman, Bentley and Finkel 1977), split at medians. One thread at a time may
-/// search it.
-/// </summary>
-internal sealed class SpatialSearch : IDisposable
+/// <summary>Takes the neighbours of the searched points themselves, in any order of the points.</summary>
+internal interface INeighbourReceiver
 {
-    private const int LeafSize = 20;
+    bool Wants(int index);
 
-    private readonly int count;
-    private readonly PooledArray<Entry> entries;
-    private readonly double[] leafDistances = new double[LeafSize];
+    /// <param name="nearest">They are sorted, and valid only during the call.</param>
+    void Receive(int index, in Point3 position, Span<SpatialNeighbour> nearest);
+}
+
+/// <summary>Finds the nearest points in space, exactly. One thread at a time may use it.</summary>
+internal sealed class SpatialSearch(ReadOnlySpan<Point3> points) : IDisposable
+{
+    private readonly SpatialTree tree = new(points);
+    private readonly double[] leafDistances = new double[SpatialTree.LeafSize];
     private readonly Shortlist shortlist = new();
-
-    /// <summary>Node 1 is the root, and the children of node n, 2n and 2n + 1, each have half of its entries.</summary>
-    private readonly PooledArray<(int Axis, double Position)> splits;
-
-    public SpatialSearch(ReadOnlySpan<Point3> points)
-    {
-        count = points.Length;
-        entries = new PooledArray<Entry>(count);
-        splits = new PooledArray<(int, double)>(4 * (count / LeafSize + 1));
-        for (int index = 0; index < count; index++)
-        {
-            entries[index] = new Entry(points[index], index);
-        }
-
-        Build(1, entries.Span);
-    }
 
     /// <summary>
     /// Lists, nearest first, at most <paramref name="most"/> of the points within a squared distance.
@@ -49,141 +36,81 @@ internal sealed class SpatialSearch : IDisposable
     public void Find(Point3 position, int most, double squaredLimit, List<SpatialNeighbour> found)
     {
         shortlist.Begin(most, Math.Min(squaredLimit, BoundFromLast(position, most)));
-        Visit(1, 0, count, position);
+        (double x, double y, double z) = position - tree.Origin;
+        Visit(0, position, Vector256.Create(x, y, z, 0));
         shortlist.Rank();
-        ReadOnlySpan<int> places = shortlist.Places;
-        CollectionsMarshal.SetCount(found, Math.Min(places.Length, most));
+        ReadOnlySpan<int> slots = shortlist.Places;
+        CollectionsMarshal.SetCount(found, Math.Min(slots.Length, most));
         Span<SpatialNeighbour> nearest = CollectionsMarshal.AsSpan(found);
-        for (int rank = 0; rank < places.Length; rank++)
+        ReadOnlySpan<SpatialTree.Leaf> leaves = tree.Leaves;
+        for (int rank = 0; rank < slots.Length; rank++)
         {
-            Shortlist.Settle(nearest, rank, new(entries[places[rank]].Index, shortlist.Distances[rank]));
+            (int leaf, int slot) = Math.DivRem(slots[rank], SpatialTree.LeafSize);
+            Shortlist.Settle(nearest, rank, new(leaves[leaf].Indexes[slot], shortlist.Distances[rank]));
         }
     }
 
-    public void Dispose()
-    {
-        entries.Dispose();
-        splits.Dispose();
-    }
+    /// <summary>Gives what <see cref="Find"/> would for each wanted point of the set, several times as fast.</summary>
+    public void FindAroundEach(int most, double squaredLimit, INeighbourReceiver receiver) =>
+        new LeafSearch(tree, this, most, squaredLimit, receiver).Run();
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Along(in Point3 point, int axis) =>
-        MemoryMarshal.Cast<Point3, double>(new ReadOnlySpan<Point3>(in point))[axis];
-
-    /// <summary>Judged by a sample, which is enough to keep the cells from growing thin.</summary>
-    private static int WidestAxis(ReadOnlySpan<Entry> part)
-    {
-        (Point3 low, Point3 high) = (part[0].Position, part[0].Position);
-        for (int index = 1; index < part.Length; index += part.Length / 32 + 1)
-        {
-            (double x, double y, double z) = part[index].Position;
-            low = new Point3(double.MinNative(low.X, x), double.MinNative(low.Y, y), double.MinNative(low.Z, z));
-            high = new Point3(double.MaxNative(high.X, x), double.MaxNative(high.Y, y), double.MaxNative(high.Z, z));
-        }
-
-        Point3 size = high - low;
-        return size.Z > Math.Max(size.X, size.Y) ? 2 : size.Y > size.X ? 1 : 0;
-    }
-
-    /// <summary>
-    /// Hoare's selection: afterwards nothing before the middle is greater, and nothing after it less.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SplitAtMedian(Span<Entry> part, int axis)
-    {
-        (int first, int last, int middle) = (0, part.Length - 1, part.Length / 2);
-        for (uint lot = 1; first < last; lot = lot * 1664525 + 1013904223)
-        {
-            double pivot = Along(part[first + (int)((ulong)lot * (uint)(last - first + 1) >> 32)].Position, axis);
-            (int left, int right) = Partition(part, axis, pivot, first, last);
-            first = right < middle ? left : first;
-            last = middle < left ? right : last;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (int Left, int Right) Partition(Span<Entry> part, int axis, double pivot, int left, int right)
-    {
-        while (left <= right)
-        {
-            while (Along(part[left].Position, axis) < pivot)
-            {
-                left++;
-            }
-
-            while (Along(part[right].Position, axis) > pivot)
-            {
-                right--;
-            }
-
-            if (left <= right)
-            {
-                (part[left], part[right]) = (part[right], part[left]);
-                (left, right) = (left + 1, right - 1);
-            }
-        }
-
-        return (left, right);
-    }
+    public void Dispose() => tree.Dispose();
 
     /// <summary>Queries mostly lie near the one before, and no result is worse than that one's points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double BoundFromLast(Point3 query, int wanted)
     {
         double bound = shortlist.Places.Length < wanted ? double.PositiveInfinity : 0;
-        foreach (int place in shortlist.Places)
+        foreach (int slot in shortlist.Places)
         {
-            bound = double.MaxNative(bound, entries[place].Position.SquaredDistanceTo(query));
+            bound = double.MaxNative(bound, tree.Positions[slot].SquaredDistanceTo(query));
         }
 
         return bound;
     }
 
-    private void Build(int node, Span<Entry> part)
+    /// <summary>No point of the node is nearer, whatever the rounding of its box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double SquaredDistanceTo(in SpatialTree.Node node, Vector256<double> offset)
     {
-        if (part.Length > LeafSize)
-        {
-            int axis = WidestAxis(part);
-            SplitAtMedian(part, axis);
-            splits[node] = (axis, Along(part[part.Length / 2].Position, axis));
-            Build(2 * node, part[..(part.Length / 2)]);
-            Build(2 * node + 1, part[(part.Length / 2)..]);
-        }
+        Vector256<double> low = Vector256.WidenLower(node.Low.ToVector256Unsafe());
+        Vector256<double> high = Vector256.WidenLower(node.High.ToVector256Unsafe());
+        Vector256<double> beyond = Vector256.MaxNative(
+            Vector256.MaxNative(low - offset, offset - high) - Vector256.Create(tree.Error + 1e-7),
+            Vector256<double>.Zero);
+        return Vector256.Sum(beyond * beyond) * (1 - 1e-12);
     }
 
+    /// <param name="offset">The query as the tree's floats count.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(int node, int first, int length, in Point3 query)
+    private void Visit(int node, in Point3 query, Vector256<double> offset)
     {
-        while (length > LeafSize)
+        ReadOnlySpan<SpatialTree.Node> nodes = tree.Nodes;
+        while (nodes[node].Upper is > 0 and var upper)
         {
-            (int axis, double split) = splits[node];
-            double beyond = Along(query, axis) - split;
-            int side = beyond < 0 ? 0 : 1;
-            (int half, int odd) = (length >> 1, length & 1);
-            Visit(2 * node + side, first + half * side, half + odd * side, query);
-            if (beyond * beyond > shortlist.Limit)
+            (double toLower, double toUpper) =
+                (SquaredDistanceTo(nodes[node + 1], offset), SquaredDistanceTo(nodes[upper], offset));
+            (int near, int far) = toUpper < toLower ? (upper, node + 1) : (node + 1, upper);
+            if (double.MinNative(toLower, toUpper) <= shortlist.Limit)
+            {
+                Visit(near, query, offset);
+            }
+
+            if (double.MaxNative(toLower, toUpper) > shortlist.Limit)
             {
                 return;
             }
 
-            side = 1 - side;
-            (node, first, length) = (2 * node + side, first + half * side, half + odd * side);
+            node = far;
         }
 
-        ReadOnlySpan<Entry> leaf = entries.Span.Slice(first, length);
-        Span<double> distances = leafDistances.AsSpan(0, length);
-        Point3 position = query;
-        for (int index = 0; index < leaf.Length; index++)
+        int first = nodes[node].AxisOrLeaf * SpatialTree.LeafSize;
+        ReadOnlySpan<Point3> leaf = tree.Positions.Slice(first, SpatialTree.LeafSize);
+        for (int slot = 0; slot < leaf.Length; slot++)
         {
-            distances[index] = leaf[index].Position.SquaredDistanceTo(position);
+            leafDistances[slot] = leaf[slot].SquaredDistanceTo(query);
         }
 
-        shortlist.Offer(distances, first);
-    }
-
-    private readonly struct Entry(Point3 position, int index)
-    {
-        public readonly Point3 Position = position;
-        public readonly int Index = index;
+        shortlist.Offer(leafDistances, first);
     }
 }

@@ -15,12 +15,15 @@ internal readonly record struct Point3(double X, double Y, double Z)
 
     public double Length => Math.Sqrt(Dot(this));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Point3 operator +(Point3 first, Point3 second) =>
         new(first.X + second.X, first.Y + second.Y, first.Z + second.Z);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Point3 operator -(Point3 first, Point3 second) =>
         new(first.X - second.X, first.Y - second.Y, first.Z - second.Z);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Point3 operator *(double factor, Point3 point) =>
         new(factor * point.X, factor * point.Y, factor * point.Z);
 

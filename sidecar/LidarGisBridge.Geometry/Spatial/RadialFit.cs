@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Geometry.Planar;
 
 namespace LidarGisBridge.Geometry.Spatial;
@@ -6,7 +7,7 @@ namespace LidarGisBridge.Geometry.Spatial;
 /// <summary>A function of the squared distance between two places, scaled to about 1.</summary>
 internal interface IRadialKernel
 {
-    double Of(double squaredDistance);
+    Vector256<double> Of(Vector256<double> squaredDistances);
 }
 
 /// <summary>
@@ -17,7 +18,9 @@ internal sealed class RadialFit(int mostPoints)
 {
     private const int PlaneTerms = 3;
 
-    private readonly double[] rows = new double[(mostPoints + PlaneTerms) * (mostPoints + PlaneTerms + 1)];
+    private readonly double[] rows =
+        new double[(mostPoints + PlaneTerms) * LinearSystem.WidthFor(mostPoints + PlaneTerms)];
+    private readonly double[] kernels = new double[mostPoints * (mostPoints + 1) / 2 + Vector256<double>.Count];
     private readonly double[] weights = new double[mostPoints + PlaneTerms];
 
     /// <summary>The height at the origin; NaN when the points lie in a line.</summary>
@@ -26,31 +29,56 @@ internal sealed class RadialFit(int mostPoints)
     public double AtOrigin<TKernel>(ReadOnlySpan<Point3> points, TKernel kernel)
         where TKernel : struct, IRadialKernel
     {
-        (int count, int width) = (points.Length, points.Length + PlaneTerms + 1);
-        Span<double> system = rows.AsSpan(0, (width - 1) * width);
+        (int count, int size) = (points.Length, points.Length + PlaneTerms);
+        int width = LinearSystem.WidthFor(size);
+        Span<double> system = rows.AsSpan(0, size * width);
         system.Clear();
-        for (int row = 0; row < count; row++)
+        EvaluateKernels(points, kernel);
+        for (int row = 0, next = 0; row < count; row++)
         {
             Point2 place = points[row].Plan;
             for (int column = 0; column < row; column++)
             {
-                system[row * width + column] = kernel.Of(place.SquaredDistanceTo(points[column].Plan));
-                system[column * width + row] = system[row * width + column];
+                system[row * width + column] = system[column * width + row] = kernels[next++];
             }
 
             system[row * width + count] = system[count * width + row] = 1;
             system[row * width + count + 1] = system[(count + 1) * width + row] = place.X;
             system[row * width + count + 2] = system[(count + 2) * width + row] = place.Y;
-            system[row * width + width - 1] = kernel.Of(place.SquaredDistanceTo(default));
+            system[row * width + size] = kernels[next++];
         }
 
-        system[count * width + width - 1] = 1;
-        double height = LinearSystem.TrySolve(system, weights.AsSpan(0, width - 1)) ? 0 : double.NaN;
+        system[count * width + size] = 1;
+        double height = LinearSystem.TrySolve(system, weights.AsSpan(0, size)) ? 0 : double.NaN;
         for (int index = 0; index < count; index++)
         {
             height += weights[index] * points[index].Z;
         }
 
         return height;
+    }
+
+    /// <summary>Evaluates the kernel from each point to those before it, and then to the origin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EvaluateKernels<TKernel>(ReadOnlySpan<Point3> points, TKernel kernel)
+        where TKernel : struct, IRadialKernel
+    {
+        int count = 0;
+        for (int row = 0; row < points.Length; row++)
+        {
+            Point2 place = points[row].Plan;
+            for (int column = 0; column < row; column++)
+            {
+                kernels[count++] = place.SquaredDistanceTo(points[column].Plan);
+            }
+
+            kernels[count++] = place.SquaredDistanceTo(default);
+        }
+
+        kernels.AsSpan(count, Vector256<double>.Count).Fill(1);
+        for (int first = 0; first < count; first += Vector256<double>.Count)
+        {
+            kernel.Of(Vector256.Create(kernels, first)).CopyTo(kernels, first);
+        }
     }
 }

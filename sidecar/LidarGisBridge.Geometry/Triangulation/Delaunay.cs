@@ -22,6 +22,7 @@ internal sealed class Delaunay : IDisposable
     private readonly PooledArray<int> origins = new(0);
     private readonly PooledArray<int> twins = new(0);
     private int lastTriangle;
+    private int newTriangleCount;
 
     /// <summary>Until three points span a triangle, there is nothing to walk through in search of repeats.</summary>
     private Dictionary<Point2, int>? collinear = [];
@@ -40,6 +41,9 @@ internal sealed class Delaunay : IDisposable
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => vertices.Span[..VertexCount];
     }
+
+    /// <summary>The triangles that the last new vertex made, which are all that changed.</summary>
+    public ReadOnlySpan<int> NewTriangles => freed.AsSpan(0, newTriangleCount);
 
     /// <summary>The three vertices of a triangle, anticlockwise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -273,7 +277,7 @@ internal sealed class Delaunay : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Connect(int vertex, int triangle)
     {
-        int edgeCount = DigCavity(vertices[vertex], triangle);
+        int edgeCount = newTriangleCount = DigCavity(vertices[vertex], triangle);
         freed[edgeCount - 2] = TriangleCount++;
         freed[edgeCount - 1] = TriangleCount++;
         Span<int> from = origins.Span;

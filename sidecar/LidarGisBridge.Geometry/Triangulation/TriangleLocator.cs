@@ -47,6 +47,16 @@ internal sealed class TriangleLocator : IDisposable
                 }
             }
         }
+
+        // A triangulation that is still to grow leaves most cells without a triangle, and each would cost a long walk.
+        bool isMostlyEmpty = triangulation.TriangleCount > 0 && cellCount > 2 * triangulation.TriangleCount;
+        for (int cell = 0; isMostlyEmpty && cell < starts.Length; cell++)
+        {
+            (int row, int column) = Math.DivRem(cell, columns);
+            var corner = new Point2(
+                Math.Round(bounds.MinX + column * cellSize), Math.Round(bounds.MinY + row * cellSize));
+            starts[cell] = last = triangulation.Locate(corner, last);
+        }
     }
 
     /// <summary>As <see cref="Delaunay.Locate"/>, for a point within the box.</summary>
@@ -58,6 +68,10 @@ internal sealed class TriangleLocator : IDisposable
         start = last;
         return last;
     }
+
+    /// <summary>Walks from a start that <see cref="Approach"/> has given, and remembers where that ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Locate(Point2 point, int start) => starts[CellOf(point)] = triangulation.Locate(point, start);
 
     /// <summary>For many points at once: a triangle that nearly always holds each, and else is a good start.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

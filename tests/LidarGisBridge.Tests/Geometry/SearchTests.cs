@@ -50,6 +50,31 @@ public class SearchTests
             });
 
     [Fact]
+    public void The_neighbours_of_all_points_together_are_those_of_a_stable_sort() =>
+        Gen.Select(Sets, Gen.OneOf(1, 2, 10, 64, 65), Gen.OneOf(0, 25, double.PositiveInfinity), Gen.OneOf(1, 0.37))
+            .Check(150, sample =>
+            {
+                (Point2[] places, int count, double limit, double stretch) = sample;
+                MustFindAroundEach(
+                    [.. places.Select((place, index) => new Point3(place, stretch * (index % 3)))], count, limit);
+            });
+
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(0.001, 5e6)]
+    [InlineData(1e6, -2e9)]
+    public void A_scattered_cloud_has_exact_neighbours_at_any_scale(double step, double offset)
+    {
+        var random = new Random(1);
+        double Coordinate(int most) => offset + step * random.Next(most);
+        Point3[] cloud = [.. Enumerable.Range(0, 1500)
+            .Select(_ => new Point3(Coordinate(3000), Coordinate(900), Coordinate(99)))];
+
+        MustFindAroundEach(cloud, 10, double.PositiveInfinity);
+        MustFindAroundEach([.. cloud[..700], new Point3(1e9, 0, 1), .. cloud[700..]], 5, 1e4 * step * step);
+    }
+
+    [Fact]
     public void The_least_value_in_each_square_is_that_of_a_full_search() =>
         Gen.Select(Sets, Gen.OneOf(0L, 3, 40_000, uint.MaxValue)).Check(200, sample =>
         {
@@ -97,4 +122,32 @@ public class SearchTests
                 all.ConvexHull().Coordinates.Select(corner => new Point2(corner.X, corner.Y));
             Assert.Equal(expected.Distinct().Order(), hull.Corners.Order());
         });
+
+    private static void MustFindAroundEach(Point3[] points, int count, double limit)
+    {
+        using var search = new SpatialSearch(points);
+        var receiver = new EverySecond();
+
+        search.FindAroundEach(count, limit, receiver);
+
+        Assert.Equal(Enumerable.Range(0, points.Length).Where(receiver.Wants), receiver.Found.Keys);
+        foreach ((int point, SpatialNeighbour[] found) in receiver.Found.Take(300))
+        {
+            Assert.True(found.SequenceEqual(points
+                .Select((other, index) => new SpatialNeighbour(index, other.SquaredDistanceTo(points[point])))
+                .Where(other => other.SquaredDistance <= limit)
+                .OrderBy(other => other.SquaredDistance)
+                .Take(count)));
+        }
+    }
+
+    private sealed class EverySecond : INeighbourReceiver
+    {
+        public SortedDictionary<int, SpatialNeighbour[]> Found { get; } = [];
+
+        public bool Wants(int index) => index % 2 == 0;
+
+        public void Receive(int index, in Point3 position, Span<SpatialNeighbour> nearest) =>
+            Found.Add(index, nearest.ToArray());
+    }
 }

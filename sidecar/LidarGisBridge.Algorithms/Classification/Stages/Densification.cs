@@ -19,6 +19,7 @@ internal sealed record DensificationLimits(double Angle, double Distance, double
 internal sealed class Densification(PooledArray<Point3> positions, DensificationLimits limits) : IDisposable
 {
     private const int MostPasses = 50;
+    private const int BatchSize = 256;
     private const double LeastGrowth = 0.0005;
 
     private readonly Delaunay mesh = new();
@@ -55,35 +56,97 @@ internal sealed class Densification(PooledArray<Point3> positions, Densification
         Points.AddRange(seeds);
     }
 
-    /// <param name="waiting">From the lowest up.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Grow(Span<int> waiting, CancellationToken cancellation)
+    /// <param name="points">They must be sorted from the lowest up.</param>
+    public void Grow(ReadOnlySpan<int> points, CancellationToken cancellation)
     {
-        using var locator = new TriangleLocator(mesh, Box.Around(mesh.Vertices), waiting.Length / 4 + 1);
+        using var locator = new TriangleLocator(mesh, Box.Around(mesh.Vertices), points.Length / 4 + 1);
+        using var all = new PooledArray<Candidate>(points.Length);
+        using var changedAt = new PooledArray<int>(mesh.TriangleCount + 2 * points.Length);
+        changedAt.Span.Clear();
+        Span<Candidate> waiting = all.Span;
+        for (int index = 0; index < points.Length; index++)
+        {
+            waiting[index] = new Candidate(positions[points[index]], points[index], Triangle: 0, JudgedAt: -1);
+        }
+
         for (int pass = 0, added = int.MaxValue; pass < MostPasses && added >= LeastGrowth * mesh.VertexCount; pass++)
         {
-            (int before, int kept) = (mesh.VertexCount, 0);
-            foreach (int point in waiting)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                Point3 position = positions.Span[point];
-                int triangle = locator.Locate(position.Plan);
-                Verdict verdict = Judge(position, triangle);
-                waiting[kept] = point;
-                kept += verdict == Verdict.Waits ? 1 : 0;
-                if (verdict == Verdict.Joins && mesh.Add(position.Plan, triangle) == heights.Count)
-                {
-                    heights.Add(position.Z);
-                    Points.Add(point);
-                }
-            }
-
-            waiting = waiting[..kept];
+            int before = mesh.VertexCount;
+            waiting = waiting[..Pass(waiting, locator, changedAt.Span, cancellation)];
             added = mesh.VertexCount - before;
         }
     }
 
     public void Dispose() => mesh.Dispose();
+
+    /// <summary>
+    /// Gives each candidate a triangle at or near it. Candidates in order of height lie all over the chunk, and only
+    /// when many are walked to at once can the processor fetch their triangles side by side.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Approach(
+        ReadOnlySpan<Candidate> batch, TriangleLocator locator, ReadOnlySpan<int> changedAt, Span<int> starts)
+    {
+        Span<Point2> places = stackalloc Point2[BatchSize];
+        Span<int> moved = stackalloc int[BatchSize];
+        Span<int> triangles = stackalloc int[BatchSize];
+        int count = 0;
+        for (int index = 0; index < batch.Length; index++)
+        {
+            (places[count], moved[count], starts[index]) = (batch[index].Position.Plan, index, batch[index].Triangle);
+            count += changedAt[batch[index].Triangle] > batch[index].JudgedAt ? 1 : 0;
+        }
+
+        locator.Approach(places[..count], triangles);
+        for (int index = 0; index < count; index++)
+        {
+            starts[moved[index]] = triangles[index];
+        }
+    }
+
+    /// <summary>
+    /// Judges the candidates whose triangle has changed since they were last judged, and returns how many still wait.
+    /// Time is counted in vertices.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Pass(
+        Span<Candidate> waiting, TriangleLocator locator, Span<int> changedAt, CancellationToken cancellation)
+    {
+        Span<int> starts = stackalloc int[BatchSize];
+        int kept = 0;
+        for (int index = 0; index < waiting.Length; index++)
+        {
+            if (index % BatchSize == 0)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Approach(waiting[index..Math.Min(index + BatchSize, waiting.Length)], locator, changedAt, starts);
+            }
+
+            Candidate candidate = waiting[index];
+            if (changedAt[candidate.Triangle] <= candidate.JudgedAt)
+            {
+                waiting[kept++] = candidate;
+                continue;
+            }
+
+            Point3 position = candidate.Position;
+            int triangle = locator.Locate(position.Plan, starts[index % BatchSize]);
+            Verdict verdict = Judge(position, triangle);
+            waiting[kept] = candidate with { Triangle = triangle, JudgedAt = mesh.VertexCount };
+            kept += verdict == Verdict.Waits ? 1 : 0;
+            if (verdict == Verdict.Joins && mesh.Add(position.Plan, triangle) == heights.Count)
+            {
+                heights.Add(position.Z);
+                Points.Add(candidate.Point);
+                foreach (int changed in mesh.NewTriangles)
+                {
+                    changedAt[changed] = mesh.VertexCount;
+                }
+            }
+        }
+
+        return kept;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Verdict Judge(Point3 point, int triangle)
@@ -109,4 +172,6 @@ internal sealed class Densification(PooledArray<Point3> positions, Densification
             ? Verdict.Joins
             : Verdict.Waits;
     }
+
+    private readonly record struct Candidate(Point3 Position, int Point, int Triangle, int JudgedAt);
 }

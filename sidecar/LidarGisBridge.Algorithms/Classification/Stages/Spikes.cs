@@ -6,38 +6,51 @@ namespace LidarGisBridge.Algorithms.Classification.Stages;
 
 /// <summary>Finds the points that stand out from the plane that most of their neighbours lie in.</summary>
 /// <param name="nearest">Neighbours closer than this in plan are left out, since noise comes in clusters.</param>
-internal sealed class Spikes(Point3[] points, double nearest)
+internal sealed class Spikes(Point3[] points, double nearest, CancellationToken cancellation) : INeighbourReceiver
 {
     private const int NeighbourCount = 12;
     private const int Tries = 25;
     private const double SpikeDistance = 0.75;
     private const double InlierDistance = 0.5625;
+    private const int Searched = NeighbourCount + 1;
+
+    /// <summary>The neighbours of each point that are not too near to it. Unused places hold -1.</summary>
+    private readonly int[] neighbours = new int[points.Length * Searched];
 
     /// <summary>A spike can hide another, so the points that have one among their neighbours are tried again.</summary>
-    public bool[] Find(CancellationToken cancellation)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool[] Find()
     {
-        using var search = new NeighbourSearch([.. points.Select(point => point.Plan)]);
-        bool[] known = new bool[points.Length];
-        double[] reaches = new double[points.Length];
-        bool[] isSpike = new bool[points.Length];
+        using var search = new SpatialSearch(Array.ConvertAll(points, point => point with { Z = 0 }));
+        search.FindAroundEach(Searched, double.PositiveInfinity, this);
+        bool[] none = new bool[points.Length];
+        bool[] first = [.. Enumerable.Range(0, points.Length).Select(point => StandsOut(point, none))];
+        bool[] isSpike = [.. first];
         for (int point = 0; point < points.Length; point++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            isSpike[point] = StandsOut(point, search, known, out reaches[point]);
-        }
+            bool isBesideSpike = false;
+            foreach (int other in neighbours.AsSpan(point * Searched, Searched))
+            {
+                isBesideSpike |= other >= 0 && first[other];
+            }
 
-        known = [.. isSpike];
-        using var spikes =
-            new NeighbourSearch([.. points.Where((_, point) => known[point]).Select(spike => spike.Plan)]);
-        var nearestSpike = new Neighbour[1];
-        for (int point = 0; point < points.Length; point++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            isSpike[point] |= spikes.FindNearest(points[point].Plan, 1.001 * reaches[point], nearestSpike) > 0
-                && StandsOut(point, search, known, out _);
+            isSpike[point] |= isBesideSpike && StandsOut(point, first);
         }
 
         return isSpike;
+    }
+
+    bool INeighbourReceiver.Wants(int index) => true;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void INeighbourReceiver.Receive(int index, in Point3 position, Span<SpatialNeighbour> found)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Span<int> own = neighbours.AsSpan(index * Searched, Searched);
+        for (int rank = 0; rank < own.Length; rank++)
+        {
+            own[rank] = rank < found.Length && found[rank].SquaredDistance > nearest * nearest ? found[rank].Index : -1;
+        }
     }
 
     /// <summary>
@@ -46,13 +59,13 @@ internal sealed class Spikes(Point3[] points, double nearest)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double DistanceToPlane(ReadOnlySpan<Point3> around)
     {
-        var dice = new SplitMix64(around.Length);
+        var random = new SplitMix64(around.Length);
         (int most, double distance) = (0, 0);
         for (int attempt = 0; attempt < Tries && most < around.Length; attempt++)
         {
-            int first = dice.Below(around.Length);
-            int second = (first + 1 + dice.Below(around.Length - 1)) % around.Length;
-            Point3 normal = Point3.Normal(around[first], around[second], around[dice.Below(around.Length)]);
+            int first = random.Below(around.Length);
+            int second = (first + 1 + random.Below(around.Length - 1)) % around.Length;
+            Point3 normal = Point3.Normal(around[first], around[second], around[random.Below(around.Length)]);
             (double length, double level, int inliers) = (normal.Length, normal.Dot(around[first]), 0);
             foreach (Point3 point in around)
             {
@@ -66,19 +79,19 @@ internal sealed class Spikes(Point3[] points, double nearest)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool StandsOut(int point, NeighbourSearch search, bool[] isLeftOut, out double reach)
+    private bool StandsOut(int point, bool[] isLeftOut)
     {
-        Span<Neighbour> found = stackalloc Neighbour[NeighbourCount + 1];
-        Span<Point3> around = stackalloc Point3[NeighbourCount + 1];
-        found = found[..search.FindNearest(points[point].Plan, double.PositiveInfinity, found)];
+        cancellation.ThrowIfCancellationRequested();
+        Span<Point3> around = stackalloc Point3[Searched];
         int count = 0;
-        foreach (Neighbour neighbour in found)
+        foreach (int other in neighbours.AsSpan(point * Searched, Searched))
         {
-            around[count] = points[neighbour.Index] - points[point];
-            count += !isLeftOut[neighbour.Index] && neighbour.SquaredDistance > nearest * nearest ? 1 : 0;
+            if (other >= 0 && !isLeftOut[other])
+            {
+                around[count++] = points[other] - points[point];
+            }
         }
 
-        reach = Math.Sqrt(found[^1].SquaredDistance);
         return count >= 3 && DistanceToPlane(around[..count]) > SpikeDistance;
     }
 }

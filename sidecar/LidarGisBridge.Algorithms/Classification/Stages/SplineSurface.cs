@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
@@ -113,7 +114,8 @@ internal sealed class SplineSurface : IDisposable
 
     private readonly struct ThinPlate : IRadialKernel
     {
-        public double Of(double squaredDistance) =>
-            squaredDistance == 0 ? 0 : squaredDistance * Math.Log(squaredDistance);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector256<double> Of(Vector256<double> squaredDistances) =>
+            squaredDistances * Vector256.Log(Vector256.MaxNative(squaredDistances, Vector256.Create(1e-300)));
     }
 }

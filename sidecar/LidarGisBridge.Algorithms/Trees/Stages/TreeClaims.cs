@@ -13,10 +13,7 @@ internal sealed record ClaimRules(
 /// <summary>
 /// The top-down growth of Li et al. (2012) on points in memory. Inside, points are numbered by falling height.
 /// </summary>
-/// <remarks>
-/// A candidate is a member when the nearest of those judged before it is one. They are kept in a small grid around the
-/// apex, which unlike <see cref="NeighbourSearch"/> can be added to.
-/// </remarks>
+/// <remarks>A candidate is a member when the nearest of those judged before it is one.</remarks>
 internal sealed class TreeClaims : IDisposable
 {
     private const int None = -1;
@@ -28,11 +25,9 @@ internal sealed class TreeClaims : IDisposable
     private readonly double[] heights;
     private readonly bool[] isMaximum;
     private readonly int[] apexes;
-    private readonly int[] earlierInCell;
     private readonly NeighbourSearch search;
-    private readonly List<int> candidates = [];
-    private int[] lastInCell = [];
-    private (double CellSize, int Side) grid;
+    private readonly List<int> found = [];
+    private readonly JudgedPoints judged = new();
 
     /// <param name="isMaximum">By a point's id.</param>
     public TreeClaims(PointSet points, ClaimRules rules, Func<long, bool> isMaximum)
@@ -45,7 +40,6 @@ internal sealed class TreeClaims : IDisposable
         heights = [.. order.Select(point => points.Lattice.Z.ToCoordinate(columns.Z[point]))];
         this.isMaximum = [.. order.Select(point => isMaximum(columns.Id[point]))];
         apexes = [.. order.Select(_ => None)];
-        earlierInCell = new int[points.Count];
         search = new NeighbourSearch(places);
     }
 
@@ -79,56 +73,31 @@ internal sealed class TreeClaims : IDisposable
     {
         double limit = SquaredInSteps(rules.Radius);
         Box box = Box.Around(places[apex]).Expand(Math.Sqrt(limit));
-        search.FindIn(box, candidates);
-        candidates.RemoveAll(point => apexes[point] != None || places[point].SquaredDistanceTo(places[apex]) > limit);
+        search.FindIn(box, found);
+        Span<int> candidates = CollectionsMarshal.AsSpan(found);
+        int count = 0;
+        foreach (int point in candidates)
+        {
+            candidates[count] = point;
+            count += apexes[point] == None & places[point].SquaredDistanceTo(places[apex]) <= limit ? 1 : 0;
+        }
+
+        candidates = candidates[..count];
         candidates.Sort();
-
-        int side = (int)Math.Sqrt(candidates.Count / 2.0) + 1;
-        grid = (1.000001 * box.Width / side, side);
-        lastInCell = lastInCell.Length >= side * side ? lastInCell : new int[2 * side * side];
-        Array.Fill(lastInCell, None, 0, side * side);
-        foreach (int point in CollectionsMarshal.AsSpan(candidates))
+        judged.Begin(box, candidates, places);
+        foreach (int point in candidates)
         {
-            (int column, int row) =
-                (
-                    (int)((places[point].X - box.MinX) / grid.CellSize),
-                    (int)((places[point].Y - box.MinY) / grid.CellSize));
-            apexes[point] = point == apex || Joins(point, column, row) ? apex : None;
-            (earlierInCell[point], lastInCell[row * side + column]) = (lastInCell[row * side + column], point);
+            bool joins = point == apex || Joins(point);
+            apexes[point] = joins ? apex : None;
+            judged.Add(places[point], joins);
         }
-    }
-
-    /// <summary>Searches square after square around the point's cell, until nothing outside can be nearer.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Joins(int point, int column, int row)
-    {
-        (double Member, double Outsider) nearest = (double.MaxValue, double.MaxValue);
-        double searched = 0;
-        for (int ring = 0; Math.Min(nearest.Member, nearest.Outsider) >= searched * searched; ring++)
-        {
-            searched = ring * grid.CellSize;
-            for (int line = Math.Max(row - ring, 0); line <= Math.Min(row + ring, grid.Side - 1); line++)
-            {
-                for (int at = column - ring; at <= column + ring; at += Math.Abs(line - row) == ring ? 1 : 2 * ring)
-                {
-                    Look(places[point], (uint)at < (uint)grid.Side
-                        ? lastInCell[line * grid.Side + at]
-                        : None, ref nearest);
-                }
-            }
-        }
-
-        double spacing = heights[point] > rules.Border ? rules.HighSpacing : rules.LowSpacing;
-        return nearest.Member <= nearest.Outsider && (!isMaximum[point] || nearest.Member <= SquaredInSteps(spacing));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Look(Point2 place, int last, ref (double Member, double Outsider) nearest)
+    private bool Joins(int point)
     {
-        for (int other = last; other != None; other = earlierInCell[other])
-        {
-            ref double distance = ref apexes[other] == None ? ref nearest.Outsider : ref nearest.Member;
-            distance = double.MinNative(distance, places[other].SquaredDistanceTo(place));
-        }
+        (double squaredDistance, bool isMember) = judged.NearestTo(places[point]);
+        return isMember && (!isMaximum[point]
+            || squaredDistance <= SquaredInSteps(heights[point] > rules.Border ? rules.HighSpacing : rules.LowSpacing));
     }
 }
