@@ -3,14 +3,14 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>What Slurm has given the job that this process runs in.</summary>
+/// <summary>The cores and memory that Slurm has given the job that this process runs in.</summary>
 internal static class Allocation
 {
     public static int Threads =>
         (int)(Find("SLURM_CPUS_PER_TASK") ?? Find("SLURM_CPUS_ON_NODE") ?? Environment.ProcessorCount);
 
     /// <summary>
-    /// Half of its memory, as on any machine; where memory is not allocated, its cores' part of that.
+    /// The budget is half of its memory or, where none is allocated, its cores' part of that.
     /// </summary>
     public static long Budget => (Find("SLURM_MEM_PER_NODE") ?? Find("SLURM_MEM_PER_CPU") * Threads) is { } megabytes
         ? (megabytes << 20) / 2

@@ -6,12 +6,12 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>What a task of a job array runs. When it is requeued, it goes on after its last saved chunk.</summary>
+/// <summary>The work of one task of a job array. When it is requeued, it goes on after its last saved chunk.</summary>
 internal static class ArrayTask
 {
     public const string Command = "slurm-task";
 
-    /// <param name="index">Given only on a cluster without arrays.</param>
+    /// <param name="index">It is given only on a cluster without arrays.</param>
     public static Work For(string work, string round, string? index) => (session, log, cancellation) =>
         Run(Round.Open(work, round), IndexOfTask(index), session, log, cancellation);
 
@@ -23,17 +23,17 @@ internal static class ArrayTask
     private static RunResult Run(
         Round round, int task, Session session, IRunListener log, CancellationToken cancellation)
     {
-        var share = new ClusterWorker(round.NamesOf(task), round.Plan!.Stamp)
+        var worker = new ClusterWorker(round.NamesOf(task), round.Plan!.Stamp)
         {
             Folder = round.Submission.Work,
             Threads = Allocation.Threads,
             Memory = Allocation.Budget,
         };
-        var listener = new JobListener(log, round.ReportOf(task), () => share.Fraction);
+        var listener = new JobListener(log, round.ReportOf(task), () => worker.Fraction);
         try
         {
             round.Submission.Enter(log);
-            RunResult result = round.Submission.Join(session, share, listener, cancellation);
+            RunResult result = round.Submission.Join(session, worker, listener, cancellation);
             listener.Finish(result);
             return result;
         }

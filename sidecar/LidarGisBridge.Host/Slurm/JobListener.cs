@@ -4,8 +4,8 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>Passes on what a job hears to its log, and its progress to a file that the waiting call reads.</summary>
-/// <param name="ownFraction">For a job whose progress is not that of the run.</param>
+/// <summary>Writes a job's messages to its log, and its progress to a file that the waiting call reads.</summary>
+/// <param name="ownFraction">It is given for a job whose progress is not that of the run.</param>
 internal sealed class JobListener(IRunListener log, string path, Func<double>? ownFraction = null) : IRunListener
 {
     /// <summary>A thousand tasks may be writing to one file server.</summary>

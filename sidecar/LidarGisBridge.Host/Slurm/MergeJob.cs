@@ -6,7 +6,7 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>What follows an array: it merges, and then submits the next round or ends the run.</summary>
+/// <summary>The job that follows an array. It merges, and then submits the next round or ends the run.</summary>
 internal sealed class MergeJob(Round round, IRunListener log, CancellationToken cancellation)
 {
     public const string Command = "slurm-merge";
@@ -48,13 +48,13 @@ internal sealed class MergeJob(Round round, IRunListener log, CancellationToken 
     {
         RequireTasksDone();
         submission.Enter(log);
-        var lead = new ClusterCoordinator(round.Next.Prepare)
+        var coordinator = new ClusterCoordinator(round.Next.Prepare)
         {
             Folder = submission.Work,
             Threads = Allocation.Threads,
             Memory = Allocation.Budget,
         };
-        RunResult result = submission.Join(session, lead, listener, cancellation);
+        RunResult result = submission.Join(session, coordinator, listener, cancellation);
         listener.Finish(result);
         if (round.Next.Plan is not null)
         {

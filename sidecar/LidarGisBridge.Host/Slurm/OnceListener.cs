@@ -2,7 +2,7 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>Every process of a run notices the same things about its input. The user hears each once.</summary>
+/// <summary>Every process of a run notices the same things about its input. The user is told each once.</summary>
 internal sealed class OnceListener(IRunListener user) : IRunListener
 {
     private readonly HashSet<string> said = [];

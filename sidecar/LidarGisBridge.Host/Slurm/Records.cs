@@ -6,11 +6,11 @@ using LidarGisBridge.Engine.Runtime;
 
 namespace LidarGisBridge.Host.Slurm;
 
-/// <summary>What every job of a run repeats.</summary>
-/// <param name="Name">That of all its jobs, and of no others.</param>
-/// <param name="WorkingFolder">Where relative paths start.</param>
+/// <summary>The call that every job of a run repeats.</summary>
+/// <param name="Name">All its jobs have this name, and no others do.</param>
+/// <param name="WorkingFolder">Relative paths start here.</param>
 /// <param name="ArrayLimit">The most tasks in an array; 0 if the cluster has no arrays.</param>
-/// <param name="Log">Set when nobody waits for the run.</param>
+/// <param name="Log">It is set when nobody waits for the run.</param>
 internal sealed record SavedCall(
     string Name,
     string Algorithm,
@@ -22,7 +22,7 @@ internal sealed record SavedCall(
 
 /// <summary>An array, if there is work for one, and the merge job that follows it.</summary>
 /// <param name="Stamp">See <see cref="Engine.Cluster.PendingWork"/>, also for the run's progress.</param>
-/// <param name="Fingerprint">The same for rounds that do the same work.</param>
+/// <param name="Fingerprint">It is the same for rounds that do the same work.</param>
 internal sealed record RoundPlan(string Work, string Stamp, string Fingerprint, int TaskCount, double From, double To)
 {
     /// <summary>The array's id, or that of each task's own job on a cluster without arrays.</summary>
@@ -45,7 +45,7 @@ internal sealed record Outcome(
 {
     public bool IsWrongCall { get; init; }
 
-    /// <summary>What a call that waits would show.</summary>
+    /// <summary>Returns what a call that waits would show.</summary>
     public IEnumerable<string> ToLines() =>
     [
         .. Notes,
@@ -61,7 +61,7 @@ internal sealed record Outcome(
     ];
 }
 
-/// <summary>The small files through which the processes of a run hear of one another.</summary>
+/// <summary>The small files through which the processes of a run report to one another.</summary>
 [JsonSerializable(typeof(SavedCall))]
 [JsonSerializable(typeof(RoundPlan))]
 [JsonSerializable(typeof(JobReport))]
@@ -71,7 +71,7 @@ internal sealed partial class Records : JsonSerializerContext
     public static void Write<T>(string path, T value) =>
         AtomicFile.Write(path, writer => JsonSerializer.Serialize(writer.BaseStream, value, InfoOf<T>()));
 
-    /// <summary>Null when there is none yet.</summary>
+    /// <summary>Returns null when there is none yet.</summary>
     public static T? Read<T>(string path)
         where T : class
     {

@@ -6,10 +6,10 @@ using LidarGisBridge.Engine.Runtime;
 namespace LidarGisBridge.Host.Slurm;
 
 /// <summary>
-/// A job array for the work of one handover, and the merge job that depends on it. On a cluster without arrays each
+/// A job array for the pending work of one pass, and the merge job that depends on it. On a cluster without arrays each
 /// task is a job of its own.
 /// </summary>
-/// <param name="number">From 1.</param>
+/// <param name="number">Rounds are counted from 1.</param>
 internal sealed class Round(Submission submission, int number)
 {
     /// <summary>Every task reads all headers first, and its chunks share blocks only with one another.</summary>
@@ -22,7 +22,7 @@ internal sealed class Round(Submission submission, int number)
 
     public Round Next => new(submission, number + 1);
 
-    /// <summary>Null until the round has been reached.</summary>
+    /// <summary>It is null until the round has been reached.</summary>
     public RoundPlan? Plan => Records.Read<RoundPlan>(PathOf("plan.json"));
 
     public string MergeReport => PathOf("merge.json");
@@ -33,12 +33,12 @@ internal sealed class Round(Submission submission, int number)
 
     private string Name => $"round-{number}";
 
-    /// <summary>How Slurm is to start this program.</summary>
+    /// <summary>The command with which Slurm starts this program.</summary>
     private static string[] Program => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
         ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
         : [Environment.ProcessPath!];
 
-    /// <summary>As a job's command line names it.</summary>
+    /// <summary>Opens the round that a job's command line names.</summary>
     public static Round Open(string work, string number) =>
         int.TryParse(number, out int parsed) && new Round(Submission.Open(work), parsed) is { Plan: not null } round
             ? round
@@ -48,7 +48,7 @@ internal sealed class Round(Submission submission, int number)
         ? $"Submitted merge job {plan.MergeId}."
         : $"Submitted {plan.Work} as {JobsOf(plan)}, and merge job {plan.MergeId}.";
 
-    /// <summary>What Slurm calls a task.</summary>
+    /// <summary>Returns Slurm's id of a task.</summary>
     public string IdOf(int task) => HasArrays ? $"{Plan!.JobIds[0]}_{task}" : Plan!.JobIds[task];
 
     public string ReportOf(int task) => PathOf($"task-{task}.json");
@@ -57,21 +57,21 @@ internal sealed class Round(Submission submission, int number)
 
     public HashSet<string> NamesOf(int task) => [.. File.ReadLines(PathOf($"task-{task}.work"))];
 
-    public void Prepare(PendingWork handover)
+    public void Prepare(PendingWork pending)
     {
-        string fingerprint = ResumeKey.Of(handover.InputKey).With(handover.Missing.Select(item => item.Name)).Hash;
-        RefuseToGoInCircles(fingerprint, handover);
+        string fingerprint = ResumeKey.Of(pending.InputKey).With(pending.Missing.Select(item => item.Name)).Hash;
+        RefuseEndlessRounds(fingerprint, pending);
         int wanted = (int?)submission.Arguments.Find(Common.SlurmTasks)
-            ?? Math.Clamp(handover.Missing.Count / UsualItemsInTask, 1, UsualMostTasks);
-        List<string[]> shares = handover.Split(HasArrays ? Math.Min(wanted, submission.Call.ArrayLimit) : wanted);
+            ?? Math.Clamp(pending.Missing.Count / UsualItemsInTask, 1, UsualMostTasks);
+        List<string[]> namesByTask = pending.Split(HasArrays ? Math.Min(wanted, submission.Call.ArrayLimit) : wanted);
         Directory.CreateDirectory(PathOf(""));
-        foreach ((int task, string[] names) in shares.Index())
+        foreach ((int task, string[] names) in namesByTask.Index())
         {
             File.WriteAllLines(PathOf($"task-{task}.work"), names);
         }
 
-        string work = $"{handover.Missing.Count:N0} of {handover.Total:N0} {handover.Label}";
-        Save(new RoundPlan(work, handover.InputKey, fingerprint, shares.Count, handover.From, handover.To));
+        string work = $"{pending.Missing.Count:N0} of {pending.Total:N0} {pending.Label}";
+        Save(new RoundPlan(work, pending.InputKey, fingerprint, namesByTask.Count, pending.From, pending.To));
     }
 
     /// <summary>
@@ -118,13 +118,13 @@ internal sealed class Round(Submission submission, int number)
     }
 
     /// <summary>Work can come up a second time, when a merge job was requeued while it moved the outputs.</summary>
-    private void RefuseToGoInCircles(string fingerprint, PendingWork handover)
+    private void RefuseEndlessRounds(string fingerprint, PendingWork pending)
     {
         if (Enumerable.Range(1, number - 1).Count(earlier =>
             new Round(submission, earlier).Plan?.Fingerprint == fingerprint) > 1)
         {
             throw new JobException(
-                $"The tasks end, but their {handover.Label} stay missing; check that all nodes have the same program "
+                $"The tasks end, but their {pending.Label} stay missing; check that all nodes have the same program "
                 + $"and see the same files in {submission.Work}.");
         }
     }

@@ -8,7 +8,7 @@ internal sealed class RunProgress(Submission submission, IRunListener user)
     private readonly Dictionary<string, JobReport> ended = [];
     private Round round = new(submission, 1);
 
-    /// <summary>By the jobs that have ended.</summary>
+    /// <summary>Only the jobs that have ended count.</summary>
     public long PointsDecoded => ended.Values.Sum(report => report.PointsDecoded);
 
     /// <param name="waitingFor">Slurm's reason, when none of the jobs is running.</param>
@@ -47,12 +47,12 @@ internal sealed class RunProgress(Submission submission, IRunListener user)
             user.Warn($"A task has failed; the others go on, so that the run can be resumed. {errors[0]}");
         }
 
-        double share = tasks.Sum(task => task.Fraction) / Math.Max(1, plan.TaskCount);
+        double done = tasks.Sum(task => task.Fraction) / Math.Max(1, plan.TaskCount);
         string activity = waitingFor is not null ? $"Waiting for Slurm ({waitingFor})"
             : merge is not null ? $"Merging: {merge.Activity}"
             : $"{tasks.Count(task => task.IsDone):N0} of {plan.TaskCount:N0} tasks done";
         user.Progress(
-            Math.Max(plan.From + share * (plan.To - plan.From), merge?.Fraction ?? 0),
+            Math.Max(plan.From + done * (plan.To - plan.From), merge?.Fraction ?? 0),
             activity,
             PointsDecoded + tasks.Append(merge).Sum(job => job is { IsDone: false } ? job.PointsDecoded : 0));
     }

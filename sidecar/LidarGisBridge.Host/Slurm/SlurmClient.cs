@@ -56,7 +56,7 @@ internal static partial class SlurmClient
             .Select(fields => new QueuedJob(fields[0], fields[1])),
     ];
 
-    /// <summary>False as well when Slurm cannot be asked. The jobs may be those of a colleague.</summary>
+    /// <summary>It also returns false when Slurm cannot be asked. The jobs may be those of a colleague.</summary>
     public static bool HasEnded(string name)
     {
         try

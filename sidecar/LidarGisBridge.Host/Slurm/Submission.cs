@@ -66,8 +66,8 @@ internal sealed class Submission(string work, SavedCall call)
     }
 
     /// <summary>Makes the call again, in a job.</summary>
-    public RunResult Join(Session session, Executor role, IRunListener listener, CancellationToken cancellation) =>
-        session.Run(Toolbox.Find(call.Algorithm), call.Arguments, listener, cancellation, role);
+    public RunResult Join(Session session, Executor executor, IRunListener listener, CancellationToken cancellation) =>
+        session.Run(Toolbox.Find(call.Algorithm), call.Arguments, listener, cancellation, executor);
 
     /// <summary>Opens the work folder to other runs, and removes it if nothing is left to resume.</summary>
     public void Close(Outcome? outcome)
@@ -82,7 +82,7 @@ internal sealed class Submission(string work, SavedCall call)
         }
     }
 
-    /// <summary>For the user who did not wait.</summary>
+    /// <summary>Writes to the log, for the user who did not wait.</summary>
     public void Log(params IEnumerable<string> lines)
     {
         if (call.Log is not null)

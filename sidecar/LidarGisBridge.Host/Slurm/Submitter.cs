@@ -15,7 +15,7 @@ internal sealed class Submitter(
     IRunListener listener,
     CancellationToken cancellation)
 {
-    /// <summary>What chunks are planned for, since the allocations are not known yet: half of a usual core's.</summary>
+    /// <summary>The allocations are not known yet, so chunks are planned for half of a usual core's memory.</summary>
     private const long AssumedBudget = 1 << 30;
 
     private readonly Arguments arguments = new(algorithm.Declaration, texts);
@@ -30,7 +30,7 @@ internal sealed class Submitter(
     public RunResult Run(Session session)
     {
         SavedCall call = Describe();
-        var lead = new ClusterCoordinator(handover => Submit(call, handover))
+        var coordinator = new ClusterCoordinator(pending => Submit(call, pending))
         {
             IsFirst = true,
             Folder = Anchor + WorkFolder.Suffix,
@@ -39,7 +39,7 @@ internal sealed class Submitter(
         };
         try
         {
-            session.Run(algorithm, texts, user, cancellation, lead);
+            session.Run(algorithm, texts, user, cancellation, coordinator);
             return call.Log is null ? new Watcher(submission!, user, cancellation).Wait() : Detach(call);
         }
         catch (OperationCanceledException) when (submission is not null)
@@ -63,12 +63,12 @@ internal sealed class Submitter(
     }
 
     /// <summary>The work folder is still locked, so no other run can come between the lock and the claim.</summary>
-    private void Submit(SavedCall call, PendingWork handover)
+    private void Submit(SavedCall call, PendingWork pending)
     {
-        submission = new Submission(handover.Folder, call);
+        submission = new Submission(pending.Folder, call);
         submission.Save();
         var first = new Round(submission, 1);
-        first.Prepare(handover);
+        first.Prepare(pending);
         string submitted = first.Describe(first.Submit(cancellation));
         user.Note(submitted);
         submission.Log($"{DateTime.Now:yyyy-MM-dd HH:mm} {call.Algorithm}, as the jobs named {call.Name}", submitted);

@@ -62,7 +62,7 @@ internal sealed class Watcher(Submission submission, IRunListener user, Cancella
         }
     }
 
-    /// <summary>Null when Slurm does not answer for now.</summary>
+    /// <summary>Returns null when Slurm does not answer for now.</summary>
     private QueuedJob[]? Ask()
     {
         try
