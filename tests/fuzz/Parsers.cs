@@ -43,6 +43,8 @@ internal static class Parsers
         ["tld"] = ReadRasters,
         ["edb"] = bytes => EdbIndex.Read(Source(bytes)),
         ["wdz"] = ReadWaveforms,
+        ["xyz"] = bytes => ReadAll(new TextDataset(Source(bytes), default)),
+        ["stac"] = bytes => StacDocument.TryRead(Source(bytes)),
         ["table"] = bytes => _ = TableFile.ReadText(Source(bytes)).Table.Read().Count(),
         ["trajectory"] = bytes => _ = new TrajectoryCsv(Source(bytes)).Read(0, default).Count(),
         ["filter"] = ApplyFilter,

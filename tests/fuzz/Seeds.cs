@@ -35,6 +35,15 @@ internal static class Seeds
         "tld" => [[.. Raster(), .. Raster()]],
         "edb" => [Written(new EdbIndex([default, default], ["a.tld", "b.tld"]).Write)],
         "wdz" => [Waveforms(8), Waveforms(16)],
+        "xyz" => Texts(
+            "# title\n1.5 2 3e1 7\r\n-4 5,25 6 NA\n",
+            "lon;lat;Z;class;Scan angle;R;own\n15;47.5;3;64;-1.5;9;\"1\"\n15.1;47;4;2;0;0;2\n"),
+        "stac" => Texts("""
+            { "type": "FeatureCollection", "links": [{ "rel": "next", "href": "b", "method": "GET" }],
+              "extent": { "spatial": { "bbox": [[1, 2, 0, 3, 4, 9]] } }, "features": [{ "bbox": [1, 2, 3, 4],
+              "geometry": { "coordinates": [[[1, 2], [3, 4]]] }, "properties": { "proj:epsg": 2949 },
+              "assets": { "a": { "href": "a.laz", "roles": ["data"] } } }] }
+            """),
         "table" => Texts(
             "Plots\r\nid;X;Y;note\r\n;m;m;\r\n1.10;5,5;1e3;\"a;\n\"\"b\"\r\n007;NA;;é\r\nTotal;;;\r\n",
             "WKT,h\n\"POLYGON Z((0 0 1,9 0 1,9 9 1,0 0 1))\",1.250\n\"MULTIPOINT((1 2),EMPTY)\",-2\n",

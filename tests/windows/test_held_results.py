@@ -39,7 +39,7 @@ def other_program(wine, conda_environment):
 @pytest.fixture(scope="session")
 def earlier_inventory(lidarbridge, tiles, tmp_path_factory):
     folder = tmp_path_factory.mktemp("earlier")
-    lidarbridge("forest-inventory", "--input", tiles, "--extent", "500000,500040,5200000,5200040", "--output", folder)
+    lidarbridge("forest-inventory", "--input", tiles, "--extent", "500000,5200000,500040,5200040", "--output", folder)
     return folder
 
 

@@ -14,6 +14,7 @@ from typing import Dict, Optional
 
 from qgis.core import Qgis, QgsApplication, QgsProjUtils
 
+from . import proxy
 from .description import PLUGIN_FOLDER
 from .transport import SidecarError
 
@@ -95,7 +96,7 @@ def _copy_of_bundle(program: Path) -> Path:
 
 
 def for_sidecar() -> Dict[str, str]:
-    variables = dict(os.environ)
+    variables = {**os.environ, **proxy.variables()}
     proj_data = os.pathsep.join(folder for folder in QgsProjUtils.searchPaths() if os.path.isdir(folder))
     if proj_data:
         variables.update(PROJ_DATA=proj_data, PROJ_LIB=proj_data)

@@ -7,7 +7,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProcessingUt
 
 def absolute(path: str) -> str:
     """The sidecar outlives any change of QGIS's working folder."""
-    return path if path.lower().startswith(("http://", "https://", "/vsi")) else os.path.abspath(path)
+    return path if path.lower().startswith(("http://", "https://", "s3://", "/vsi")) else os.path.abspath(path)
 
 
 def identity(path: str) -> str:

@@ -4,11 +4,12 @@ using LidarGisBridge.Gdal.Rasters;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Sources;
+using LidarGisBridge.PointClouds.Sources.Remote;
 
 namespace LidarGisBridge.Engine.Catalog;
 
 /// <summary>Turns what a user gives as input into the locations of point clouds: each once, in ordinal order.</summary>
-internal sealed class InputResolver(bool recursive, CancellationToken cancellation)
+internal sealed class InputResolver(bool recursive, StacSurveys stac, CancellationToken cancellation)
 {
     /// <summary>The field of a tile index that holds the location.</summary>
     public const string IndexField = "path";
@@ -29,11 +30,16 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
 
     /// <summary>GDAL is asked only about unusual names, since loading it takes time.</summary>
     public static bool IsRaster(string input) => HasExtension(input, RasterExtensions)
-        || (!HasExtension(input, CloudExtensions) && !Locations.IsRemote(input) && !Directory.Exists(input)
+        || (!IsCloudFile(input) && !Locations.IsRemote(input) && !Directory.Exists(input)
             && RasterReader.Recognizes(input));
 
     public List<string> Resolve(IEnumerable<string> inputs) =>
-        WithoutPackedCopies([.. inputs.SelectMany(Resolve).Order(StringComparer.Ordinal).DistinctBy(Paths.Identity)]);
+        WithoutPackedCopies([.. inputs.Select(Locations.WithoutSecrets).SelectMany(Resolve)
+            .Order(StringComparer.Ordinal)
+            .DistinctBy(Paths.Identity)]);
+
+    private static bool IsCloudFile(string location) =>
+        HasExtension(location, CloudExtensions) || TextDataset.HasItsExtension(location);
 
     private static bool IsTile(string path) =>
         HasExtension(HasExtension(path, ".gz") ? Path.ChangeExtension(path, null) : path, ".las", ".laz");
@@ -139,11 +145,13 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
     private List<string> Resolve(string input)
     {
         string path = VectorReader.Split(input).Path;
-        List<string> found = Locations.IsRemote(input) || File.Exists(path)
-            ? ResolveFile(Locations.IsRemote(input) ? input : Path.GetFullPath(input))
+        bool isInBucket = S3Address.IsOne(input) && (!IsCloudFile(input) || input.IndexOfAny(['*', '?']) >= 0);
+        List<string> found = isInBucket ? InBucket(input)
+            : Locations.IsRemote(input) || File.Exists(path)
+                ? ResolveFile(Locations.IsRemote(input) ? input : Path.GetFullPath(input))
             : Directory.Exists(input) ? [.. InFolder(Path.GetFullPath(input))] : ResolvePattern(input);
         string advice = Warnings.Count > 0 ? "unpack its archives, which are of a kind that cannot be read"
-            : recursive || !Directory.Exists(input) ? "check the path"
+            : recursive || !(isInBucket || Directory.Exists(input)) ? "check the path"
             : "check the path, or set recursive";
         return found.Count > 0 ? found : throw new JobException($"{input} holds no LAS or LAZ file; {advice}.");
     }
@@ -163,6 +171,12 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
             return ReadIndex(location);
         }
 
+        if (stac.TryList(location) is { } tiles)
+        {
+            Lists.Add(path);
+            return tiles;
+        }
+
         return PackedTiles.IsArchive(path) && !Locations.IsRemote(path) ? InArchive(path) : [location];
     }
 
@@ -178,9 +192,29 @@ internal sealed class InputResolver(bool recursive, CancellationToken cancellati
         return
         [
             .. TilesAmong(Array.FindAll(matches, File.Exists)),
+            .. matches.Where(match => TextDataset.HasItsExtension(pattern) && File.Exists(match)),
             .. matches.Where(match => Path.GetFileName(match) == EptName && File.Exists(match)),
             .. matches.Where(Directory.Exists).SelectMany(InFolder),
         ];
+    }
+
+    /// <summary>A prefix is read as a folder is. Only the last part of a key may be a pattern.</summary>
+    private List<string> InBucket(string input)
+    {
+        string name = input[(input.LastIndexOf('/') + 1)..];
+        string pattern = name.IndexOfAny(['*', '?']) >= 0 ? name : "";
+        (List<string> files, List<string> folders) =
+            S3Bucket.List(S3Address.Parse($"{input[..^pattern.Length].TrimEnd('/')}/"), cancellation);
+        bool IsWanted(string entry) => Path.GetFileName(entry.TrimEnd('/')) is [not '.', ..] entryName
+            && (pattern.Length == 0 || FileSystemName.MatchesSimpleExpression(pattern, entryName));
+
+        files = files.FindAll(IsWanted);
+        return files.Find(file => Path.GetFileName(file) == EptName) is { } ept
+            ? [ept]
+            : [
+                .. TextDataset.HasItsExtension(pattern) ? files : TilesAmong(files, opensArchives: false),
+                .. folders.Where(folder => (recursive || pattern.Length > 0) && IsWanted(folder)).SelectMany(InBucket),
+            ];
     }
 
     private IEnumerable<string> InFolder(string folder)

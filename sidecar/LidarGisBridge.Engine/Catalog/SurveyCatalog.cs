@@ -24,6 +24,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     private int[] inputOfFile = [];
     private int misdescribedCount;
     private int unevenCount;
+    private StacSurveys? stac;
 
     public IReadOnlyCollection<Failure> Failures => failures.Values;
 
@@ -43,6 +44,7 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
     public void Open(IReadOnlyList<PointInput> given)
     {
         inputs = given;
+        failures.Clear();
         List<string>[] resolved = [.. inputs.Select(Resolve)];
         string[] locations = [.. resolved.SelectMany(each => each)];
         if (run.Declaration.InspectsFiles)
@@ -61,6 +63,21 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
         Transform();
         Func<CatalogFile, CatalogFile> filter = FilterOfFiles();
         files = [.. files.Select(file => file is null ? null : filter(file))];
+    }
+
+    /// <summary>
+    /// Asks catalogs for their tiles up to this far around the area of interest. Returns whether that adds any, in
+    /// which case the inputs must be opened again.
+    /// </summary>
+    public bool Widen(double margin)
+    {
+        if (stac is not { MayLeaveOutTiles: true } || margin <= stac.Margin || run.Declaration.InspectsFiles)
+        {
+            return false;
+        }
+
+        stac.Margin = margin;
+        return string.Join('\n', inputs.SelectMany(Resolve)) != Listing;
     }
 
     /// <summary>Measures the files whose headers cannot be right, or whose boxes are mostly empty.</summary>
@@ -176,7 +193,8 @@ internal sealed class SurveyCatalog(RunContext run, FileCache cache)
 
     private List<string> Resolve(PointInput input)
     {
-        var resolver = new InputResolver(run.Arguments.Get(Common.Recursive), run.Cancellation);
+        stac ??= new StacSurveys(run, tile => SurveyCrs.Interpret(Open(tile).Crs).System);
+        var resolver = new InputResolver(run.Arguments.Get(Common.Recursive), stac, run.Cancellation);
         List<string> locations = resolver.Resolve(input.Sources);
         run.AddInputs([.. locations, .. resolver.Lists]);
         resolver.Warnings.ForEach(run.Warn);

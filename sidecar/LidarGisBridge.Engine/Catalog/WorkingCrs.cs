@@ -19,6 +19,8 @@ internal sealed class WorkingCrs(RunContext run)
 
     private CoordinateSystem? common;
 
+    public static bool AsksForUtm(string text) => text.Equals(UtmWord, StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Refuses a way that lacks a grid, and warns of one for which no grid exists.</summary>
     /// <param name="otherWayOut">What the user can do instead of installing the grid.</param>
     public static void CheckAccuracy(Reprojection way, IRuntime runtime, string? otherWayOut)
@@ -69,7 +71,7 @@ internal sealed class WorkingCrs(RunContext run)
 
     private CoordinateSystem? TargetFor(IReadOnlyList<CatalogFile> files) =>
         wanted is null ? files.Select(SystemOf).FirstOrDefault(system => system is not null)
-        : wanted.Equals(UtmWord, StringComparison.OrdinalIgnoreCase) ? ZoneOf(files)
+        : AsksForUtm(wanted) ? ZoneOf(files)
         : CrsText.Parse(Common.WorkingCrs, wanted) is { IsProjected: true } system ? system
         : throw Common.WorkingCrs.Refuse(wanted, $"a projected system, or {UtmWord}");
 

@@ -127,6 +127,11 @@ internal sealed class Run(
             jobs.Add(Build(survey, jobs.LastOrDefault()?.Job));
         }
 
+        if (catalog.Widen(jobs.Max(each => each.Job.Margin)))
+        {
+            throw new RestartException(OpenInputs);
+        }
+
         var outputs = new OutputSet(context, jobs);
         JobRunner[] runners = [.. jobs.Select(each => new JobRunner(each.Job, executor))];
         context.Progress.Plan(runners.Sum(runner => runner.Weight) + outputs.Weight);

@@ -4,6 +4,7 @@ using LidarGisBridge.Gdal.Crs;
 using LidarGisBridge.Geometry.Planar;
 using NetTopologySuite.Densify;
 using NetTopologySuite.Geometries.Utilities;
+using NetTopologySuite.Operation.Overlay;
 using NetTopologySuite.Operation.OverlayNG;
 using Shape = NetTopologySuite.Geometries.Geometry;
 
@@ -27,6 +28,30 @@ internal static class AreaOfInterest
         }
 
         return new Area(masks, []);
+    }
+
+    /// <summary>Returns the area in longitude and latitude. The call must have an area or an extent.</summary>
+    /// <param name="crs">The system of the data. It is asked for only if the area or the extent states none.</param>
+    public static Shape InDegrees(Arguments arguments, Func<CoordinateSystem> crs)
+    {
+        List<Shape> outlines = [];
+        void Add(Shape outline, CoordinateSystem? own, string name) => outlines.Add(GeometryFixer.Fix(LayerFile
+            .Transform([Densifier.Densify(outline, outline.Length / 256)], own ?? crs(), EarthPlace.Degrees, name)
+            .Single()));
+
+        if (arguments.Find(Common.Area) is { } source)
+        {
+            var layer = new LayerFile(source, null);
+            Add(Unite(layer), layer.Crs, source);
+        }
+
+        if (arguments.Has(Common.Extent) && arguments.Get(Common.Extent) is var extent)
+        {
+            CoordinateSystem? own = extent.Crs is null ? null : CrsText.Parse(Common.Extent, extent.Crs);
+            Add(Shapes.PolygonOf(extent.Box.Corners), own, "extent");
+        }
+
+        return outlines.Aggregate((all, next) => OverlayNGRobust.Overlay(all, next, SpatialFunction.Intersection));
     }
 
     private static Shape Unite(LayerFile layer)

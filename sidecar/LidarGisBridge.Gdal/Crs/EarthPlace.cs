@@ -8,6 +8,8 @@ internal readonly record struct EarthPlace(double Longitude, double Latitude)
 
     private static readonly Lazy<CoordinateSystem> Wgs84 = new(() => CoordinateSystem.FromEpsg(4326)!);
 
+    public static CoordinateSystem Degrees => Wgs84.Value;
+
     /// <summary>The zone of WGS 84 / UTM, or beyond 84 degrees the polar stereographic system.</summary>
     public CoordinateSystem UtmZone => CoordinateSystem.FromEpsg((Latitude >= 0 ? 32600 : 32700)
         + (Math.Abs(Latitude) > 84 ? 61 : (int)((Longitude + 540) % 360 / 6) + 1))!;

@@ -4,6 +4,7 @@ using LidarGisBridge.PointClouds.Crs;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Octrees;
 using LidarGisBridge.PointClouds.Sources;
+using ZstdSharp;
 
 namespace LidarGisBridge.PointClouds.Datasets;
 
@@ -20,6 +21,8 @@ internal sealed class EptDataset : PointDataset
     /// <summary>Null when the nodes are LAZ files.</summary>
     private readonly EptSchema? binary;
 
+    private readonly string nodeExtension;
+
     public EptDataset(IByteSource source, CancellationToken cancellation)
     {
         this.source = source;
@@ -33,14 +36,16 @@ internal sealed class EptDataset : PointDataset
                 ReadBounds(json.GetProperty("bounds")),
                 ReadBounds(json.GetProperty("boundsConforming")),
                 ReadCrs(json)));
-        if (dataType is not ("laszip" or "binary"))
+        nodeExtension = dataType switch
         {
-            throw new PointCloudException(
-                $"{Name} stores its points as {dataType}; build it again as laszip or binary.");
-        }
-
+            "laszip" => ".laz",
+            "binary" => ".bin",
+            "zstandard" => ".zst",
+            _ => throw new PointCloudException(
+                $"{Name} stores its points as {dataType}; build it again as laszip, binary or zstandard."),
+        };
         ReadHierarchy();
-        binary = dataType == "binary" ? schema : null;
+        binary = dataType == "laszip" ? null : schema;
         LasHeader header = binary is null && nodes.Count > 0 ? new LasReader(OpenNode(0)).Header : schema.Header;
         header = crs is null ? header : DeclaredCrs.Replace(header, crs);
         Header = header with
@@ -68,7 +73,11 @@ internal sealed class EptDataset : PointDataset
         int count = blocks[block].PointCount;
         if (binary is not null)
         {
-            return binary.Unpack(node, count, fields);
+            long length = (long)count * binary.RecordLength;
+            IByteSource records = nodeExtension == ".zst"
+                ? MemoryByteSource.Unpack(node, packed => new DecompressionStream(packed), length + 1)
+                : node;
+            return binary.Unpack(records, count, fields);
         }
 
         var reader = new LasReader(node);
@@ -117,7 +126,7 @@ internal sealed class EptDataset : PointDataset
 
     private IByteSource Open(string reference) => Locations.Open(Locations.Beside(Name, reference), cancellation);
 
-    private IByteSource OpenNode(int block) => Open($"ept-data/{nodes[block]}.{(binary is null ? "laz" : "bin")}");
+    private IByteSource OpenNode(int block) => Open($"ept-data/{nodes[block]}{nodeExtension}");
 
     private void ReadHierarchy()
     {

@@ -23,12 +23,15 @@ internal abstract class PointDataset
     /// <summary>Faults that did not keep the dataset from being opened.</summary>
     public virtual IReadOnlyList<string> Warnings => [];
 
-    /// <summary>Opens a LAS, LAZ or COPC file, or an ept.json.</summary>
+    /// <summary>Opens a LAS, LAZ or COPC file, an ept.json, or a text file of points.</summary>
     public static PointDataset Open(IByteSource source, CancellationToken cancellation) =>
         Locations.FileNameOf(source.Name).EndsWith(".json", StringComparison.OrdinalIgnoreCase)
             ? new EptDataset(source, cancellation)
+            : TextDataset.HasItsExtension(source.Name) && !IsLas(source) ? new TextDataset(source, cancellation)
             : AdjustedTimes.Of(new LasDataset(source, cancellation));
 
     /// <summary>Those of <paramref name="fields"/> that the dataset has.</summary>
     public abstract PointColumns Read(int block, PointFields fields);
+
+    private static bool IsLas(IByteSource source) => source.Length >= 4 && "LASF"u8.SequenceEqual(source.Read(0, 4));
 }

@@ -37,7 +37,7 @@ internal sealed class TldFiles(Func<string> newScratchPath, CancellationToken ca
         from subfolder in (string[])["", "eaarl"]
         from packing in Packings
         select Locations.IsRemote(folder)
-            ? Path.Join(folder, subfolder, Uri.EscapeDataString(name + packing)).Replace('\\', '/')
+            ? InRemoteFolder(folder, subfolder, name + packing)
             : Path.Join(folder, subfolder, name + packing);
 
     /// <summary>Null when it is in none of its places.</summary>
@@ -46,6 +46,14 @@ internal sealed class TldFiles(Func<string> newScratchPath, CancellationToken ca
         .FirstOrDefault(source => source is not null) is { } found ? Unpack(found) : null;
 
     public IByteSource Open(string location) => Unpack(Locations.Open(location, cancellation));
+
+    /// <summary>The query of a signed address stays at the end.</summary>
+    private static string InRemoteFolder(string folder, string subfolder, string name)
+    {
+        string[] parts = folder.Split('?', 2);
+        parts[0] = Path.Join(parts[0], subfolder, Locations.IsWeb(folder) ? Uri.EscapeDataString(name) : name);
+        return string.Join('?', parts).Replace('\\', '/');
+    }
 
     private static int PackingOf(string name) =>
         Array.FindLastIndex(Packings, packing => name.EndsWith(packing, StringComparison.OrdinalIgnoreCase));

@@ -54,6 +54,8 @@ internal sealed class EptSchema
     /// <summary>The LAS layout that holds every dimension.</summary>
     public LasHeader Header { get; }
 
+    public int RecordLength => dimensions.ByteCount;
+
     public static EptSchema Read(JsonElement description)
     {
         JsonElement bounds = description.GetProperty("bounds");

@@ -8,7 +8,7 @@ internal static class Companions
     {
         string stem = Path.GetFileNameWithoutExtension(Locations.FileNameOf(location));
         IByteSource? Open(string name) => Locations.TryOpen(
-            Locations.Beside(location, Locations.IsRemote(location) ? Uri.EscapeDataString(name) : name), cancellation);
+            Locations.Beside(location, Locations.IsWeb(location) ? Uri.EscapeDataString(name) : name), cancellation);
         return Open(stem + extension) ?? Open(stem + extension.ToUpperInvariant());
     }
 }

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
 using UtfUnknown;
@@ -75,7 +76,7 @@ internal static class TextFiles
     {
         try
         {
-            using var document = JsonDocument.Parse(Read(source, isStrict), LenientJson);
+            using var document = JsonDocument.Parse(Read(Unpacked(source), isStrict), LenientJson);
             return interpret(document.RootElement);
         }
         catch (Exception error) when (
@@ -88,6 +89,11 @@ internal static class TextFiles
                 $"{source.Name} is not {kind} ({cause}); correct it or make it again.", error);
         }
     }
+
+    /// <summary>Object stores serve a file as it was uploaded, which for JSON is often gzipped.</summary>
+    private static IByteSource Unpacked(IByteSource source) => GzipByteSource.IsGzip(source)
+        ? MemoryByteSource.Unpack(source, packed => new GZipStream(packed, CompressionMode.Decompress), LargestText + 1)
+        : source;
 
     private static Encoding CodePageOf(byte[] bytes) =>
         bytes.Where(code => !Ascii.IsValid(code)).Distinct().Count() >= FewestTellingLetters

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -45,12 +46,19 @@ internal sealed class FileServer : IDisposable
     /// <summary>By the number of a request, from 1: whether it gets "service unavailable".</summary>
     public Func<int, bool> Fails { get; init; } = _ => false;
 
+    /// <summary>Gives the answer to a request, or null to serve the file.</summary>
+    public Func<HttpContext, IResult?> Intercept { get; init; } = _ => null;
+
+    /// <summary>The path of each request so far.</summary>
+    public ConcurrentQueue<string> Paths { get; } = [];
+
     public void Dispose() => ((IDisposable)server).Dispose();
 
     private async Task Answer(HttpContext context)
     {
         string path = Path.Join(folder, context.Request.Path.Value);
         int number = Interlocked.Increment(ref requestCount);
+        Paths.Enqueue(context.Request.Path.Value!);
         bool isIgnored = Habit == RangeHabit.Ignored || Habit == RangeHabit.SometimesIgnored && number % 2 == 0;
         if (Habit == RangeHabit.Shortened && context.Request.GetTypedHeaders().Range?.Ranges.Single() is { } range)
         {
@@ -59,7 +67,8 @@ internal sealed class FileServer : IDisposable
 
         IResult result = Fails(number)
             ? Results.StatusCode(StatusCodes.Status503ServiceUnavailable)
-            : File.Exists(path) ? Results.File(path, enableRangeProcessing: !isIgnored) : Results.NotFound();
+            : Intercept(context)
+                ?? (File.Exists(path) ? Results.File(path, enableRangeProcessing: !isIgnored) : Results.NotFound());
         context.Response.OnStarting(() => Finish(context.Response));
         await result.ExecuteAsync(context);
     }
