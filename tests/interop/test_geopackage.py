@@ -1,4 +1,4 @@
-"""Our GeoPackages as SQLite and GDAL see them. On Linux we fill their tables and indexes ourselves."""
+"""Our GeoPackages as SQLite and GDAL see them."""
 
 import contextlib
 import random
@@ -39,8 +39,7 @@ def write_plots(lidarbridge, tiles, tmp_path):
     return write
 
 
-# A node holds 51 entries.
-@pytest.mark.parametrize("count", [1, 51, 52, 51 * 51, 51 * 51 + 1])
+@pytest.mark.parametrize("count", [1, 300])
 def test_the_index_finds_what_a_search_of_all_features_does(write_plots, tmp_path, count):
     path = tmp_path / "l'été \"24\".gpkg"
 
@@ -76,14 +75,3 @@ def test_a_replaced_layer_is_valid_and_its_index_follows_edits(lidarbridge, writ
     assert ids_in(layer, 0, 0, 2) == [3, 1000]
     del layer, dataset
     assert count_indexed(path) == 199
-
-
-def test_more_features_than_are_packed_at_once(lidarbridge, tmp_path):
-    path = tmp_path / "points.gpkg"
-    lidarbridge("simulate-forest", "--size", 270, "--output", tmp_path / "survey")
-
-    lidarbridge("export-points", "--input", tmp_path / "survey", "--attributes", "Z", "--output", path)
-
-    with contextlib.closing(sqlite3.connect(path)) as database:
-        (stated,) = database.execute("SELECT feature_count FROM gpkg_ogr_contents").fetchone()
-    assert count_indexed(path) == stated > 510_000

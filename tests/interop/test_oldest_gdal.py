@@ -29,7 +29,7 @@ def with_oldest(program, oldest):
 
 def test_it_has_every_function_that_we_bind(oldest):
     source = "".join(file.read_text() for file in BINDINGS.glob("*.cs"))
-    bound = set(re.findall(r'EntryPoint = "((?!sqlite3_)\w+)"', source))
+    bound = set(re.findall(r'EntryPoint = "(\w+)"', source))
 
     exported = subprocess.check_output(["nm", "--dynamic", "--defined-only", oldest / "lib/libgdal.so"], text=True)
 

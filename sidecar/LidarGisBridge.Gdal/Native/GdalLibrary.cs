@@ -92,7 +92,6 @@ internal static class GdalLibrary
             typeof(GdalLibrary).Assembly,
             (name, _, _) => name == Proj.LibraryName ? Proj.FindLibrary(library) : library);
         Cpl.SetErrorHandler(NativeLibrary.GetExport(library, "CPLQuietErrorHandler"));
-        Sqlite.Start(library);
         return true;
     }
 

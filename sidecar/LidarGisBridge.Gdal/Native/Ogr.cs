@@ -118,11 +118,4 @@ internal static partial class Ogr
 
     [LibraryImport("gdal", EntryPoint = "OGR_G_ExportToIsoWkb")]
     public static partial int ExportToWkb(nint geometry, int byteOrder, Span<byte> wkb);
-
-    [LibraryImport("gdal", EntryPoint = "OGR_G_IsEmpty")]
-    public static partial int IsEmpty(nint geometry);
-
-    /// <summary>The least and greatest X, then those of Y.</summary>
-    [LibraryImport("gdal", EntryPoint = "OGR_G_GetEnvelope")]
-    public static partial void GetEnvelope(nint geometry, Span<double> box);
 }

@@ -4,7 +4,7 @@ using LidarGisBridge.Gdal.Native;
 namespace LidarGisBridge.Gdal.Vectors;
 
 /// <summary>Fills a layer of any format through GDAL. It takes the dataset over.</summary>
-internal sealed class OgrFiller : ILayerFiller
+internal sealed class OgrFiller : IDisposable
 {
     private const long NoFeatureId = -1;
 
@@ -29,6 +29,7 @@ internal sealed class OgrFiller : ILayerFiller
         Cpl.ErrorReset();
     }
 
+    /// <param name="geometry">OGR's, which it takes over; 0 for none.</param>
     public void Add(nint geometry, IReadOnlyList<object?> values)
     {
         for (int index = 0; index < values.Count; index++)
@@ -49,6 +50,7 @@ internal sealed class OgrFiller : ILayerFiller
         GdalLibrary.CheckWrite(status == 0, path);
     }
 
+    /// <summary>Without this the file is not valid.</summary>
     public void Complete()
     {
         GdalLibrary.CheckWrite(!inTransaction || Datasets.CommitTransaction(dataset) == 0, path);

@@ -1,5 +1,4 @@
 using LidarGisBridge.Gdal.Crs;
-using LidarGisBridge.Gdal.GeoPackages;
 using LidarGisBridge.Gdal.Native;
 
 namespace LidarGisBridge.Gdal.Vectors;
@@ -11,7 +10,7 @@ internal sealed class VectorWriter : IDisposable
 {
     private readonly string path;
     private readonly bool hasGeometry;
-    private readonly ILayerFiller filler;
+    private readonly OgrFiller filler;
 
     /// <summary>GDAL cannot make an archive below a folder whose name has .zip or .xlsx in it, as a work folder's may.
     /// </summary>
@@ -24,40 +23,24 @@ internal sealed class VectorWriter : IDisposable
         this.path = path;
         inMemory = VectorFormat.IsZipped(path) ? $"/vsimem/{Guid.NewGuid():N}{Path.GetExtension(path)}" : null;
         hasGeometry = kind != GeometryKind.None;
-        GeoPackageLayer? packaged = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
-            ? new GeoPackageLayer(name, UnusedName("fid", fields), UnusedName("geom", fields), kind, fields)
-            : null;
         (string? wkt, string[] placing) = LayerCrs.For(path, hasGeometry ? crs : null);
-        string?[] options = packaged is null
-            ? [.. placing, .. VectorFormat.LayerOptionsFor(path), null]
-            : ["OVERWRITE=YES", $"FID={packaged.IdColumn}", $"GEOMETRY_NAME={packaged.GeometryColumn}", null];
+        string?[] options = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
+            ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", $"GEOMETRY_NAME={UnusedName("geom", fields)}", null]
+            : [.. placing, .. VectorFormat.LayerOptionsFor(path), null];
 
         nint dataset = OpenOrCreate();
-        using var system = new SpatialReference(wkt);
-        nint layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
-        if (layer != 0)
-        {
-            // GDAL reports it as an error that a system with ellipsoidal heights has no WKT1, which it only tries.
-            Cpl.ErrorReset();
-        }
-
-        GdalLibrary.CheckWrite(layer != 0, path);
-        int firstField = Ogr.GetFieldCount(Ogr.GetDefinition(layer));
         try
         {
+            nint layer = CreateLayer(dataset, name, wkt, kind, options);
+            int firstField = Ogr.GetFieldCount(Ogr.GetDefinition(layer));
             AddFields(layer, fields, firstField);
+            filler = new OgrFiller(path, dataset, layer, kind, firstField);
         }
-        catch (GdalException)
+        catch
         {
             Datasets.Close(dataset);
+            DeleteFromMemory();
             throw;
-        }
-
-        filler = new OgrFiller(path, dataset, layer, kind, firstField);
-        if (packaged is not null && GeoPackageFiller.Suits(kind))
-        {
-            filler.Complete();
-            filler = new GeoPackageFiller(path, packaged);
         }
     }
 
@@ -95,10 +78,7 @@ internal sealed class VectorWriter : IDisposable
     public void Dispose()
     {
         filler.Dispose();
-        if (inMemory is not null)
-        {
-            _ = Cpl.DeleteFile(inMemory);
-        }
+        DeleteFromMemory();
     }
 
     private static string UnusedName(string name, IReadOnlyList<Field> fields) =>
@@ -116,6 +96,28 @@ internal sealed class VectorWriter : IDisposable
             : Datasets.Create(VectorFormat.DriverFor(path), inMemory ?? path, 0, 0, 0, 0, [null]);
         GdalLibrary.CheckWrite(dataset != 0, path);
         return dataset;
+    }
+
+    private nint CreateLayer(nint dataset, string name, string? wkt, GeometryKind kind, string?[] options)
+    {
+        using var system = new SpatialReference(wkt);
+        nint layer = Datasets.CreateLayer(dataset, name, system.Handle, (int)kind, options);
+        if (layer != 0)
+        {
+            // GDAL reports it as an error that a system with ellipsoidal heights has no WKT1, which it only tries.
+            Cpl.ErrorReset();
+        }
+
+        GdalLibrary.CheckWrite(layer != 0, path);
+        return layer;
+    }
+
+    private void DeleteFromMemory()
+    {
+        if (inMemory is not null)
+        {
+            _ = Cpl.DeleteFile(inMemory);
+        }
     }
 
     private void AddFields(nint layer, IReadOnlyList<Field> fields, int firstField)
