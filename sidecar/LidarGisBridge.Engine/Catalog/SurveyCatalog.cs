@@ -8,7 +8,6 @@ using LidarGisBridge.PointClouds;
 using LidarGisBridge.PointClouds.Datasets;
 using LidarGisBridge.PointClouds.Las;
 using LidarGisBridge.PointClouds.Laz;
-using LidarGisBridge.PointClouds.Sources;
 
 namespace LidarGisBridge.Engine.Catalog;
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using LidarGisBridge.Engine.Runtime;
@@ -15,6 +16,7 @@ internal static class CsvWriter
     private const int RowsInBatch = 512;
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+    private static readonly SearchValues<char> DigitsAndMarks = SearchValues.Create("0123456789., ");
 
     public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features, RunContext run)
     {
@@ -109,7 +111,7 @@ internal static class CsvWriter
     {
         // A sign that only digits and their separators follow cannot call anything.
         bool isFormula = words is ['=' or '@' or '\t' or '\r', ..]
-            || (words is ['+' or '-', ..] && words.AsSpan(1).ContainsAnyExcept("0123456789., "));
+            || (words is ['+' or '-', ..] && words.AsSpan(1).ContainsAnyExcept(DigitsAndMarks));
         words = isFormula ? $"'{words}" : words;
         return words.AsSpan().ContainsAny(",\";\r\n")
             ? $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
