@@ -41,8 +41,11 @@ internal sealed class ClassifyPoints : Algorithm
             or colour. The points keep their order.
 
             A building has a smooth roof that stops pulses, at least 2.5 m wide and 2.2 m high; its walls, eaves and
-            chimneys go with it. A wire hangs at least 3 m high and can be seen for 12 m. Whatever else stands on the
-            ground is called vegetation, cars and fences too. A bridge becomes ground or building.
+            chimneys go with it. A wire hangs at least 3 m high and can be seen for 12 m. Objects without a crown
+            beside these, such as street lamps, stay unclassified (1). Whatever else stands on the ground is called
+            vegetation, cars too. A bridge becomes ground or building.
+
+            Results depend a little on the chunks where the ground has to be found, as those of classify_ground do.
             """,
         Example = "--input village --keep-classes false --output classified",
         Tags = ["building", "roof", "power line", "wire", "pylon", "vegetation", "ASPRS", "lasclassify"],

@@ -14,9 +14,11 @@ namespace LidarGisBridge.Algorithms.Inventory;
 /// </summary>
 internal sealed class FoundStructures : BufferedStage
 {
-    /// <summary>In metres, as all lengths here. No point further than this from a suspect place changes its class.
+    /// <summary>
+    /// The buffer, in metres as all lengths here. What a screen does not need of it is the distance from a suspect
+    /// place within which points can change their class.
     /// </summary>
-    private const double SuspectRadius = 10;
+    private const double Buffer = 20;
 
     /// <summary>The search takes the suspect places in squares of this side, which bounds its memory.</summary>
     private const double SquareSide = 250;
@@ -27,63 +29,78 @@ internal sealed class FoundStructures : BufferedStage
         new(PointFields.XYZ | PointFields.Returns | PointFields.Classification | PointFields.Id, Elevation);
 
     public FoundStructures(PointStage heights)
-        : base(heights, (SuspectRadius + WireScreen.Reach) / heights.Crs.UnitLength, Columns) =>
-        Sets(PointFields.Classification);
+        : base(heights, Buffer / heights.Crs.UnitLength, Columns) => Sets(PointFields.Classification);
+
+    public override Needs Needs => base.Needs with { FinestCell = 1 / Crs.UnitLength };
 
     protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
     {
-        Box wanted = new SiteOfPoints(result, Crs, Elevation).Bounds;
-        IEnumerable<Point3> suspects =
-            Suspects(around).Where(place => wanted.Expand(SuspectRadius + 1).Contains(place.X, place.Y));
-        foreach (IEnumerable<Point3> square in suspects
-            .GroupBy(place => (Math.Floor(place.X / SquareSide), Math.Floor(place.Y / SquareSide))))
+        var site = new SiteOfPoints(around, Crs, around.AttributeArray(Elevation));
+        Box wanted = site.InMetres(result.Region);
+        foreach (IEnumerable<Suspect> square in Suspects(around, site)
+            .Where(suspect => wanted.Expand(suspect.Radius + 1).Contains(suspect.Place.X, suspect.Place.Y))
+            .GroupBy(suspect => (Math.Floor(suspect.Place.X / SquareSide), Math.Floor(suspect.Place.Y / SquareSide))))
         {
             Search(chunk, [.. square], around, result);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private List<Point3> Suspects(PointSet points)
+    private List<Suspect> Suspects(PointSet points, SiteOfPoints site)
     {
-        var site = new SiteOfPoints(points, Crs, Elevation);
-        using var extremes = new CellExtremes(site.Bounds, site.PositionOf);
+        const int SliceLength = 512;
+        using var extremes = new CellExtremes(site.InMetres(points.Bounds), site.PositionOf);
         ReadOnlySpan<byte> classes = points.Columns.Classification;
         ReadOnlySpan<int> z = points.Columns.Z;
         float step = (float)(Lattice.Z.Scale * Crs.VerticalUnitLength);
-        for (int index = 0; index < z.Length; index++)
+        Span<int> cells = stackalloc int[SliceLength];
+        for (int first = 0; first < z.Length; first += SliceLength)
         {
-            // What the files call a structure need not be searched for.
-            float height = WithoutStructures.IsStructure(classes[index]) ? 0 : z[index] * step;
-            extremes.Add(extremes.Cells.IndexOf(site.PlanPositionOf(index)), index, height);
+            int end = Math.Min(first + SliceLength, z.Length);
+            site.FindCells(extremes.Cells, first, cells[..(end - first)]);
+            for (int index = first; index < end; index++)
+            {
+                // What the files call a structure need not be searched for.
+                float height = WithoutStructures.IsStructure(classes[index]) ? 0 : z[index] * step;
+                extremes.Add(cells[index - first], index, height);
+            }
         }
 
-        return [.. RoofScreen.Suspects(extremes), .. WireScreen.Suspects(extremes)];
+        return
+        [
+            .. RoofScreen.Suspects(extremes).Select(place => new Suspect(place, Buffer - RoofScreen.Reach)),
+            .. WireScreen.Suspects(extremes).Select(place => new Suspect(place, Buffer - WireScreen.Reach)),
+        ];
     }
 
-    private void Search(Chunk chunk, Point3[] suspects, PointSet around, PointSet result)
+    private void Search(Chunk chunk, Suspect[] suspects, PointSet around, PointSet result)
     {
-        const double Reach = SuspectRadius + StructureSearch.Reach;
-        Box box = Box.Around([.. suspects.Select(place => (1 / Crs.UnitLength * place).Plan)])
-            .Expand(Reach / Crs.UnitLength)
-            .Intersect(result.Region.Expand(StructureSearch.Reach / Crs.UnitLength));
+        double metre = 1 / Crs.UnitLength;
+        Box box = Box.Around(suspects.Select(each => Box.Around((metre * each.Place).Plan).Expand(each.Radius * metre)))
+            .Intersect(result.Region.Expand(2 * metre))
+            .Expand(StructureSearch.Reach * metre);
         using Chunk scratch = chunk.NewScratchChunk();
         PointSet source = around.Region.Contains(box) ? around : scratch.Read(Source!, box);
         using PointSet points = source.Within(box, Columns);
-        var near = new SiteOfPoints(points, Crs, Elevation);
-        Site site = near.Select(
-            [.. Enumerable.Range(0, points.Count)], index => points.Columns.Z[index] * Lattice.Z.Scale);
+        Site site = new SiteOfPoints(points, Crs, points.AttributeArray(Elevation))
+            .Select([.. Enumerable.Range(0, points.Count)], index => points.Columns.Z[index] * Lattice.Z.Scale);
         StructureSearch.Mark(site, chunk.Cancellation);
 
-        var zone = new Zone(site.Bounds, suspects, SuspectRadius);
+        Zone[] zones = [.. suspects.GroupBy(suspect => suspect.Radius, suspect => suspect.Place)
+            .Select(places => new Zone(site.Bounds, places, places.Key))];
         Span<byte> classes = result.Columns.Classification;
-        foreach (int point in site.Where(point => site.Classes[point] != 0 && zone.Holds(site.Positions[point])))
+        foreach (int point in site.Where(point => site.Classes[point] != 0))
         {
-            if (result.Columns.Id.BinarySearch(points.Columns.Id[point]) is >= 0 and var index
+            if (zones.Any(zone => zone.Holds(site.Positions[point]))
+                && result.Columns.Id.BinarySearch(points.Columns.Id[point]) is >= 0 and var index
                 && classes[index] is not (PointClasses.Ground or PointClasses.Water)
                 && !WithoutStructures.IsStructure(classes[index]))
             {
-                classes[index] = site.Classes[point];
+                byte found = site.Classes[point];
+                classes[index] = found == Remnants.Clutter ? PointClasses.OtherStructure : found;
             }
         }
     }
+
+    private readonly record struct Suspect(Point3 Place, double Radius);
 }

@@ -17,8 +17,9 @@ internal sealed class WithoutStructures : PointwiseStage
     public static readonly ChoiceParameter Parameter = new(
         "structures", "Buildings and wires", "auto", "existing", "keep")
     {
-        Help = "Buildings, wires, towers and bridges count as open ground. existing knows them by the classes 6 and 13 "
-            + "to 17. auto also finds those that the files do not classify. keep counts them as trees.",
+        Help = "Buildings, wires, towers and bridges count as open ground. existing knows them by the classes 6, 13 "
+            + "to 17 and 19. auto also finds those that the files do not classify, with the fences and aerials beside "
+            + "them. keep counts them as trees.",
     };
 
     private const string Elevation = HeightsAboveGround.ElevationAttribute;
@@ -27,7 +28,7 @@ internal sealed class WithoutStructures : PointwiseStage
 
     private static readonly SearchValues<byte> Classes = SearchValues.Create(
         PointClasses.Building, PointClasses.WireGuard, PointClasses.Wire, PointClasses.Tower,
-        PointClasses.WireConnector, PointClasses.BridgeDeck);
+        PointClasses.WireConnector, PointClasses.BridgeDeck, PointClasses.OtherStructure);
 
     private readonly bool levels;
 
@@ -44,8 +45,8 @@ internal sealed class WithoutStructures : PointwiseStage
     /// <summary>How much was left out, in words. It is known once the points have been read.</summary>
     public string Description { get; private set; } = "";
 
-    public static bool IsStructure(byte pointClass) =>
-        pointClass is PointClasses.Building or (>= PointClasses.WireGuard and <= PointClasses.BridgeDeck);
+    public static bool IsStructure(byte pointClass) => pointClass is PointClasses.Building
+        or (>= PointClasses.WireGuard and <= PointClasses.BridgeDeck) or PointClasses.OtherStructure;
 
     /// <summary>Returns the points with their true heights and a treeID, which those of structures lack.</summary>
     public PointStage Labelled(Step step, Segmentation trees)

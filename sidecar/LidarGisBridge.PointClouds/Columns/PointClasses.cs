@@ -17,4 +17,7 @@ internal static class PointClasses
     public const byte WireConnector = 16;
     public const byte BridgeDeck = 17;
     public const byte HighNoise = 18;
+
+    /// <summary>The standard calls it an overhead structure, such as a conveyor or a traffic light.</summary>
+    public const byte OtherStructure = 19;
 }

@@ -65,6 +65,24 @@ public class StructureTests : Workspace
         Assert.Equal(cloud.Select(point => point.Class == 5), Points("afresh.laz").All.Select(each => each.Class == 6));
     }
 
+    [Fact]
+    public void A_bundle_of_four_conductors_is_a_wire_in_any_chunks()
+    {
+        var random = new Random(1);
+        double Aside() => Math.Round(0.45 * random.Next(2) + 0.1 * random.NextDouble(), 2);
+        Point[] wire = [.. Enumerable.Range(0, 400).Select(step => step * 0.3).Select(x =>
+            new Point(Math.Round(x, 2), Math.Round(8 + x / 10 + Aside(), 2), 115 + Math.Round(Sag(x) + Aside(), 2)))];
+        Save("in.laz", [.. wire, .. Clouds.Ground(12_000, 120, 30, (_, _) => 100)]);
+
+        Run("classify-points --input ~/in.laz --output ~/whole.laz");
+        Run("classify-points --input ~/in.laz --chunk-size 25 --output ~/chunked.laz");
+
+        Assert.All(Points("whole.laz")["Classification"][..wire.Length], code => Assert.Equal(14, code));
+        Points("chunked.laz").MustEqual(Points("whole.laz"));
+
+        static double Sag(double x) => (x - 60) * (x - 60) / 1500;
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(3)]

@@ -1,6 +1,7 @@
 using LidarGisBridge.Algorithms.Classification.Structures;
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Classification.Stages;
@@ -68,14 +69,7 @@ internal sealed class ClassifiedPoints : BufferedStage
 
     protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
     {
-        using var heights = new PooledArray<double>(around.Count);
-        ground.Under(chunk, around, heights.Span);
-        for (int index = 0; index < around.Count; index++)
-        {
-            heights[index] = (around.Columns.Z[index] - heights[index]) * Lattice.Z.Scale;
-        }
-
-        byte[] found = Search(around, heights, chunk.Cancellation);
+        byte[] found = Search(chunk, around, result.Region.Expand(StructureSearch.Reach / Crs.UnitLength));
         TakeGround(chunk.Read(groundPoints, result.Region), result);
         Span<byte> classes = result.Columns.Classification;
         for (int index = 0; index < classes.Length; index++)
@@ -115,19 +109,27 @@ internal sealed class ClassifiedPoints : BufferedStage
     }
 
     /// <summary>Returns the class that each point would have if it were not ground, or 0 if it is not judged.</summary>
-    private byte[] Search(PointSet points, PooledArray<double> heights, CancellationToken cancellation)
+    private byte[] Search(Chunk chunk, PointSet around, Box region)
     {
-        int[] judged = [.. Enumerable.Range(0, points.Count).Where(index => !double.IsNaN(heights[index])
+        using var buffer = new PooledArray<int>(around.Count);
+        int[] places = [.. buffer.Span[..around.FindIn(region, buffer.Span)]];
+        using PointSet points = around.Select(places);
+        using PooledArray<double> elevations = points.Read("Z");
+        using var terrain = new PooledArray<double>(points.Count);
+        ground.Under(chunk, points, terrain.Span);
+        double HeightOf(int index) => (points.Columns.Z[index] - terrain[index]) * Lattice.Z.Scale;
+
+        int[] judged = [.. Enumerable.Range(0, points.Count).Where(index => !double.IsNaN(terrain[index])
             && points.Columns.Classification[index] is not (PointClasses.LowNoise or PointClasses.HighNoise)
             && (points.Columns.Flags[index] & PointFlags.Withheld) == 0)];
-        Site site = new SiteOfPoints(points, Crs, "Z").Select(judged, index => heights[index]);
-        StructureSearch.Mark(site, cancellation);
+        Site site = new SiteOfPoints(points, Crs, elevations).Select(judged, HeightOf);
+        StructureSearch.Mark(site, chunk.Cancellation);
         Noise.Mark(site);
 
-        byte[] classes = new byte[points.Count];
+        byte[] classes = new byte[around.Count];
         foreach ((int index, byte found) in judged.Zip(site.Classes))
         {
-            classes[index] = found != 0 ? found : VegetationOf(heights[index]);
+            classes[places[index]] = found != 0 ? found : VegetationOf(HeightOf(index));
         }
 
         return classes;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
 
@@ -15,9 +16,9 @@ internal sealed class CellExtremes : IDisposable
 
     private const float Millimetre = 0.001f;
 
-    // An entry has the height in its upper half and the point's number in its lower half, so that one comparison
-    // without a branch keeps both.
-    private readonly PooledArray<(long Top, long Bottom)> entries;
+    // An entry has the height in its upper half and the point's number in its lower half. A cell holds that of its top
+    // and the complement of that of its bottom, so that one maximum without a branch keeps all four.
+    private readonly PooledArray<Vector128<long>> entries;
     private readonly Func<int, Point3> positionOf;
 
     /// <param name="positionOf">Gives the position of a point by its number, as in a <see cref="Site"/>.</param>
@@ -25,8 +26,8 @@ internal sealed class CellExtremes : IDisposable
     {
         this.positionOf = positionOf;
         Cells = new PlanCells(bounds, 1, Rim);
-        entries = new PooledArray<(long, long)>(Cells.Count);
-        entries.Span.Fill((long.MinValue, long.MaxValue));
+        entries = new PooledArray<Vector128<long>>(Cells.Count);
+        entries.Span.Fill(Vector128.Create(long.MinValue));
     }
 
     public PlanCells Cells { get; }
@@ -46,8 +47,8 @@ internal sealed class CellExtremes : IDisposable
     public void Add(int cell, int point, float height)
     {
         long entry = (long)float.ConvertToIntegerNative<int>(height * (1 / Millimetre)) << 32 | (uint)point;
-        ref (long Top, long Bottom) own = ref entries[cell];
-        own = (Math.Max(own.Top, entry), Math.Min(own.Bottom, entry));
+        ref Vector128<long> own = ref entries[cell];
+        own = Vector128.Max(own, Vector128.Create(entry, ~entry));
     }
 
     /// <summary>Returns the height of the highest point of each cell, or NaN.</summary>
@@ -56,9 +57,9 @@ internal sealed class CellExtremes : IDisposable
     /// <summary>Returns the height of the lowest point of each cell, or NaN.</summary>
     public PooledArray<float> BottomHeights() => Heights(ofTops: false);
 
-    public Point3 TopOf(int cell) => positionOf((int)entries[cell].Top);
+    public Point3 TopOf(int cell) => positionOf((int)entries[cell][0]);
 
-    public Point3 BottomOf(int cell) => positionOf((int)entries[cell].Bottom);
+    public Point3 BottomOf(int cell) => positionOf((int)~entries[cell][1]);
 
     public void Dispose() => entries.Dispose();
 
@@ -67,10 +68,10 @@ internal sealed class CellExtremes : IDisposable
     {
         var heights = new PooledArray<float>(Cells.Count);
         Span<float> target = heights.Span;
-        ReadOnlySpan<(long Top, long Bottom)> source = entries.Span;
+        ReadOnlySpan<Vector128<long>> source = entries.Span;
         for (int cell = 0; cell < target.Length; cell++)
         {
-            (long top, long bottom) = source[cell];
+            (long top, long bottom) = (source[cell][0], ~source[cell][1]);
             target[cell] = top == long.MinValue ? float.NaN : ((ofTops ? top : bottom) >> 32) * Millimetre;
         }
 

@@ -10,7 +10,8 @@ namespace LidarGisBridge.Algorithms.Classification.Structures;
 /// </summary>
 internal sealed class Occupancy
 {
-    private const int MostAroundWires = 10;
+    private const int MostAroundWires = 12;
+    private const int MostAroundOneWire = 6;
 
     private readonly PlanCells cells;
     private readonly ulong[] columns;
@@ -27,8 +28,13 @@ internal sealed class Occupancy
     }
 
     /// <summary>Whether no more of the 27 voxels around a position hold a point than a few wires would fill.</summary>
+    public bool HangsFree(in Point3 position) => CountAround(position) <= MostAroundWires;
+
+    /// <summary>The same for a single wire.</summary>
+    public bool IsAlone(in Point3 position) => CountAround(position) <= MostAroundOneWire;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool HangsFree(in Point3 position)
+    private int CountAround(in Point3 position)
     {
         (int cell, int count) = (cells.IndexOf(position), 0);
         ulong levels = BitOperations.RotateLeft(0b111UL, LevelOf(position) - 1);
@@ -38,7 +44,7 @@ internal sealed class Occupancy
                 + BitOperations.PopCount(columns[row + 1] & levels);
         }
 
-        return count <= MostAroundWires;
+        return count;
     }
 
     private static int LevelOf(in Point3 position) => (int)Math.Floor(position.Z + 1e-6) & 63;

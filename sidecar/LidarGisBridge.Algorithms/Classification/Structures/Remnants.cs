@@ -5,45 +5,55 @@ using LidarGisBridge.PointClouds.Columns;
 namespace LidarGisBridge.Algorithms.Classification.Structures;
 
 /// <summary>
-/// Judges the objects that are left beside structures, such as aerials, railings and scraps of thin wire. They have few
-/// points, but each would be counted as a tree. A tree stands clear of a roof somewhere, and has a crown.
+/// Judges the objects that are left beside structures, such as aerials, fences and scraps of thin wire. They have few
+/// points, but each would be counted as a tree. A tree has a crown, and stands clear of the buildings somewhere.
 /// </summary>
 internal static class Remnants
 {
+    /// <summary>The class of what is no tree, but is not known to be a building or a wire either.</summary>
+    public const byte Clutter = PointClasses.Unclassified;
+
     private const double LowestPart = 2;
     private const double VoxelSize = 0.5;
     private const int LinkCount = 8;
     private const double LongestLink = 1.5;
 
-    /// <summary>An object that lies wholly this near to a building, in plan, is fixed to it.</summary>
-    private const double BuildingDistance = 1.5;
+    /// <summary>An object that lies wholly this near to a building, in plan, is a part of it.</summary>
+    private const double FixtureDistance = 1.5;
 
-    /// <summary>An object without a crown that lies wholly this near to a wire belongs to the line.</summary>
-    private const double WireDistance = 6;
+    /// <summary>One that lies wholly this near is a porch, a wall or a climbing plant.</summary>
+    private const double PorchDistance = 2.5;
+
+    /// <summary>How far from a building or a wire, in plan, objects without a crown are clutter.</summary>
+    private const double YardDistance = 10;
 
     /// <summary>The least width of a crown.</summary>
-    private const double NarrowestCrown = 1;
+    private const double NarrowestCrown = 1.5;
+
+    /// <summary>A narrower object that lies wholly this near to a crown, in plan, is one of its branches.</summary>
+    private const double BranchDistance = 1;
 
     public static void Mark(Site site)
     {
-        Zone Around(double distance, params byte[] classes) => new(
-            site.Bounds,
-            site.Where(point => classes.Contains(site.Classes[point])).Select(point => site.Positions[point]),
-            distance);
+        Point3[] PositionsOf(IEnumerable<int> points) => [.. points.Select(point => site.Positions[point])];
+        bool IsIn(Zone zone, int[] members) => members.All(point => zone.Holds(site.Positions[point]));
+        Point3[] structures = PositionsOf(site.Where(point => site.Classes[point] != 0));
+        Point3[] buildings = PositionsOf(site.Where(point => site.Classes[point] == PointClasses.Building));
 
         // The objects are taken from a wider zone, so that a part of a tree is never all that is seen of it.
-        Zone wide = Around(WireDistance + 2 * LongestLink, PointClasses.Building, PointClasses.Wire);
-        Zone byBuilding = Around(BuildingDistance, PointClasses.Building);
-        Zone byWire = Around(WireDistance, PointClasses.Wire);
-        List<int> points = site.Where(
-            point => site.Classes[point] == 0 && site.Heights[point] > LowestPart && wide.Holds(site.Positions[point]));
-        foreach (int[] members in ObjectsOf(site, points))
+        var wide = new Zone(site.Bounds, structures, YardDistance + 2 * LongestLink);
+        (int[] Members, bool HasCrown)[] objects = [.. ObjectsIn(site, wide)
+            .Select(members => (members, WidthOf(PositionsOf(members)) >= NarrowestCrown))];
+        IEnumerable<int> crowns = objects.Where(each => each.HasCrown).SelectMany(each => each.Members);
+
+        var fixtures = new Zone(site.Bounds, buildings, FixtureDistance);
+        var porches = new Zone(site.Bounds, buildings, PorchDistance);
+        var yards = new Zone(site.Bounds, structures, YardDistance);
+        var branches = new Zone(site.Bounds, PositionsOf(crowns), BranchDistance);
+        foreach ((int[] members, bool hasCrown) in objects)
         {
-            Point3[] positions = Array.ConvertAll(members, point => site.Positions[point]);
-            byte found = positions.All(position => byBuilding.Holds(position)) ? PointClasses.Building
-                : positions.All(position => byWire.Holds(position)) && WidthOf(positions) < NarrowestCrown
-                    && members.All(point => site.Heights[point] > Wires.LowestWire) ? PointClasses.Wire
-                : (byte)0;
+            bool isClutter = IsIn(porches, members) || (!hasCrown && IsIn(yards, members) && !IsIn(branches, members));
+            byte found = IsIn(fixtures, members) ? PointClasses.Building : isClutter ? Clutter : (byte)0;
             Array.ForEach(members, point => site.Classes[point] = found);
         }
     }
@@ -53,8 +63,10 @@ internal static class Remnants
     public static double WidthOf(IEnumerable<Point3> positions) =>
         Math.Sqrt(12 * PrincipalAxes.Of([.. positions.Select(position => position with { Z = 0 })]).Medium.Value);
 
-    private static IEnumerable<int[]> ObjectsOf(Site site, List<int> points)
+    private static IEnumerable<int[]> ObjectsIn(Site site, Zone zone)
     {
+        List<int> points = site.Where(
+            point => site.Classes[point] == 0 && site.Heights[point] > LowestPart && zone.Holds(site.Positions[point]));
         var sample = new VoxelSample(site, points, VoxelSize);
         int[] links = sample.Links(LinkCount, LongestLink);
         var sets = new DisjointSets(sample.Count);

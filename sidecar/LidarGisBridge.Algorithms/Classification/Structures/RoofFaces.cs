@@ -23,6 +23,10 @@ internal static class RoofFaces
 
     /// <summary>Road vehicles and clipped hedges are narrower.</summary>
     private const double NarrowestRoof = 2.5;
+    private const double TallestVehicle = 4.5;
+
+    /// <summary>Above them it need only be wider than a branch. The survey's edge can cut a roof to this.</summary>
+    private const double NarrowestHighRoof = 1.2;
 
     /// <summary>A roof leaves room to stand.</summary>
     private const double LowestRoof = 2.2;
@@ -90,7 +94,7 @@ internal static class RoofFaces
 
     private static bool IsRoof(SurfacePatches patches, Face[] faces) =>
         Remnants.WidthOf(faces.SelectMany(face => face.Members).Select(index => patches[index].Position))
-            >= NarrowestRoof
+            >= (faces.Min(face => face.Height) > TallestVehicle ? NarrowestHighRoof : NarrowestRoof)
         && faces.Sum(face => face.Evidence - ChanceEvidence) >= RoofEvidence
         && faces.Max(face => face.Height) >= LowestRoof;
 

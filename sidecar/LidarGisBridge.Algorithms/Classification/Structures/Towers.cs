@@ -123,8 +123,8 @@ internal static class Towers
             bool isLattice = points.Max(point => site.Heights[point]) > TallestPole;
 
             // From a tower in a hollow the wires can rise, but no tree is left to grow up between those of such a line.
-            bool carries = (isLattice && flanked > Wires.Surroundings)
-                || (flanked > -Wires.Surroundings && FallAway(tower, wires));
+            bool carries = (isLattice && flanked > Stretch.Surroundings)
+                || (flanked > -Stretch.Surroundings && FallAway(tower, wires));
             bool isTower = carries && spread <= 0.6 + 0.12 * (top - Centre.Z)
                 && top > levels[levels.Length / 2] - 0.5 && top < levels[^1] + TallestPeak;
             return !isTower ? null : tower with
@@ -139,7 +139,7 @@ internal static class Towers
         /// A wire sags, so within a span its slopes away from a place add up to more than 0, whatever its tilt.
         /// </summary>
         private static bool FallAway(Tower tower, Stretch[] wires) => wires
-            .Where(wire => Math.Abs(tower.Along(wire.Position)) > Wires.Surroundings)
+            .Where(wire => Math.Abs(tower.Along(wire.Position)) > Stretch.Surroundings)
             .GroupBy(wire => Math.Sign(tower.Along(wire.Position)))
             .Sum(side => side.Key * MedianSlope([.. side], tower.Direction)) < 0;
 

@@ -10,14 +10,19 @@ namespace LidarGisBridge.Algorithms.Classification.Structures;
 internal static class WireScreen
 {
     /// <summary>How far from a suspect place the points lie that decide on it.</summary>
-    public const double Reach = CellExtremes.Rim + 4;
+    public const double Reach = CellExtremes.Rim + 2;
 
     /// <summary>A cell stands out if this share of the cells two metres away is lower by the clearance.</summary>
     private const double LeastLowerShare = 0.6;
-    private const float Clearance = 2.5f;
+    private const float Clearance = 3.5f;
 
     private const int LeastOnLine = 5;
+    private const int LeastOnBundle = 8;
+    private const double ShortestLine = 8;
     private const int LeastVotes = 4;
+
+    /// <summary>Nearer cells may be of the same tree, and show a direction only roughly.</summary>
+    private const double NearestVoter = 2.5;
 
     /// <summary>Returns places that are probably on a wire.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -101,25 +106,32 @@ internal static class WireScreen
             double scale = Math.CopySign(1, north) / (Math.Abs(east) + Math.Abs(north) + 1e-9);
             int azimuth = double.ConvertToIntegerNative<int>((east * scale + 1) * (Azimuths / 2) + 0.5) % Azimuths;
             int slope = double.ConvertToIntegerNative<int>((up * scale + 1) * (Slopes / 2) + 0.5);
-            most = Math.Max(most, ++votes[azimuth * Slopes + slope]);
+            votes[azimuth * Slopes + slope] += (byte)(Math.Abs(scale) * NearestVoter < 1 ? 1 : 0);
+            most = Math.Max(most, votes[azimuth * Slopes + slope]);
         }
 
         return most >= LeastVotes;
     }
 
-    /// <summary>Whether twice as many of the highest points are on a stretch as are beside it.</summary>
+    /// <summary>Whether twice as many tops are on a stretch as beside it, and they span enough of it.</summary>
     private static bool IsClear(CellExtremes extremes, ReadOnlySpan<float> heights, int cell, Stretch stretch)
     {
-        (int on, int near) = (0, 0);
+        (int on, int near, double first, double last) = (0, 0, 0, 0);
         foreach (int step in extremes.Cells.Disc(CellExtremes.Rim))
         {
-            if (heights[cell + step] > 0)
+            if (heights[cell + step] > 0 && extremes.TopOf(cell + step) is var top
+                && stretch.Passes(top, Stretch.Surroundings))
             {
-                on += stretch.Passes(extremes.TopOf(cell + step), 1.5 * Stretch.Radius) ? 1 : 0;
-                near += stretch.Passes(extremes.TopOf(cell + step), Wires.Surroundings) ? 1 : 0;
+                near++;
+                if (stretch.Passes(top, stretch.Radius + 0.1))
+                {
+                    on++;
+                    (first, last) = (Math.Min(first, stretch.Along(top)), Math.Max(last, stretch.Along(top)));
+                }
             }
         }
 
-        return on >= 2 * (near - on);
+        return on >= Math.Max(2 * (near - on), stretch.IsBundle ? LeastOnBundle : LeastOnLine)
+            && last - first >= ShortestLine;
     }
 }

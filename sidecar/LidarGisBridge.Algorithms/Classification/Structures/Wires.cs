@@ -16,15 +16,12 @@ internal sealed class Wires
     /// <summary>Fences and hedges are lower.</summary>
     public const float LowestWire = 3;
 
-    /// <summary>Other points this near count against a wire, unless they are on parallel ones.</summary>
-    public const double Surroundings = 1.5;
-
     /// <summary>How far a wire is followed from the places that the screen suspects.</summary>
-    private const double SearchDistance = 20;
+    private const double SearchDistance = 30;
 
     private const double VoxelSize = 0.5;
     private const int NeighbourCount = 40;
-    private const double NeighbourReach = 12;
+    private const double NeighbourReach = 16;
     private const int LeastOnLine = 4;
     private const double ShortestChain = 12;
     private const int LeastClearPoints = 7;
@@ -32,8 +29,14 @@ internal sealed class Wires
     /// <summary>How far a wire is extended beyond its points: through a tree, or up to its tower.</summary>
     private const double Extension = 8;
 
-    /// <summary>The conductors of a bundle, or on one crossarm, are this near to one another.</summary>
-    private const double BundleRadius = 1;
+    /// <summary>The same through open air, where little else could lie on its line.</summary>
+    private const double FreeExtension = 14;
+
+    /// <summary>How much further than its radius a line may miss a point, because its direction is uncertain.</summary>
+    private const double Slack = 0.17;
+
+    /// <summary>The conductors on one crossarm are this near to one another.</summary>
+    private const double CrossarmDistance = 0.8;
 
     private readonly Site site;
 
@@ -67,10 +70,10 @@ internal sealed class Wires
     }
 
     /// <summary>Marks the points that lie on a wire.</summary>
-    public void MarkPointsOn() => Mark(1.75 * Stretch.Radius, _ => true);
+    public void MarkPointsOn() => Mark(Slack, Extension, _ => true);
 
-    /// <summary>Marks the free points next to one, which are on conductors too thinly hit to be found alone.</summary>
-    public void MarkPointsBeside() => Mark(BundleRadius, position => Occupancy.HangsFree(position));
+    /// <summary>Marks the lone points next to one, which are on conductors too thinly hit to be found alone.</summary>
+    public void MarkPointsBeside() => Mark(CrossarmDistance, FreeExtension, position => Occupancy.IsAlone(position));
 
     private static bool CanBeWire(Site site, Zone zone, int point) =>
         site.Heights[point] > LowestWire && site.Classes[point] == 0 && zone.Holds(site.Positions[point]);
@@ -93,11 +96,11 @@ internal sealed class Wires
         {
             (Stretch line, int around, int parallel) = (lines[index]!.Value, 0, 0);
             foreach (int other in OthersNear(links, index)
-                .Where(other => line.Passes(sample.Positions[other], Surroundings)))
+                .Where(other => line.Passes(sample.Positions[other], Stretch.Surroundings)))
             {
                 bool isParallel = lines[other]?.IsParallelTo(line) == true;
                 (around, parallel) = (around + 1, parallel + (isParallel ? 1 : 0));
-                if (isParallel && line.Passes(sample.Positions[other], 2 * Stretch.Radius))
+                if (isParallel && line.Passes(sample.Positions[other], line.Radius + Slack))
                 {
                     chains.Join(index, other);
                 }
@@ -121,17 +124,18 @@ internal sealed class Wires
         ];
     }
 
-    private void Mark(double distance, Func<Point3, bool> condition)
+    private void Mark(double slack, double extension, Func<Point3, bool> condition)
     {
         const int StretchCount = 12;
         Point3[] positions = Array.ConvertAll(Stretches, stretch => stretch.Position);
-        var zone = new Zone(site.Bounds, positions, Extension);
+        var zone = new Zone(site.Bounds, positions, extension);
         using var search = new SpatialSearch(positions);
         List<SpatialNeighbour> found = [];
         foreach (int point in site.Where(point => CanBeWire(site, zone, point) && condition(site.Positions[point])))
         {
-            search.Find(site.Positions[point], StretchCount, Extension * Extension, found);
-            if (found.Exists(near => Stretches[near.Index].Passes(site.Positions[point], distance)))
+            search.Find(site.Positions[point], StretchCount, extension * extension, found);
+            if (found.Select(near => Stretches[near.Index])
+                .Any(wire => wire.Passes(site.Positions[point], wire.Radius + slack)))
             {
                 site.Classes[point] = PointClasses.Wire;
             }
