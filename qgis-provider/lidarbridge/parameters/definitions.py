@@ -262,6 +262,8 @@ _FACTORIES: Dict[str, Callable[[Parameter], Definition]] = {
     "line_layer": _features(_Source.TypeVectorLine),
     "polygon_layer": _features(_Source.TypeVectorPolygon),
     "point_or_polygon_layer": _features(_Source.TypeVectorPoint, _Source.TypeVectorPolygon),
+    "line_or_polygon_layer": _features(_Source.TypeVectorLine, _Source.TypeVectorPolygon),
+    "any_layer": _features(_Source.TypeVector),
     "raster_or_polygon_layer": _raster_or_polygons,
     "file": _plain(QgsProcessingParameterFile),
     "files": _files,

@@ -130,17 +130,19 @@ internal sealed class JobBuilder
     }
 
     /// <param name="crs">The system that the layer is to be read in.</param>
-    public FileFeatures OpenLayer(string source, DataCrs crs) => GetOrAdd((typeof(FileFeatures), source, crs), () =>
-    {
-        NoteInput(VectorReader.Split(source).Path);
-        var layer = new LayerFile(source, crs.System);
-        foreach (string warning in layer.Warnings)
+    /// <param name="needsPlaces">Whether a table without columns of coordinates is refused.</param>
+    public FileFeatures OpenLayer(string source, DataCrs crs, bool needsPlaces = true) =>
+        GetOrAdd((typeof(FileFeatures), source, crs, needsPlaces), () =>
         {
-            Run.Warn(warning);
-        }
+            NoteInput(VectorReader.Split(source).Path);
+            var layer = new LayerFile(source, crs.System, needsPlaces);
+            foreach (string warning in layer.Warnings)
+            {
+                Run.Warn(warning);
+            }
 
-        return new FileFeatures(layer);
-    });
+            return new FileFeatures(layer);
+        });
 
     /// <summary>Notes that the job's results depend on a file, and that no output may replace it.</summary>
     public void NoteInput(string path)

@@ -48,12 +48,14 @@ internal sealed partial class Step
 
     private DataCrs CrsOfOthers => DataCrs.FirstKnown([points?.Crs ?? DataCrs.Unknown, .. openedSystems]);
 
-    /// <summary>Returns the input of an algorithm that takes points or a raster, if it may be a raster.</summary>
-    public static string? RasterIn(Declaration declaration, Arguments arguments) =>
-        declaration is { Reads: Reads.PointsOrRaster, Input: { } input }
+    /// <summary>Returns the input of an algorithm that takes more than points, if it may be something else.</summary>
+    public static string? OtherInputIn(Declaration declaration, Arguments arguments) =>
+        declaration is { Reads: Reads.PointsOrRaster or Reads.Anything, Input: { } input }
         && arguments.Has(input)
         && arguments.Get(input) is [var only]
-        && ((NamedResults.IsReference(only) && !Path.Exists(only)) || InputResolver.IsRaster(only))
+        && ((NamedResults.IsReference(only) && !Path.Exists(only))
+            || InputResolver.IsRaster(only)
+            || (declaration.Reads == Reads.Anything && InputResolver.IsLayer(only)))
             ? only
             : null;
 
@@ -71,11 +73,24 @@ internal sealed partial class Step
             : builder.OpenSurvey(parameter.Name, Get(parameter), Crs));
 
     /// <summary>Returns the input of an algorithm that takes points or a raster, if it is a raster.</summary>
-    public RasterStage? InputRaster() => inputRaster ??= RasterIn(declaration, Arguments) is { } source
+    public RasterStage? InputRaster() => inputRaster ??=
+        declaration.Reads == Reads.PointsOrRaster && OtherInputIn(declaration, Arguments) is { } source
         ? declaration.Input!.Blame(() => IsReference(source) && earlier.Find<PointStage>(source) is not null
             ? null
             : SingleBand(OpenRaster(source), "input"))
         : null;
+
+    /// <summary>Returns the input of an algorithm that takes anything: points, a raster or features.</summary>
+    public Stage Input() => OtherInputIn(declaration, Arguments) is not { } source
+        ? Points
+        : declaration.Input!.Blame<Stage>(() => IsReference(source)
+            ? earlier.Find<PointStage>(source) ?? earlier.Find<FeatureStage>(source) ?? (Stage)OpenRaster(source)
+            : InputResolver.IsRaster(source) ? OpenRaster(source) : OpenTable(source));
+
+    /// <summary>Returns a raster with all its bands.</summary>
+    /// <param name="fileName">For a parameter that takes a folder, the file in it.</param>
+    public RasterStage Bands(InputParameter parameter, string fileName = "") =>
+        parameter.Blame(() => OpenRaster(Path.Join(Get(parameter), fileName)));
 
     /// <summary>Returns a raster with one band. Heights in another unit than the step's are converted.</summary>
     public RasterStage Raster(InputParameter parameter) => parameter.Blame(() =>
@@ -106,10 +121,15 @@ internal sealed partial class Step
         return isRaster ? OpenRaster(source) : null;
     });
 
-    public FeatureStage Features(InputParameter parameter) => parameter.Blame(() =>
-        Get(parameter) is var source && IsReference(source)
+    /// <param name="fileName">For a parameter that takes a folder, the file in it.</param>
+    public FeatureStage Features(InputParameter parameter, string fileName = "") => parameter.Blame(() =>
+        Path.Join(Get(parameter), fileName) is var source && IsReference(source)
             ? earlier.Get<FeatureStage>(source, "features")
             : builder.OpenLayer(source, Crs));
+
+    /// <summary>Returns features that need have no places. They set the step's system, if nothing else has.</summary>
+    public FeatureStage Table(InputParameter parameter) => parameter.Blame(() =>
+        IsReference(Get(parameter)) ? Features(parameter) : OpenTable(Get(parameter)));
 
     /// <summary>
     /// Returns a layer to read whole. In a step without points, the first with a system sets the step's,
@@ -167,6 +187,9 @@ internal sealed partial class Step
         return Get(parameter);
     }
 
+    /// <inheritdoc cref="JobBuilder.NoteInput"/>
+    public void NoteInput(string path) => builder.NoteInput(path);
+
     private static RasterStage SingleBand(RasterStage raster, string name) => raster.Bands.Count == 1
         ? raster
         : throw new JobException($"{name} has {raster.Bands.Count} bands; give a raster with one.");
@@ -176,6 +199,13 @@ internal sealed partial class Step
 
     [MemberNotNullWhen(true, nameof(earlier))]
     private bool IsReference(string source) => earlier is not null && NamedResults.IsReference(source);
+
+    private FeatureStage OpenTable(string source)
+    {
+        FeatureStage table = builder.OpenLayer(source, Crs, needsPlaces: false);
+        openedSystems.Add(table.Crs);
+        return table;
+    }
 
     private RasterStage OpenRaster(string source)
     {

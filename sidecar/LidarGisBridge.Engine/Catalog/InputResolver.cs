@@ -16,6 +16,7 @@ internal sealed class InputResolver(bool recursive, StacSurveys stac, Cancellati
 
     private const string EptName = "ept.json";
     private static readonly string[] LayerExtensions = [".gpkg", ".shp", ".geojson", ".fgb", ".sqlite"];
+    private static readonly string[] TableExtensions = [".csv", ".tsv", ".txt", ".xlsx", ".ods"];
     private static readonly string[] RasterExtensions = [".tif", ".tiff", ".vrt", ".asc", ".img", ".sdat"];
     private static readonly string[] CloudExtensions = [".las", ".laz", ".json", ".vpc", ".vpz", ".zip", ".gz"];
     private static readonly string[] UnreadExtensions = [".zip", ".7z", ".rar", ".tar", ".tgz", ".bz2", ".xz", ".zlas"];
@@ -32,6 +33,19 @@ internal sealed class InputResolver(bool recursive, StacSurveys stac, Cancellati
     public static bool IsRaster(string input) => HasExtension(input, RasterExtensions)
         || (!IsCloudFile(input) && !Locations.IsRemote(input) && !Directory.Exists(input)
             && RasterReader.Recognizes(input));
+
+    /// <summary>Whether it is a layer or a table, other than a tile index.</summary>
+    public static bool IsLayer(string input)
+    {
+        string path = VectorReader.Split(input).Path;
+        if (!HasExtension(path, LayerExtensions) || !File.Exists(path))
+        {
+            return HasExtension(path, TableExtensions);
+        }
+
+        using var layer = new VectorReader(input);
+        return !layer.Fields.Any(field => field.Name.Equals(IndexField, StringComparison.OrdinalIgnoreCase));
+    }
 
     public List<string> Resolve(IEnumerable<string> inputs) =>
         WithoutPackedCopies([.. inputs.Select(Locations.WithoutSecrets).SelectMany(Resolve)

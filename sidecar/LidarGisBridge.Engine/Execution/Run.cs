@@ -91,7 +91,7 @@ internal sealed class Run(
         {
             catalog.Use(algorithm.Generate(arguments));
         }
-        else if (arguments.Has(input) && Step.RasterIn(context.Declaration, arguments) is null)
+        else if (arguments.Has(input) && Step.OtherInputIn(context.Declaration, arguments) is null)
         {
             var first = new PointInput(arguments.Get(input), JoinsFirst: true);
             catalog.Open([first, .. algorithm.FurtherInputs(arguments)]);

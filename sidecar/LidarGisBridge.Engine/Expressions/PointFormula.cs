@@ -68,6 +68,15 @@ internal sealed class PointFormula
         idleMachines.Add(machine);
     }
 
+    /// <summary>Returns the value for one thing that is no point, such as a feature.</summary>
+    public double Evaluate(Func<string, double> attributeOf)
+    {
+        Machine machine = TakeMachine();
+        double value = machine.Run(attributeOf)[result].Values[0];
+        idleMachines.Add(machine);
+        return value;
+    }
+
     /// <summary>Lists the points for which it is true, and returns their number. Missing counts as false.</summary>
     public int Select(PointSet points, Span<int> positions) =>
         table?.Value.Select(points, positions) ?? SelectByMachine(points, positions);
@@ -123,6 +132,20 @@ internal sealed class PointFormula
             {
                 registers[index].Resize(1)[0] = instructions[index].Constant ?? 0;
             }
+        }
+
+        public Register[] Run(Func<string, double> attributeOf)
+        {
+            for (int index = 0; index < registers.Length; index++)
+            {
+                instructions[index].Function?.Apply(operands[index], registers[index]);
+                if (instructions[index].Attribute is { } attribute)
+                {
+                    registers[index].Resize(1)[0] = attributeOf(attribute);
+                }
+            }
+
+            return registers;
         }
 
         public Register[] Run(PointSet points, int first, int length)

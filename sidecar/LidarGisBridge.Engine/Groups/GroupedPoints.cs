@@ -63,6 +63,11 @@ internal sealed class GroupedPoints : Collector<(IReadOnlyList<PartialResult> Sa
 
     private void Save(Chunk chunk, PartialResultWriter output)
     {
+        if (chunk.Block is null && !grouping.Wants(chunk.Core))
+        {
+            return;
+        }
+
         PointSet read = chunk.Read(points, chunk.Core);
         using PointSet owned = chunk.Block is null ? read.Within(chunk.Core) : read.View();
         using PointSet inside = IsCutToArea && !IgnoresArea ? chunk.Area.Select(owned) : owned.View();

@@ -4,7 +4,8 @@ using LidarGisBridge.Engine.Expressions;
 namespace LidarGisBridge.Engine.Metrics;
 
 /// <param name="Position">Where the user wrote it, or the preset that it belongs to.</param>
-internal sealed record MetricItem(string Name, Syntax Value, int Position)
+/// <param name="Text">Its expression as it is written.</param>
+internal sealed record MetricItem(string Name, Syntax Value, int Position, string Text)
 {
     public bool IsOfPreset { get; init; }
 }
@@ -39,7 +40,7 @@ internal static partial class MetricList
 
         Syntax value = ExpressionParser.Parse(source, start + named.Length, start + text.Length);
         return named.Success
-            ? [new MetricItem(named.Groups["name"].Value, value, position)]
+            ? [new MetricItem(named.Groups["name"].Value, value, position, text[named.Length..].Trim())]
             : Expand(
                 source,
                 value as CallSyntax ?? new CallSyntax(position, (value as NameSyntax)?.Identifier ?? "", []),
@@ -74,7 +75,7 @@ internal static partial class MetricList
                 takesSeveral: parameter.StartsWith("th=", StringComparison.Ordinal)))];
         return Presets.ItemsOf(preset, values).Select(item => item.Split('=', 2))
             .Select(parts => new MetricItem(
-                parts[0], ExpressionParser.Parse(source with { Text = parts[1] }).At(position), position)
+                parts[0], ExpressionParser.Parse(source with { Text = parts[1] }).At(position), position, parts[1])
             {
                 IsOfPreset = true,
             });

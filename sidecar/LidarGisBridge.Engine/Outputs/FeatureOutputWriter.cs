@@ -46,7 +46,8 @@ internal sealed class FeatureOutputWriter(
         }
 
         layer ??= VectorFormat.LayerNameFor(path);
-        using var writer = new VectorWriter(path, layer, schema.Geometry, schema.Fields, crs.System);
+        using var writer =
+            new VectorWriter(path, layer, schema.Geometry, schema.Fields, crs.System, schema.Description);
         foreach (Feature feature in features)
         {
             writer.Add(feature.Wkb, feature.Values);

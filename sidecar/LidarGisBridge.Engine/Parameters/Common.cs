@@ -138,6 +138,12 @@ internal static class Common
             IsRequired = true,
         };
 
+    private static readonly PointCloudsParameter Anything =
+        new("input", "Point clouds or raster", ParameterKind.PointCloudsOrRaster)
+        {
+            Help = $"{InputHelp} Or one raster, layer or table.",
+        };
+
     /// <summary>They change how a run goes, but not its results.</summary>
     public static IReadOnlyList<Parameter> WithoutEffect =>
         [Threads, Memory, OnError, Resume, Slurm, SlurmOptions, SlurmTasks, Detach];
@@ -147,6 +153,7 @@ internal static class Common
         Reads.Points or Reads.Files => Points,
         Reads.OptionalPoints => OptionalPoints,
         Reads.PointsOrRaster => PointsOrRaster,
+        Reads.Anything => Anything,
         _ => null,
     };
 

@@ -11,6 +11,9 @@ internal enum Reads
     OptionalPoints,
     PointsOrRaster,
 
+    /// <summary>The algorithm takes points, a raster with any bands, a layer or a table, or else none.</summary>
+    Anything,
+
     /// <summary>The algorithm takes whole files, never a part of one.</summary>
     Files,
 

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace LidarGisBridge.Engine.Parameters;
 
 /// <summary>A raster, a layer or another file to read.</summary>
@@ -48,6 +50,16 @@ internal sealed class OutputParameter(string name, string label, ParameterKind k
 
     /// <summary>The fixed name of a result in an output folder. Users do not set such an output.</summary>
     public string? FileName { get; init; }
+
+    /// <summary>
+    /// Returns one of several results that are declared as one, with a mark in braces for the part of the file's name
+    /// that differs. What a file's name cannot hold becomes an underscore.
+    /// </summary>
+    public OutputParameter For(string part) => new(Name, Label, Kind)
+    {
+        Help = Help,
+        FileName = Regex.Replace(FileName!, @"\{\w+\}", _ => Regex.Replace(part, @"[^\w\-()]", "_")),
+    };
 
     protected override string Parse(string text) => text;
 }

@@ -20,7 +20,11 @@ internal enum ParameterKind
     LineLayer,
     PolygonLayer,
     PointOrPolygonLayer,
+    LineOrPolygonLayer,
     RasterOrPolygonLayer,
+
+    /// <summary>A layer of any shapes, or a table without any.</summary>
+    AnyLayer,
     File,
     Files,
     Folder,

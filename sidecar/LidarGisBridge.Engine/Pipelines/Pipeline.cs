@@ -109,7 +109,7 @@ internal sealed class Pipeline(string path, string outputFolder, IReadOnlyList<A
             PointStage? named = arguments.Get(parameter) is [var only] && NamedResults.IsReference(only)
                 ? parameter.Blame(() => results.Find<PointStage>(only))
                 : null;
-            input = named ?? (Step.RasterIn(declaration, arguments) is not null
+            input = named ?? (Step.OtherInputIn(declaration, arguments) is not null
                 ? points
                 : throw parameter.Error(
                     "input must be @ and the id of an earlier step that gives points; correct it."));
@@ -140,7 +140,7 @@ internal sealed class Pipeline(string path, string outputFolder, IReadOnlyList<A
         return declaration.AllParameters.FirstOrDefault(parameter => parameter.Name == setting.Key) switch
         {
             OutputParameter => [.. setting.Values.Select(value => InOutputFolder(setting.Key, value))],
-            InputParameter or PointCloudsParameter =>
+            InputParameter or PointCloudsParameter or FilesParameter =>
                 [.. setting.Values.Select(value =>
                     value.Length == 0 || NamedResults.IsReference(value) ? value : Locations.Beside(path, value))],
             _ => setting.Values,

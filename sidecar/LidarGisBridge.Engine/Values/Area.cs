@@ -15,7 +15,10 @@ internal sealed class Area(IReadOnlyList<PolygonMask> masks, IReadOnlyList<Box> 
 
     public bool IsRestricted => masks.Count > 0;
 
-    public Area Without(IEnumerable<Box> missing) => new(masks, [.. holes, .. missing]);
+    /// <summary>The polygons of the user's area and of the extent, for results that are cut along them.</summary>
+    public IReadOnlyList<NetTopologySuite.Geometries.Geometry> Outlines { get; init; } = [];
+
+    public Area Without(IEnumerable<Box> missing) => new(masks, [.. holes, .. missing]) { Outlines = Outlines };
 
     public bool Contains(Point2 point)
     {

@@ -31,6 +31,9 @@ internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?
 
 internal sealed record FeatureSchema(GeometryKind Geometry, params IReadOnlyList<Field> Fields)
 {
+    /// <summary>A text that a GeoPackage keeps with the layer. Other formats lose it.</summary>
+    public string Description { get; init; } = "";
+
     /// <summary>Returns the place of a field, or -1. Like GeoPackage, it ignores letter case.</summary>
     public int IndexOf(string name) =>
         Fields.ToList().FindIndex(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));

@@ -16,18 +16,19 @@ internal static class AreaOfInterest
     /// <param name="crs">The system of the data. It is asked for only if there is something to transform.</param>
     public static Area Of(Arguments arguments, Func<CoordinateSystem?> crs)
     {
-        var masks = new List<PolygonMask>();
+        var outlines = new List<Shape>();
         if (arguments.Find(Common.Area) is { } source)
         {
-            masks.Add(new PolygonMask(Shapes.RingsOf(Unite(new LayerFile(source, crs())))));
+            outlines.Add(Unite(new LayerFile(source, crs())));
         }
 
         if (arguments.Has(Common.Extent))
         {
-            masks.Add(MaskOf(arguments.Get(Common.Extent), crs));
+            outlines.Add(OutlineOf(arguments.Get(Common.Extent), crs));
         }
 
-        return new Area(masks, []);
+        PolygonMask[] masks = [.. outlines.Select(outline => new PolygonMask(Shapes.RingsOf(outline)))];
+        return new Area(masks, []) { Outlines = outlines };
     }
 
     /// <summary>Returns the area in longitude and latitude. The call must have an area or an extent.</summary>
@@ -63,17 +64,17 @@ internal static class AreaOfInterest
             : throw new JobException($"{layer.Source} holds no polygon to use as area; choose or select some.");
     }
 
-    private static PolygonMask MaskOf(Extent extent, Func<CoordinateSystem?> crs)
+    private static Shape OutlineOf(Extent extent, Func<CoordinateSystem?> crs)
     {
         if (extent.Crs is null)
         {
-            return new PolygonMask([extent.Box.Corners]);
+            return Shapes.PolygonOf(extent.Box.Corners);
         }
 
         // Straight edges bend in another system.
         CoordinateSystem own = CrsText.Parse(Common.Extent, extent.Crs);
         Shape outline = Shapes.PolygonOf(extent.Box.Corners);
         outline = crs()?.HasSamePlane(own) == false ? Densifier.Densify(outline, outline.Length / 256) : outline;
-        return new PolygonMask(Shapes.RingsOf(LayerFile.Transform([outline], own, crs(), "extent").Single()));
+        return LayerFile.Transform([outline], own, crs(), "extent").Single();
     }
 }

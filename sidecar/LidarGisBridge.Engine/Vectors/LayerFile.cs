@@ -27,6 +27,7 @@ internal sealed class LayerFile
         using VectorReader? reader = table is null ? new VectorReader(source) : null;
         Fields = table?.Fields ?? reader!.Fields;
         own = table?.Crs ?? reader?.Crs;
+        Description = reader?.Description ?? "";
     }
 
     public string Source { get; }
@@ -35,6 +36,9 @@ internal sealed class LayerFile
     public CoordinateSystem? Crs => target ?? own;
 
     public IReadOnlyList<Field> Fields { get; }
+
+    /// <inheritdoc cref="FeatureSchema.Description"/>
+    public string Description { get; }
 
     /// <summary>Doubts about how its rows and values were read.</summary>
     public IReadOnlyList<string> Warnings { get; }

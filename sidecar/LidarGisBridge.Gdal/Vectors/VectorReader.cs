@@ -37,12 +37,15 @@ internal sealed class VectorReader : IDisposable
         Fields = [.. positions.Select(position => ReadField(Ogr.GetField(definition, position)))];
         CoordinateSystem? crs = CoordinateSystem.From(Ogr.GetSpatialRef(layer));
         Crs = crs?.Name.StartsWith("Undefined", StringComparison.Ordinal) == true ? null : crs;
+        Description = GdalLibrary.Text(Datasets.GetMetadataItem(layer, "DESCRIPTION", null));
     }
 
     public IReadOnlyList<Field> Fields { get; }
 
     /// <summary>Null also for the "undefined" systems that a GeoPackage must state in place of none.</summary>
     public CoordinateSystem? Crs { get; }
+
+    public string Description { get; }
 
     public static (string Path, string? Layer) Split(string source)
     {

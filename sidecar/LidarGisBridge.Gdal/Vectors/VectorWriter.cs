@@ -12,12 +12,19 @@ internal sealed class VectorWriter : IDisposable
     private readonly bool hasGeometry;
     private readonly OgrFiller filler;
 
-    /// <summary>GDAL cannot make an archive below a folder whose name has .zip or .xlsx in it, as a work folder's may.
+    /// <summary>
+    /// GDAL cannot make an archive below a folder whose name has .zip or .xlsx in it, as a work folder's may.
     /// </summary>
     private readonly string? inMemory;
 
     /// <summary>If the file exists, its other layers stay and one of the same name is replaced.</summary>
-    public VectorWriter(string path, string name, GeometryKind kind, IReadOnlyList<Field> fields, CoordinateSystem? crs)
+    public VectorWriter(
+        string path,
+        string name,
+        GeometryKind kind,
+        IReadOnlyList<Field> fields,
+        CoordinateSystem? crs,
+        string description = "")
     {
         GdalLibrary.RequireDrivers();
         this.path = path;
@@ -25,7 +32,10 @@ internal sealed class VectorWriter : IDisposable
         hasGeometry = kind != GeometryKind.None;
         (string? wkt, string[] placing) = LayerCrs.For(path, hasGeometry ? crs : null);
         string?[] options = Path.GetExtension(path).Equals(".gpkg", StringComparison.OrdinalIgnoreCase)
-            ? ["OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", $"GEOMETRY_NAME={UnusedName("geom", fields)}", null]
+            ? [
+                "OVERWRITE=YES", $"FID={UnusedName("fid", fields)}", $"GEOMETRY_NAME={UnusedName("geom", fields)}",
+                $"DESCRIPTION={description}", null,
+            ]
             : [.. placing, .. VectorFormat.LayerOptionsFor(path), null];
 
         nint dataset = OpenOrCreate();

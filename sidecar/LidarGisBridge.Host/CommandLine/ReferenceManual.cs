@@ -46,6 +46,7 @@ internal static class ReferenceManual
             Reads.Points => "",
             Reads.OptionalPoints => "\n`input` is optional here.\n",
             Reads.PointsOrRaster => "\n`input` may also be one raster.\n",
+            Reads.Anything => "\n`input` may also be one raster, layer or table.\n",
             _ => "\nOf the common parameters it has "
                 + string.Join(
                     ", ",
