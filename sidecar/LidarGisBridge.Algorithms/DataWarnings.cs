@@ -9,6 +9,7 @@ internal static class DataWarnings
     private const double FewestPulsesInCell = 0.5;
     private const double HighestGroundMetres = 1;
     private const double HighestFloorMetres = 60;
+    private const PointFields FieldsOfElevations = PointFields.Z | PointFields.Classification;
 
     public static void OfNoise(Step step, PointStage points) =>
         step.WarnFromSample(points, PointFields.Classification | PointFields.Flags, sample =>
@@ -30,7 +31,7 @@ internal static class DataWarnings
 
     public static void OfElevations(Step step, PointStage points, string? warning = null) => step.WarnFromSample(
         points,
-        PointFields.Z | PointFields.Classification,
+        FieldsOfElevations,
         sample => HoldsElevations(step, sample) ? warning ?? Elevations : null);
 
     /// <summary>Normalised ground lies at 0. Without ground, only a cloud above every tree gives itself away.</summary>
@@ -43,6 +44,23 @@ internal static class DataWarnings
         double[] judged = ground.Length > 0 ? ground : z;
         double limit = (ground.Length > 0 ? HighestGroundMetres : HighestFloorMetres) / step.UnitLength(Unit.Height);
         return judged.Count(height => Math.Abs(height) > limit) > 0.9 * judged.Length;
+    }
+
+    /// <summary>For a result that would be wrong with elevations, this refuses them before any work.</summary>
+    public static void RefuseElevations(Step step, PointStage points)
+    {
+        const int BlockCount = 4;
+        bool IsSeenInSample()
+        {
+            using PointSet sample =
+                step.Reader.Sample(points, step.Files, step.Area.Bounds, FieldsOfElevations, BlockCount);
+            return HoldsElevations(step, sample);
+        }
+
+        if (points.Origin is not null && points.IsLikeOrigin(FieldsOfElevations) && step.Sampled(false, IsSeenInSample))
+        {
+            throw new JobException(Elevations);
+        }
     }
 
     public static string Elevations =>

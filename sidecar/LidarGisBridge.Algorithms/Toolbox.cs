@@ -26,6 +26,7 @@ internal static partial class Toolbox
 internal static class Groups
 {
     public const string Inventory = "Forest inventory";
+    public const string Stands = "Stands and timber";
     public const string Classification = "Classification";
     public const string Terrain = "Terrain";
     public const string Canopy = "Canopy";
@@ -41,6 +42,7 @@ internal static class Groups
     /// <summary>The order of the manual, which is roughly that of the work on a survey.</summary>
     public static readonly string[] InOrder =
     [
-        Inventory, Classification, Terrain, Canopy, Metrics, Trees, Points, Sensor, Pictures, Files, Collections, Eaarl,
+        Inventory, Stands, Classification, Terrain, Canopy, Metrics, Trees, Points, Sensor, Pictures, Files,
+        Collections, Eaarl,
     ];
 }

@@ -21,6 +21,12 @@ from test_eaarl import write_flight
 TEMPORARY = "TEMPORARY_OUTPUT"
 ROOT = Path(__file__).resolve().parents[2]
 
+# These outputs need an input that the example does not give. test_stands.py runs them.
+FOR_OTHER_INPUT = {
+    "forest_inventory": {"stand_table", "plot_table", "prediction", "model"},
+    "predict_model": {"output_table"},
+}
+
 # Tests are collected before any fixture is made, so this reads the plugin's declarations from its zip.
 with zipfile.ZipFile(ROOT / "dist/lidarbridge-qgis-linux-x64.zip") as plugin:
     DECLARATIONS = {each["id"]: each for each in json.loads(plugin.read("lidarbridge/algorithms.json"))["algorithms"]}
@@ -89,7 +95,7 @@ def check_output(definition, path, run):
         assert os.listdir(path) if os.path.isdir(path) else os.path.getsize(path) > 0
 
 
-def run_and_check(run, algorithm, values):
+def run_and_check(run, algorithm, values, unasked=()):
     for parameter in values:
         assert algorithm.parameterDefinition(parameter), f"{algorithm.name()} has no parameter {parameter}"
 
@@ -99,8 +105,9 @@ def run_and_check(run, algorithm, values):
 
     results = run(algorithm.name(), **{**values, **outputs})
 
-    assert set(results) == {each.name() for each in algorithm.outputDefinitions()}
-    for definition in algorithm.outputDefinitions():
+    expected = [each for each in algorithm.outputDefinitions() if each.name() not in unasked]
+    assert set(results) == {each.name() for each in expected}
+    for definition in expected:
         check_output(definition, results[definition.name()], run)
 
 
@@ -113,7 +120,7 @@ def test_it_runs_and_gives_every_output_that_it_declares(run, provider, inputs, 
     # Each has its own copy, because some write beside their input.
     folder = shutil.copytree(inputs, tmp_path / "inputs")
 
-    run_and_check(run, provider.algorithm(name), example_of(DECLARATIONS[name], folder))
+    run_and_check(run, provider.algorithm(name), example_of(DECLARATIONS[name], folder), FOR_OTHER_INPUT.get(name, ()))
 
 
 def test_values_that_no_command_line_gives_are_taken_too(run, provider, inputs, memory_layer):

@@ -76,10 +76,13 @@ class ResultLayer:
 
 
 def hide_covered(layers: List[ResultLayer]) -> None:
-    """Of a run's rasters and clouds, only the canopy on the terrain, or else the top one, can be seen."""
+    """Of a run's rasters and clouds, only a prediction, the canopy on the terrain, or else the top one can be seen."""
     surfaces = [each for each in layers if each.output.kind in ("raster_output", "points_output")]
     rasters = [each for each in surfaces if each.output.kind == "raster_output"]
     seen = [each for each in rasters if each.output.style in ("terrain", "canopy")] or rasters[-1:] or surfaces
+    if predictions := [each for each in rasters if each.output.style == "prediction"]:
+        seen = predictions[-1:]
+        surfaces += [each for each in layers if each.output.style in ("trees", "crowns")]
     for each in surfaces:
         each.is_visible = any(each is other for other in seen)
 

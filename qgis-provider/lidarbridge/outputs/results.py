@@ -1,5 +1,6 @@
 """Hands a finished run to QGIS: its outputs, and which of them open on the map and in the results viewer."""
 
+import dataclasses
 import functools
 import os
 import re
@@ -32,7 +33,7 @@ class Delivery:
         self._label = label
         self._outputs: Dict[str, Any] = result.get("outputs", {})
         declared = self._declaration.parameters + self._declaration.results
-        sources = [(output, _source_of(output, self._outputs)) for output in declared]
+        sources = [each for output in declared for each in _sources_of(output, result)]
         self._layers = [ResultLayer(output, source, record, result) for output, source in sources if source]
         hide_covered(self._layers)
 
@@ -48,6 +49,7 @@ class Delivery:
         self._write_pages()
         if call.read(call.algorithm.parameterAsBoolean, OPEN_RESULTS) and call.context.project() is not None:
             self._open_results()
+        self._leave_out_unwritten()
         self._name_tables()
         self._renew(shown)
         self._present()
@@ -101,6 +103,14 @@ class Delivery:
                 details.forceName = True
                 context.addLayerToLoadOnCompletion(result.path, details)
 
+    def _leave_out_unwritten(self) -> None:
+        """predict_model writes a map or a layer, whichever suits its input, but a dialog asks for both."""
+        unwritten = {each.name for each in self._declaration.parameters if each.is_output} - set(self._outputs)
+        context = self._call.context
+        for path, details in context.layersToLoadOnCompletion().items():
+            if details.outputName in unwritten and not self._call.is_step_of_model:
+                load_instead(context, os.path.abspath(path), "")
+
     def _name_tables(self) -> None:
         for result in self._layers:
             if result.source != result.path:
@@ -146,6 +156,20 @@ class Delivery:
                 main_thread.submit(functools.partial(_list_page, title, self._outputs[output.name()]))
                 if batches.is_row(self._call.feedback):
                     del self._outputs[output.name()]
+
+
+def _sources_of(output: Parameter, result: Result) -> List[Tuple[Parameter, str]]:
+    """A raster with a mark in its file's name stands for the run's rasters that no other output names.
+
+    They come last to first, so that the first lies on top.
+    """
+    outputs = result.get("outputs", {})
+    if not (output.file_name.startswith("{") and output.kind == "raster_output" and output.name in outputs):
+        return [(output, _source_of(output, outputs))]
+    others = {path for name, path in outputs.items() if name != output.name}
+    paths = [path for path in reversed(result["files"]) if path.endswith(".tif") and path not in others]
+    names = [os.path.splitext(os.path.basename(path))[0] for path in paths]
+    return [(dataclasses.replace(output, label=f"Predicted {name}"), path) for name, path in zip(names, paths)]
 
 
 def _source_of(output: Parameter, outputs: Dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from typing import Callable, Dict
 
 from qgis.core import QgsMapLayer, QgsPointCloudLayer, QgsRasterLayer, QgsVectorLayer
 
-from . import point_styles, raster_styles, vector_styles
+from . import point_styles, raster_styles, stand_styles, vector_styles
 
 _RASTER_STYLES: Dict[str, Callable[[QgsRasterLayer], None]] = {
     "terrain": raster_styles.terrain,
@@ -12,6 +12,7 @@ _RASTER_STYLES: Dict[str, Callable[[QgsRasterLayer], None]] = {
     "values": raster_styles.values,
     "labels": raster_styles.labels,
     "classes": raster_styles.classes,
+    "prediction": raster_styles.prediction,
 }
 
 _VECTOR_STYLES: Dict[str, Callable[[QgsVectorLayer], None]] = {
@@ -21,6 +22,9 @@ _VECTOR_STYLES: Dict[str, Callable[[QgsVectorLayer], None]] = {
     "tiles": vector_styles.tiles,
     "values": vector_styles.values,
     "matches": vector_styles.matches,
+    "stands": stand_styles.stands,
+    "stand_outlines": stand_styles.outlines,
+    "plots": stand_styles.plots,
     "table": vector_styles.table,
 }
 

@@ -7,6 +7,9 @@ from qgis.PyQt.QtGui import QColor
 
 CANOPY = ["#f7f4d8", "#c2dd8e", "#63b55f", "#1f7a43", "#0b3d2e"]
 
+# From pale to dark as in the report, so that black outlines stay legible.
+TIMBER = ["#ffffe5", "#d9f0a3", "#78c679", "#238443", "#004529"]
+
 # Viridis, which stays in order for colour-blind readers and in grey.
 VALUES = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
 

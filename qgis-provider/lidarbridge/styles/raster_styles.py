@@ -47,10 +47,15 @@ def canopy(layer: QgsRasterLayer) -> None:
 
 def values(layer: QgsRasterLayer) -> None:
     """QGIS would show the first three bands of metrics as red, green and blue."""
-    names = [layer.bandName(band + 1).partition(": ")[2].replace(" (Gray)", "") for band in range(layer.bandCount())]
+    names = _band_names(layer)
     band = names.index(subject.attribute_of(layer)) + 1 if subject.attribute_of(layer) in names else 1
     spread(layer, ramps.VALUES, band)
     subject.set_caption(layer, names[band - 1])
+
+
+def prediction(layer: QgsRasterLayer) -> None:
+    spread(layer, ramps.TIMBER)
+    subject.set_caption(layer, _band_names(layer)[0])
 
 
 def labels(layer: QgsRasterLayer) -> None:
@@ -107,6 +112,10 @@ def sample_of(layer: QgsRasterLayer, band: int) -> List[float]:
     no_data = block.noDataValue() if block.hasNoDataValue() else None
     block.convert(Qgis.DataType.Float64)
     return sorted(value for value in array.array("d", bytes(block.data())) if math.isfinite(value) and value != no_data)
+
+
+def _band_names(layer: QgsRasterLayer) -> List[str]:
+    return [layer.bandName(band + 1).partition(": ")[2].replace(" (Gray)", "") for band in range(layer.bandCount())]
 
 
 def _smooth(layer: QgsRasterLayer, method: QgsRasterDataProvider.ResamplingMethod) -> None:

@@ -52,8 +52,9 @@ internal sealed class InventoryGround
 
     public string Description { get; }
 
-    private static bool IsNearArea(Step step, SurveyFile file) =>
-        step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
+    /// <summary>Field plots count wherever they lie.</summary>
+    private static bool IsNearArea(Step step, SurveyFile file) => InventoryPlots.AreGiven(step)
+        || step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
 
     private FileNumbers FindGroundless(Step step, SurveyFile[] all)
     {

@@ -34,7 +34,7 @@ internal sealed class SimulateForest : Algorithm
         "stand", "Kind of forest", [.. StandType.All.Select(type => type.Name)])
     {
         Help = "mixed has stands of every age; mountain is dense and uneven-aged, on a 35 degree slope; plantation has "
-            + "conifers in rows; broadleaf is open, with wide crowns.",
+            + "conifers in rows; broadleaf is open, with wide crowns; managed has even-aged stands with sharp borders.",
     };
 
     private static readonly NumberParameter Seed = new("seed", "Seed", NumberRange.Whole(0))
@@ -57,9 +57,31 @@ internal sealed class SimulateForest : Algorithm
 
     private static readonly OutputParameter TreesOutput = new("output_trees", "True trees", ParameterKind.LayerOutput)
     {
-        Help = "A point at the apex of every tree, also those hidden under others, with treeID, height, crown_diameter "
-            + "and species.",
+        Help = "A point at the apex of every tree, also those hidden under others, with treeID, height, "
+            + "crown_diameter, species, dbh (cm) and volume (m³).",
         Style = "trees",
+    };
+
+    private static readonly OutputParameter StandsOutput = new(
+        "output_stands", "True stands", ParameterKind.LayerOutput)
+    {
+        Help = "Polygons of about 2 ha, with stand, and true_volume (m³), true_basal_area (m²) and true_stems "
+            + "per hectare.",
+        Style = "stands",
+    };
+
+    private static readonly NumberParameter PlotCount = new("plot_count", "Field plots", NumberRange.Whole(1, 100_000))
+    {
+        Help = "How many output_plots has.",
+        Default = 60,
+        IsAdvanced = true,
+    };
+
+    private static readonly OutputParameter PlotsOutput = new("output_plots", "Field plots", ParameterKind.LayerOutput)
+    {
+        Help = $"The centres of random plots with a radius of {FieldWork.PlotRadius} m, with plot, and volume (m³), "
+            + "basal_area (m²) and stems per hectare. Positions, diameters and heights have errors of measurement.",
+        Style = "plots",
     };
 
     private static readonly FeatureSchema TreeSchema = new(
@@ -67,7 +89,9 @@ internal sealed class SimulateForest : Algorithm
         new("treeID", FieldType.Integer),
         new("height", FieldType.Real),
         new("crown_diameter", FieldType.Real),
-        new("species", FieldType.Text));
+        new("species", FieldType.Text),
+        new("dbh", FieldType.Real),
+        new("volume", FieldType.Real));
 
     public override Declaration Declaration { get; } =
         new("simulate_forest", "Simulate a forest survey", Groups.Inventory)
@@ -82,7 +106,11 @@ internal sealed class SimulateForest : Algorithm
             Example = "--size 200 --tile-size 100 --output tiles --output-trees truth.gpkg",
             Tags = ["sample", "demo", "synthetic", "test data"],
             Reads = Reads.Nothing,
-            Parameters = [Size, Stand, Density, TileSize, Seed, HasVillage, HasPowerLine, Output, TreesOutput],
+            Parameters =
+            [
+                Size, Stand, Density, TileSize, Seed, HasVillage, HasPowerLine, PlotCount, Output, TreesOutput,
+                StandsOutput, PlotsOutput,
+            ],
         };
 
     public override IReadOnlyList<PointDataset> Generate(Arguments arguments)
@@ -107,12 +135,17 @@ internal sealed class SimulateForest : Algorithm
     {
         step.Outputs.Write(Output, step.Points);
         Landscape landscape = LandscapeOf(step.Arguments);
+        var field = new FieldWork(landscape);
+        step.Outputs.Write(StandsOutput, FieldWork.StandSchema, field.Stands);
+        step.Outputs.Write(PlotsOutput, FieldWork.PlotSchema, () => field.Plots((int)step.Get(PlotCount)));
         step.Outputs.Write(TreesOutput, TreeSchema, () => landscape.AllTrees().Select((tree, index) => Feature.Of(
             Shapes.PointWkb(SimulatedTile.ToMap(tree.Position), tree.Foot + tree.Height),
             index + 1L,
             tree.Height,
             2 * tree.Radius,
-            tree.IsConifer ? "conifer" : "broadleaf")));
+            tree.IsConifer ? "conifer" : "broadleaf",
+            field.DiameterOf(tree),
+            Math.Round(FieldWork.VolumeOf(field.DiameterOf(tree), tree.Height), 4))));
     }
 
     private static Landscape LandscapeOf(Arguments arguments)

@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees.Stages;
-using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Gdal.Vectors;
 
 namespace LidarGisBridge.Algorithms.Inventory;
@@ -28,13 +27,13 @@ internal sealed class TreeLayers
         elevation = schema.Number(HeightsAboveGround.ElevationAttribute);
         area = schema.Number(Crowns.AreaField);
         diameter = schema.Number(Crowns.DiameterField);
-        Outlines = new StoredFeatures(new MappedFeatures(crowns, new(GeometryKind.MultiPolygon, Fields), AsOutline));
-        Apexes = new StoredFeatures(new MappedFeatures(crowns, new(GeometryKind.PointZ, Fields), AsApex));
+        Outlines = new MappedFeatures(crowns, new(GeometryKind.MultiPolygon, Fields), AsOutline);
+        Apexes = new MappedFeatures(crowns, new(GeometryKind.PointZ, Fields), AsApex);
     }
 
-    public StoredFeatures Outlines { get; }
+    public FeatureStage Outlines { get; }
 
-    public StoredFeatures Apexes { get; }
+    public FeatureStage Apexes { get; }
 
     private Feature? AsOutline(Feature crown) => crown.Wkb.Length == 0 ? null : crown with { Values = ValuesOf(crown) };
 

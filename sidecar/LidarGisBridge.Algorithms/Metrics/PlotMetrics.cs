@@ -27,6 +27,9 @@ internal sealed class PlotMetrics : Algorithm
         Parameters = [Plots, Radius, .. MetricParameters.All, Output],
     };
 
-    public override void Build(Step step) =>
-        PolygonMetrics.Describe(step, step.Regions(Plots, step.Arguments.Find(Radius)), Output);
+    public override void Build(Step step)
+    {
+        double? radius = step.Arguments.Find(Radius);
+        PolygonMetrics.Describe(step, step.Regions(Plots, radius), Output, radius);
+    }
 }

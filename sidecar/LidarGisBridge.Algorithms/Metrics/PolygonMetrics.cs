@@ -25,14 +25,14 @@ internal sealed class PolygonMetrics : Algorithm
     };
 
     /// <summary>Writes the layer again, with the step's metrics.</summary>
-    public static void Describe(Step step, Regions regions, OutputParameter output)
+    public static void Describe(Step step, Regions regions, OutputParameter output, double? radius = null)
     {
         regions.RequireAny();
         GroupFormula formula = MetricParameters.FormulaOf(step);
         var groups = new GroupedPoints(step.Store(MetricParameters.PointsOf(step)), regions, formula.Attributes);
         FeatureSchema schema = MetricParameters.SchemaOf(
             Shapes.KindOf(regions.Rows.Select(row => row.Shape)), regions.Fields, formula.Names);
-        step.Outputs.Write(output, schema, Rows, groups);
+        step.Outputs.Write(output, schema with { Description = MetricRecipe.Of(step, radius).ToJson() }, Rows, groups);
 
         IEnumerable<Feature> Rows()
         {

@@ -14,6 +14,9 @@ internal sealed record Ramp(params int[] Stops)
     /// <summary>Viridis, which stays in order for colour-blind readers and in grey.</summary>
     public static Ramp Amounts { get; } = new(0x440154, 0x3B528B, 0x21918C, 0x5EC962, 0xFDE725);
 
+    /// <summary>From pale to dark, so that black outlines and a print in grey stay legible.</summary>
+    public static Ramp Timber { get; } = new(0xFFFFE5, 0xD9F0A3, 0x78C679, 0x238443, 0x004529);
+
     public static Ramp Hues { get; } = new(0xE6484F, 0xF2B134, 0x6CC24A, 0x1FB5B0, 0x3F73D8, 0xB45BD1, 0xE6484F);
 
     public static Vector3 Split(int color) => new(color >> 16, color >> 8 & 255, color & 255);
@@ -24,6 +27,12 @@ internal sealed record Ramp(params int[] Stops)
         double position = Math.Clamp(double.IsNaN(share) ? 0 : share, 0, 1) * (Stops.Length - 1);
         int below = Math.Min((int)position, Stops.Length - 2);
         return Vector3.Lerp(Split(Stops[below]), Split(Stops[below + 1]), (float)(position - below));
+    }
+
+    public string HtmlAt(double share)
+    {
+        Vector3 color = At(share);
+        return $"#{(int)color.X:X2}{(int)color.Y:X2}{(int)color.Z:X2}";
     }
 }
 

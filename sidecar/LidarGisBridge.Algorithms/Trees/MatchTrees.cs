@@ -59,7 +59,8 @@ internal sealed class MatchTrees : Algorithm
         "output", "Pairs, missed and false trees", ParameterKind.LayerOutput)
     {
         Help = "A point for each reference tree and false detection, with status (matched, missed or false), reference "
-            + "and detected (their rows, from 1), both heights, and distance.",
+            + "and detected (their rows, from 1), both heights, distance, and the fields of both layers. Where "
+            + "names clash, the reference's field starts with reference_.",
         Style = "matches",
     };
 
@@ -70,12 +71,11 @@ internal sealed class MatchTrees : Algorithm
         Style = "table",
     };
 
-    private static readonly FeatureSchema Schema = new(
-        GeometryKind.Point,
-        [
-            new("status", FieldType.Text), new("reference", FieldType.Integer), new("detected", FieldType.Integer),
-            .. "reference_height detected_height distance".Split(' ').Select(name => new Field(name, FieldType.Real)),
-        ]);
+    private static readonly Field[] PairFields =
+    [
+        new("status", FieldType.Text), new("reference", FieldType.Integer), new("detected", FieldType.Integer),
+        .. "reference_height detected_height distance".Split(' ').Select(name => new Field(name, FieldType.Real)),
+    ];
 
     private static readonly FeatureSchema SummarySchema = new(
         GeometryKind.None,
@@ -101,8 +101,9 @@ internal sealed class MatchTrees : Algorithm
 
     public override void Build(Step step)
     {
-        Point3[] detected = Read(step, Detected, DetectedHeight);
-        Point3[] reference = Read(step, Reference, ReferenceHeight);
+        TreeLayer detectedLayer = Read(step, Detected, DetectedHeight);
+        TreeLayer referenceLayer = Read(step, Reference, ReferenceHeight);
+        (Point3[] detected, Point3[] reference) = (detectedLayer.Trees, referenceLayer.Trees);
         if (reference.Length == 0)
         {
             throw new JobException("reference holds no tree; choose or select some.");
@@ -118,16 +119,27 @@ internal sealed class MatchTrees : Algorithm
             step.Warn("No detected tree is near the reference trees; check their coordinate systems and heights.");
         }
 
+        // The detected trees keep their names first, so that a model which is fitted to the pairs applies to them.
+        var taken = new HashSet<string>(PairFields.Select(each => each.Name), StringComparer.OrdinalIgnoreCase);
+        (int Column, Field Field)[] ofDetected = KeptFields(detectedLayer, "detected_", taken);
+        (int Column, Field Field)[] ofReference = KeptFields(referenceLayer, "reference_", taken);
+        var schema = new FeatureSchema(
+            GeometryKind.Point, [.. PairFields, .. ofReference.Concat(ofDetected).Select(kept => kept.Field)]);
+
         Feature Row(string status, int? field, int? found) => Feature.Of(
             Shapes.PointWkb((field is { } own ? reference[own] : detected[found!.Value]).Plan),
-            status,
-            field + 1L,
-            found + 1L,
-            field is null ? null : reference[field.Value].Z,
-            found is null ? null : detected[found.Value].Z,
-            field is null || found is null ? null : (reference[field.Value] - detected[found.Value]).Length);
+            [
+                status,
+                field + 1L,
+                found + 1L,
+                field is null ? null : reference[field.Value].Z,
+                found is null ? null : detected[found.Value].Z,
+                field is null || found is null ? null : (reference[field.Value] - detected[found.Value]).Length,
+                .. ofReference.Select(kept => field is { } row ? referenceLayer.Values[row][kept.Column] : null),
+                .. ofDetected.Select(kept => found is { } row ? detectedLayer.Values[row][kept.Column] : null),
+            ]);
 
-        step.Outputs.Write(Output, Schema, () =>
+        step.Outputs.Write(Output, schema, () =>
             partners.Select((found, field) => Row(found is null ? "missed" : "matched", field, found))
             .Concat(unpaired.Select(found => Row("false", null, found))));
         double[] errors = [.. partners.Index()
@@ -135,6 +147,19 @@ internal sealed class MatchTrees : Algorithm
             .Select(pair => detected[pair.Item!.Value].Z - reference[pair.Index].Z)];
         step.Outputs.WriteTable(
             SummaryOutput, SummarySchema, () => [Summarise(errors, reference.Length, unpaired.Length)]);
+    }
+
+    /// <summary>
+    /// Names the fields of a layer apart from those that are taken. Its coordinates would be taken for the pair's in a
+    /// CSV, and a height whose name is taken is among the pair's own fields already.
+    /// </summary>
+    private static (int Column, Field Field)[] KeptFields(TreeLayer layer, string prefix, HashSet<string> taken)
+    {
+        string Unused(string name) =>
+            name.ToUpperInvariant() is not ("X" or "Y" or "WKT") && taken.Add(name) ? name : Unused(prefix + name);
+        return [.. layer.Fields.Index()
+            .Where(each => each.Index != layer.HeightColumn || !taken.Contains(each.Item.Name))
+            .Select(each => (each.Index, each.Item with { Name = Unused(each.Item.Name) }))];
     }
 
     private static Feature Summarise(double[] errors, long referenceCount, long falseCount)
@@ -192,13 +217,14 @@ internal sealed class MatchTrees : Algorithm
             : throw new JobException("plot holds no polygon; choose or select some.");
     }
 
-    private static Point3[] Read(Step step, InputParameter parameter, TextParameter heightField)
+    private static TreeLayer Read(Step step, InputParameter parameter, TextParameter heightField)
     {
         LayerFile layer = step.Layer(parameter);
         var schema = new FeatureSchema(GeometryKind.Any, layer.Fields);
         string[] names = step.Has(heightField) ? [step.Get(heightField)] : HeightNames;
         int field = names.Select(schema.IndexOf).FirstOrDefault(index => index >= 0, -1);
-        return [.. layer.Read().Select((row, number) =>
+        var rows = layer.Read().ToList();
+        Point3[] trees = [.. rows.Select((row, number) =>
             (row.Shape.NumPoints, field < 0 ? double.NaN : Feature.Of([], row.Values).Number(field)) switch
         {
             (1, double.NaN) => throw new JobException(
@@ -208,5 +234,8 @@ internal sealed class MatchTrees : Algorithm
             _ => throw new JobException(
                 $"Tree {number + 1} of {layer.Source} is not one point; give a point layer, or a CSV with X and Y."),
         })];
+        return new TreeLayer(trees, layer.Fields, [.. rows.Select(row => row.Values)], field);
     }
+
+    private sealed record TreeLayer(Point3[] Trees, IReadOnlyList<Field> Fields, object?[][] Values, int HeightColumn);
 }

@@ -87,7 +87,8 @@ internal sealed class ExampleCall
         }
     }
 
-    private bool ReadsClouds => Sets("input") && !arguments["input"][0].EndsWith(".tif", StringComparison.Ordinal);
+    private bool ReadsClouds => Sets("input") && KindOf("input") != "folder"
+        && !arguments["input"][0].EndsWith(".tif", StringComparison.Ordinal);
 
     public bool Takes(string parameter) => parameters.ContainsKey(parameter);
 

@@ -30,11 +30,25 @@ internal sealed class RasterFile
 
     public static void Write(string path, double[][] rows, double cellSize)
     {
-        (int width, int height) = (rows[0].Length, rows.Length);
+        double At(double x, double y) => rows[^(1 + (int)(y / cellSize))][(int)(x / cellSize)];
+        Write(path, rows[0].Length, rows.Length, cellSize, ("Z", At));
+    }
+
+    /// <summary>Writes named bands, each a function of the centre of a cell.</summary>
+    public static void Write(
+        string path, int width, int height, double cellSize, params (string, Func<double, double, double>)[] bands)
+    {
+        string[] names = [.. bands.Select(band => band.Item1)];
         var layout = new RasterLayout(
-            0, height * cellSize, cellSize, width, height, ["Z"], CellType.Float32, CoordinateSystem.FromEpsg(2949));
+            0, height * cellSize, cellSize, width, height, names, CellType.Float32, CoordinateSystem.FromEpsg(2949));
         using var writer = new GeoTiffWriter(path, layout, 1);
-        writer.Write(0, 0, 0, 0, width, rows.SelectMany(row => row).ToArray());
+        foreach ((int band, (_, Func<double, double, double> at)) in bands.Index())
+        {
+            double[] cells = [.. Enumerable.Range(0, width * height)
+                .Select(cell => at((cell % width + 0.5) * cellSize, (height - cell / width - 0.5) * cellSize))];
+            writer.Write(band, 0, 0, 0, width, cells);
+        }
+
         writer.Complete();
     }
 

@@ -16,12 +16,9 @@ internal sealed class Overview
     private readonly long stride;
     private readonly int width;
     private readonly (double Sum, long Count)[] pixels;
-    private readonly double threshold;
 
-    /// <param name="threshold">Cells from this value up are counted apart.</param>
-    public Overview(StoredRaster raster, Box region, Area area, double threshold = 0)
+    public Overview(StoredRaster raster, Box region, Area area)
     {
-        this.threshold = threshold;
         window = raster.Grid.OwnedBy(region.Intersect(raster.Grid.BoxOf(raster.Extent)));
         stride = Math.Max(1, (Math.Max(window.Width, window.Height) + MostPixelsAlong - 1) / MostPixelsAlong);
         (width, int height) =
@@ -30,7 +27,7 @@ internal sealed class Overview
         Box = raster.Grid.BoxOf(window with { Width = width * stride, Height = height * stride });
         foreach (CellWindow part in window.Split(CellsReadAlong, CellsReadAlong).Where(raster.HasValuesIn))
         {
-            using Raster cells = raster.Read(part);
+            using Raster cells = raster.Read(part, firstBand: 0, bandCount: 1);
             area.Mask(cells, raster.Grid);
             Add(cells);
         }
@@ -41,8 +38,6 @@ internal sealed class Overview
     public Box Box { get; }
 
     public long CellCount { get; }
-
-    public long CountFromThreshold { get; private set; }
 
     public double Least { get; private set; } = double.NaN;
 
@@ -92,7 +87,7 @@ internal sealed class Overview
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add(ReadOnlySpan<double> values, Span<(double Sum, long Count)> line, long firstColumn)
     {
-        (double least, double greatest, int countFrom) = (double.PositiveInfinity, double.NegativeInfinity, 0);
+        (double least, double greatest) = (double.PositiveInfinity, double.NegativeInfinity);
         (long column, long filled) = Math.DivRem(firstColumn, stride);
         foreach (double value in values)
         {
@@ -101,13 +96,11 @@ internal sealed class Overview
                 line[(int)column].Sum += value;
                 line[(int)column].Count++;
                 (least, greatest) = (double.MinNative(least, value), double.MaxNative(greatest, value));
-                countFrom += value >= threshold ? 1 : 0;
             }
 
             (column, filled) = filled + 1 == stride ? (column + 1, 0) : (column, filled + 1);
         }
 
-        CountFromThreshold += countFrom;
         if (least <= greatest)
         {
             (Least, Greatest) = (double.MinNumber(Least, least), double.MaxNumber(Greatest, greatest));

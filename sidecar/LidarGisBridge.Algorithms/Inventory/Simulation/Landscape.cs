@@ -28,12 +28,27 @@ internal sealed class Landscape(int seed, double size, StandType stand)
 
     public PowerLine? PowerLine { get; set; }
 
+    public Compartments Compartments { get; } = new(seed, size);
+
     public double PlotSize => stand.PlotSize;
 
     /// <summary>The ground stays within this of the lake's level.</summary>
     public double Relief => 70 + stand.Slope * size;
 
     public bool IsLake(double x, double y) => BeyondShore(x, y) < 0;
+
+    /// <summary>Returns the corners of the lake, if there is one, by halving rays from its middle.</summary>
+    public Point2[] Shore() => !IsLake(lake.X, lake.Y) ? [] : [.. Enumerable.Range(0, 90).Select(ray =>
+    {
+        (double north, double east) = Math.SinCos(Math.Tau * ray / 90);
+        double distance = 0;
+        for (double step = lakeRadius; step > 0.01; step /= 2)
+        {
+            distance += IsLake(lake.X + east * (distance + step), lake.Y + north * (distance + step)) ? step : 0;
+        }
+
+        return new Point2(lake.X + east * distance, lake.Y + north * distance);
+    })];
 
     public double GroundAt(double x, double y)
     {
@@ -57,11 +72,13 @@ internal sealed class Landscape(int seed, double size, StandType stand)
         var dice = new SplitMix64(seed, 0, column, row);
         double x = Math.Round((column + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
         double y = Math.Round((row + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);
-        double standHeight = Math.Clamp(stand.Height.Mean + stand.Height.Variation * ages.At(x, y), 6, 34);
-        bool isConifer = dice.Chance(stand.Conifers.Mean + stand.Conifers.Variation * species.At(x, y));
+        Compartment? own = stand.IsEvenAged ? Compartments.At(new Point2(x, y)) : null;
+        (double age, double mixture) = own is null ? (ages.At(x, y), species.At(x, y)) : (own.Age, own.Species);
+        double standHeight = Math.Clamp(stand.Height.Mean + stand.Height.Variation * age, 6, 34);
+        bool isConifer = dice.Chance(stand.Conifers.Mean + stand.Conifers.Variation * mixture);
 
         // Taller stands have fewer stems, and broadleaves take more room.
-        double stocking = (stand.Stocking - standHeight / 55) * (isConifer ? 1 : 0.6)
+        double stocking = (stand.Stocking - standHeight / 55) * (isConifer ? 1 : 0.6) * (own?.Stocking ?? 1)
             * (stand.HasOpenings && openings.At(x, y) > 0.62 ? 0.08 : 1);
         if (!new Box(0, 0, size, size).Owns(x, y) || BeyondShore(x, y) < 4 || !dice.Chance(stocking)
             || Village?.Clears(x, y) == true || PowerLine?.Clears(x, y) == true)

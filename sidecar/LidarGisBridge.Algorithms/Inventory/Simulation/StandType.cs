@@ -40,6 +40,14 @@ internal sealed record StandType(string Name, double PlotSize, double Scatter, d
             Suppressed = 0.1,
             CrownWidth = 1.5,
         },
+        new("managed", 4.2, 0.4, 0)
+        {
+            Height = (20, 13),
+            Conifers = (0.8, 0.25),
+            Stocking = 1.35,
+            Suppressed = 0.15,
+            IsEvenAged = true,
+        },
     ];
 
     /// <summary>Of the dominant trees: the mean, and how far it varies from place to place.</summary>
@@ -57,4 +65,7 @@ internal sealed record StandType(string Name, double PlotSize, double Scatter, d
     public double CrownWidth { get; private init; } = 1;
 
     public bool HasOpenings { get; private init; }
+
+    /// <summary>Whether age, species and stocking change at the borders of stands, instead of gradually.</summary>
+    public bool IsEvenAged { get; private init; }
 }

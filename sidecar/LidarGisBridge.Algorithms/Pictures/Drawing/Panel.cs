@@ -79,6 +79,9 @@ internal sealed class Panel : IDisposable
         line.LinePattern = isDashed ? LinePattern.Dashed : LinePattern.Solid;
     }
 
+    public void Dots(IEnumerable<Point2> places, Vector3 color) =>
+        plot.Add.ScatterPoints(places.Select(At).ToArray(), ColorOf(color)).MarkerSize = 6;
+
     public void Bar(Box place, Vector3 color)
     {
         var bar = plot.Add.Rectangle(place.MinX, place.MaxX, place.MinY, place.MaxY);
