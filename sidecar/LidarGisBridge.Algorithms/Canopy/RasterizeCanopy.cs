@@ -10,11 +10,19 @@ internal sealed class RasterizeCanopy : Algorithm
     private const string SurfaceModel =
         "Z seems to hold elevations, so this is a surface model; for canopy heights run normalize_height first.";
 
-    private static readonly ChoiceParameter Method = new("method", "Method", "p2r", "dsmtin", "pitfree")
+    /// <summary>The spike-free methods triangulate a buffer this wide, so their usual gap is narrow.</summary>
+    private const double SpikeFreeGapMetres = 20;
+
+    private const double SpacingCellMetres = 5;
+
+    private static readonly ChoiceParameter Method = new(
+        "method", "Method", "p2r", "dsmtin", "pitfree", "spikefree", "lspikefree")
     {
         Help = "p2r gives each cell the Z of its highest point. dsmtin triangulates the first returns, which leaves no "
             + "empty cells. pitfree stacks such surfaces from several heights up, which leaves no pits either "
-            + "(Khosravipour et al. 2014).",
+            + "(Khosravipour et al. 2014). spikefree triangulates all returns from the top down, and leaves out those "
+            + "that lie under small triangles (Khosravipour et al. 2016). lspikefree adapts what is small to the local "
+            + "density (Fischer et al. 2024).",
     };
 
     private static readonly NumberParameter Subcircle = new("subcircle", "Ring radius", NumberRange.NotNegative)
@@ -59,22 +67,59 @@ internal sealed class RasterizeCanopy : Algorithm
         IsAdvanced = true,
     };
 
+    private static readonly NumberParameter FreezeDistance = new(
+        "freeze_distance", "Freeze distance", NumberRange.Positive)
+    {
+        Help = "A triangle with shorter edges is small. Use three times the spacing of the pulses, or a little more.",
+        DefaultMetres = 1,
+        Unit = Unit.Length,
+        Methods = ["spikefree"],
+    };
+
+    private static readonly NumberParameter HeightBuffer = new(
+        "height_buffer", "Height buffer", NumberRange.NotNegative)
+    {
+        Help = "Points down to this far under a small triangle still refine it.",
+        DefaultMetres = 0.5,
+        Unit = Unit.Height,
+        Methods = ["spikefree", "lspikefree"],
+        IsAdvanced = true,
+    };
+
+    private static readonly NumberParameter Slope = new("slope", "Freeze distance per spacing", new NumberRange(0, 10))
+    {
+        Help = "The freeze distance is intercept plus this times the spacing of the pulses in cells of 5 m.",
+        Default = 1.96,
+        Methods = ["lspikefree"],
+        IsAdvanced = true,
+    };
+
+    private static readonly NumberParameter Intercept = new("intercept", "Least freeze distance", NumberRange.Positive)
+    {
+        Help = "The freeze distance where pulses are very dense.",
+        DefaultMetres = 1.42,
+        Unit = Unit.Length,
+        Methods = ["lspikefree"],
+        IsAdvanced = true,
+    };
+
     private static readonly OutputParameter Output = SharedParameters.RasterOutput("Canopy", "canopy");
 
     public override Declaration Declaration { get; } = new("rasterize_canopy", "Canopy model", Groups.Canopy)
     {
         Help = """
             Makes a raster of the top of the vegetation. Z is used as it is: normalised points give a canopy height
-            model, and points with elevations a surface model. pitfree needs normalised points.
+            model, and points with elevations a surface model. pitfree needs normalised points. For spikefree and
+            lspikefree, max_gap is 20 m unless it is given.
 
             Every class counts, noise too. The filter -drop_class 7 18 -drop_withheld leaves that out.
             """,
         Example = "--input heights --output canopy.tif --res 0.5 --subcircle 0.2",
-        Tags = ["CHM", "DSM", "surface", "height", "p2r", "pitfree", "dsmtin", "grid_canopy"],
+        Tags = ["CHM", "DSM", "surface", "height", "p2r", "pitfree", "spikefree", "dsmtin", "grid_canopy"],
         Parameters =
         [
-            SharedParameters.Resolution, Method, Subcircle, Fill, MaxEdge, Thresholds, Highest,
-            .. Interpolation.Parameters, SharedParameters.Template, Output,
+            SharedParameters.Resolution, Method, Subcircle, Fill, MaxEdge, Thresholds, Highest, FreezeDistance,
+            HeightBuffer, Slope, Intercept, .. Interpolation.Parameters, SharedParameters.Template, Output,
         ],
     };
 
@@ -82,7 +127,25 @@ internal sealed class RasterizeCanopy : Algorithm
     {
         DataWarnings.OfNoise(step, step.Points);
         DataWarnings.OfElevations(step, step.Points, step.Get(Method) == "pitfree" ? null : SurfaceModel);
-        step.Outputs.Write(Output, step.Get(Method) == "p2r" ? FromPoints(step) : FromTriangles(step));
+        step.Outputs.Write(Output, step.Get(Method) switch
+        {
+            "p2r" => FromPoints(step),
+            "spikefree" or "lspikefree" => WithoutSpikes(step),
+            _ => FromTriangles(step),
+        });
+    }
+
+    private static SpikeFreeSurface WithoutSpikes(Step step)
+    {
+        double metre = 1 / step.UnitLength(Unit.Length);
+        FreezeRule rule = step.Get(Method) == "spikefree"
+            ? new(step.Get(HeightBuffer), step.Get(FreezeDistance))
+            : new(step.Get(HeightBuffer), step.Get(Intercept), step.Get(Slope), SpacingCellMetres * metre);
+        double gap = step.Has(Interpolation.MaxGap) ? Interpolation.GapOf(step) : SpikeFreeGapMetres * metre;
+        return double.IsFinite(gap)
+            ? new SpikeFreeSurface(
+                step.Points, SharedParameters.GridOf(step, SharedParameters.Resolution, withHull: true), rule, gap)
+            : throw Interpolation.MaxGap.Refuse("0", $"above 0 for {step.Get(Method)}");
     }
 
     private static RasterStage FromPoints(Step step)

@@ -14,7 +14,7 @@ namespace LidarGisBridge.Geometry.Triangulation;
 /// has an outer triangle whose third corner is <see cref="Infinity"/>, so every edge has a twin. NetTopologySuite's
 /// triangulation keeps an object for each edge and settles ties by insertion order, which rules it out for chunks.
 /// </remarks>
-internal sealed class Delaunay : IDisposable
+internal sealed partial class Delaunay : IDisposable
 {
     public const int Infinity = -1;
 
@@ -117,6 +117,11 @@ internal sealed class Delaunay : IDisposable
         if (Predicates.Orientation(positions[from[edge]], positions[from[Next(edge)]], point) < 0)
         {
             edge = across[edge];
+        }
+
+        if (frozen.Length > 0)
+        {
+            return WalkAtRandom(point, edge);
         }
 
         // The point is on the inner side of `edge`, so only the other two can lead on.
@@ -322,7 +327,7 @@ internal sealed class Delaunay : IDisposable
             int edge = openEdges[--open];
             int twin = across[edge];
             int previous = Previous(twin);
-            if (!Conflicts(positions, from[twin], from[edge], from[previous], point))
+            if (!Conflicts(positions, from[twin], from[edge], from[previous], point) || IsFrozen(twin / 3))
             {
                 cavity[rimCount++] = new CavityEdge(from[edge], twin);
                 continue;
