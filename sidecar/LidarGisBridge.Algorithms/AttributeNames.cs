@@ -5,6 +5,14 @@ namespace LidarGisBridge.Algorithms;
 
 internal static class AttributeNames
 {
+    /// <summary>The parameter by which the user names the one attribute that an algorithm adds.</summary>
+    public static TextParameter ParameterFor(string usual) => new("name", "Attribute")
+    {
+        Help = "The name of the new attribute, which replaces one of the same name.",
+        Default = usual,
+        IsAdvanced = true,
+    };
+
     public static bool CanBeNew(string name) => StandardAttribute.Find(name) is null
         && name.Length is > 0 and <= ExtraAttribute.LongestName
         && name.All(letter => letter is >= ' ' and <= '~');

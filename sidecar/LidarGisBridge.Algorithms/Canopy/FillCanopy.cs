@@ -83,7 +83,8 @@ internal sealed class FilledCanopy(RasterStage canopy, double depth) : FocalRast
         }
     }
 
-    private static double Median(Span<double> values)
+    /// <summary>It sorts the values.</summary>
+    public static double Median(Span<double> values)
     {
         values.Sort();
         return (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;

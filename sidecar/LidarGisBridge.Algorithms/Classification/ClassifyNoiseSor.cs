@@ -1,10 +1,8 @@
-using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Classification.Stages;
+using LidarGisBridge.Algorithms.Metrics;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Groups;
 using LidarGisBridge.Engine.Metrics;
-using LidarGisBridge.Geometry.Search;
-using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Classification;
@@ -60,35 +58,9 @@ internal sealed class ClassifyNoiseSor : Algorithm
             ? $"limit=quantile(`{Score}`, {m})"
             : $"limit=mean(`{Score}`) + {m} * sd(`{Score}`)";
         var formula = new GroupFormula(new ExpressionText(Limit.Name, limit), [Score], run: step.Runtime);
-        var scores = new Scores(step.Points, (int)step.Get(Count));
+        var scores = new MeanDistances(step.Points, (int)step.Get(Count), Score);
         var all = new GroupedPoints(scores, Grouping.Whole, formula.Attributes) { IgnoresArea = true };
         step.Outputs.Write(Output, new Marked(step.Store(scores), all, formula));
-    }
-
-    private sealed class Scores(PointStage points, int count)
-        : NeighbourStage(points, new Neighbourhood(count), ColumnSet.None, [Score])
-    {
-        protected override INeighbourDescriber Begin(PointSet neighbours) => new MeanDistance();
-    }
-
-    private sealed class MeanDistance : INeighbourDescriber
-    {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Describe(
-            ReadOnlySpan<Point3> positions, ReadOnlySpan<SpatialNeighbour> neighbours, Span<double> values)
-        {
-            double sum = 0;
-            foreach (SpatialNeighbour neighbour in neighbours)
-            {
-                sum += Math.Sqrt(neighbour.SquaredDistance);
-            }
-
-            values[0] = sum / Math.Max(1, neighbours.Length - 1);
-        }
-
-        public void Dispose()
-        {
-        }
     }
 
     private sealed class Marked : PointwiseStage

@@ -7,11 +7,15 @@ namespace LidarGisBridge.Algorithms.Points;
 
 internal sealed class DecimatePoints : Algorithm
 {
+    private static readonly string[] VoxelMethods =
+        ["random_per_voxel", "barycenter_per_voxel", "lowest_attribute_per_voxel", "highest_attribute_per_voxel"];
+
     private static readonly ChoiceParameter Method = new(
-        "method", "Method", "random", "homogenize", "highest", "lowest", "random_per_voxel")
+        "method", "Method", ["random", "homogenize", "highest", "lowest", .. VoxelMethods, "poisson"])
     {
         Help = "random draws from each file, and keeps the pattern of densities. homogenize draws from each cell, and "
-            + "evens it out. highest and lowest keep one point of each cell.",
+            + "evens it out. highest and lowest keep one point of each cell. barycenter_per_voxel keeps the point "
+            + "nearest to the mean of its voxel. poisson keeps random points that are at least res apart in space.",
         IsRequired = true,
     };
 
@@ -23,9 +27,9 @@ internal sealed class DecimatePoints : Algorithm
 
     private static readonly NumbersParameter Resolution = new("res", "Cell size", NumberRange.Positive, 1, 2)
     {
-        Help = "By default 5 for homogenize, else 1. For voxels also horizontal,vertical.",
+        Help = "By default 5 for homogenize, 2 for poisson, else 1. For voxels also horizontal,vertical.",
         Unit = Unit.Length,
-        Methods = ["homogenize", "highest", "lowest", "random_per_voxel"],
+        Methods = ["homogenize", "highest", "lowest", .. VoxelMethods, "poisson"],
     };
 
     private static readonly FlagParameter UsesPulses = new("use_pulse", "Draw whole pulses")
@@ -39,6 +43,13 @@ internal sealed class DecimatePoints : Algorithm
         Help = "How many points each voxel keeps.",
         Default = 1,
         Methods = ["random_per_voxel"],
+    };
+
+    private static readonly TextParameter Attribute = new("attribute", "Attribute")
+    {
+        Help = "The attribute of which each voxel keeps the lowest or highest, such as Intensity.",
+        Default = "Z",
+        Methods = ["lowest_attribute_per_voxel", "highest_attribute_per_voxel"],
     };
 
     private static readonly NumberParameter Seed = new("seed", "Seed", NumberRange.Whole(0))
@@ -60,21 +71,24 @@ internal sealed class DecimatePoints : Algorithm
             small or sparse file, of its convex hull.
             """,
         Example = "--input tiles --method homogenize --density 1 --output thinned",
-        Tags = ["subsample", "lasthin", "density", "homogenize", "random", "highest"],
-        Parameters = [Method, Density, Resolution, UsesPulses, Count, Seed, Output],
+        Tags = ["subsample", "lasthin", "density", "homogenize", "random", "highest", "poisson", "voxel"],
+        Parameters = [Method, Density, Resolution, UsesPulses, Count, Attribute, Seed, Output],
     };
 
     public override void Build(Step step)
     {
         string method = step.Get(Method);
-        double[] sizes = step.Has(Resolution) ? step.Get(Resolution) : [method == "homogenize" ? 5 : 1];
-        if (sizes.Length > 1 && method != "random_per_voxel")
+        double[] sizes = step.Has(Resolution)
+            ? step.Get(Resolution)
+            : [method switch { "homogenize" => 5, "poisson" => 2, _ => 1 }];
+        if (sizes.Length > 1 && !VoxelMethods.Contains(method))
         {
             throw Resolution.Refuse(string.Join(',', sizes), $"one number for {method}");
         }
 
         long seed = (long)step.Get(Seed);
         var pixels = new Pixels(new Grid(sizes[0]));
+        var voxels = new Voxels(sizes[0], sizes[^1], isCentered: false);
         step.Outputs.Write(Output, method switch
         {
             "random" => new FileSample(
@@ -83,12 +97,21 @@ internal sealed class DecimatePoints : Algorithm
                 PointsOf(step), pixels, RankingOf(step, Ranking.OfPoints(seed)), QuotaOf(step, sizes[0])),
             "highest" or "lowest" =>
                 new CellSample(step.Points, pixels, Ranking.ByHeight(method == "lowest" ? 1 : -1), 1),
-            _ => new CellSample(
-                step.Points,
-                new Voxels(sizes[0], sizes[^1], isCentered: false),
-                Ranking.OfPoints(seed),
-                (int)step.Get(Count)),
+            "random_per_voxel" => new CellSample(step.Points, voxels, Ranking.OfPoints(seed), (int)step.Get(Count)),
+            "barycenter_per_voxel" => new CellSample(step.Points, voxels, Ranking.FromBarycentres(voxels), 1),
+            "lowest_attribute_per_voxel" => new CellSample(step.Points, voxels, ByAttribute(step, 1), 1),
+            "highest_attribute_per_voxel" => new CellSample(step.Points, voxels, ByAttribute(step, -1), 1),
+            _ => new PoissonSample(step.Points, sizes[0], Ranking.OfPoints(seed)),
         });
+    }
+
+    private static Ranking ByAttribute(Step step, int sign)
+    {
+        (string name, IReadOnlyCollection<string> known) = (step.Get(Attribute), step.Points.AttributeNames);
+        return known.Contains(name)
+            ? Ranking.ByAttribute(name, sign)
+            : throw Attribute.Error(
+                $"The points have no attribute {name}; {Spelling.Suggest(name, known, "las_info lists theirs")}");
     }
 
     private static PointStage PointsOf(Step step)

@@ -32,8 +32,10 @@ internal sealed class NormalizeHeight : Algorithm
             """,
         Example = "--input tiles --output \"heights/{ORIGINALFILENAME}.laz\"",
         Tags = ["normalize", "normalise", "HAG", "flatten", "TIN"],
-        Parameters = [Method, Ground.Classes, Terrain, .. Interpolation.Parameters, Output],
+        Parameters = [.. GroundParameters, Output],
     };
+
+    public static Parameter[] GroundParameters => [Method, Ground.Classes, Terrain, .. Interpolation.Parameters];
 
     public override void Build(Step step)
     {
@@ -42,7 +44,7 @@ internal sealed class NormalizeHeight : Algorithm
         step.Outputs.Write(Output, new HeightsAboveGround(step.Points, GroundOf(step), elevation));
     }
 
-    private static Ground GroundOf(Step step)
+    public static Ground GroundOf(Step step)
     {
         var interpolation = Interpolation.Of(step, step.Get(Method));
         bool takesCells = step.Get(Method) == "raster";

@@ -6,7 +6,6 @@ using LidarGisBridge.Engine.Metrics;
 using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
-using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees;
 
@@ -65,8 +64,7 @@ internal sealed class CrownMetrics : Algorithm
         GroupFormula? formula = step.Has(Items) ? MetricParameters.FormulaOf(step, Items, appliesWhere: true) : null;
         string[] attributes = [.. formula?.Attributes ?? [], "X", "Y", "Z"];
         var trees = new GroupedPoints(step.Store(step.Points), new ByTree(name), attributes, ByTree.WidestCrown);
-        bool isWhole = ExtraAttributes.Of(step.Points.Header)
-            .Find(name) is null or { Type: < AttributeType.Float, Axis.Scale: 1 } && name != "gpstime";
+        bool isWhole = ByTree.HasWholeIds(step.Points, name);
         FeatureSchema schema = MetricParameters.SchemaOf(
             step.Get(Shape) == "point" ? GeometryKind.PointZ : GeometryKind.Polygon,
             [new Field(name, isWhole ? FieldType.Integer : FieldType.Real)],

@@ -64,6 +64,14 @@ internal sealed class StepOutputs(
         AddPoints(output, points, (request, records) => new PointOutputWriter(request, retiling) { Records = records });
     }
 
+    /// <summary>Writes each file in another order. Later steps get the points in the order of the input.</summary>
+    public void WriteSorted(OutputParameter output, PointStage points, RecordOrder order)
+    {
+        results.Add((output.Name, points));
+        AddPoints(output, points, (request, records) =>
+            new PointOutputWriter(request, null) { Records = records, Order = order });
+    }
+
     /// <summary>Writes a file for each region, if the output's name has marks for that.</summary>
     public void Write(OutputParameter output, PointStage points, Regions regions)
     {

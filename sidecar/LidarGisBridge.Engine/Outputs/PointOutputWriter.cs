@@ -21,6 +21,9 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
 
     public IPointExpansion? Expansion { get; init; }
 
+    /// <summary>The order within each file; null for that of the input.</summary>
+    public RecordOrder? Order { get; init; }
+
     public override double Weight => HeavyWork * Job.Weight;
 
     public override string? Location => IsFolder ? Name!.FullPath : base.Location;
@@ -54,6 +57,11 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
         if (retiling is not null && Template.IsPlain)
         {
             throw Name!.Refuse("a folder, a .vpc, or a name with marks such as {XLEFT}_{YBOTTOM}.laz");
+        }
+
+        if (Order is not null && format is PointFormat.Copc or PointFormat.Ept)
+        {
+            throw Name!.Refuse("LAS or LAZ, since COPC and EPT have an order of their own");
         }
 
         if (Expansion is not null && Template.IsPerChunk)
@@ -176,14 +184,25 @@ internal sealed class PointOutputWriter(OutputRequest request, Retiling? retilin
         IEnumerable<PointColumns> Read(int index, FilePart[] parts, LasHeader under) => target.Sources[index].Writer
             .Reader.Read(parts, under, writer.BlocksAtOnce, target.SharesBlocks, logs[index], Advance);
 
-        return writer.Write(path, header, target.Sources.SelectMany((source, index) => Expansion is null
+        IEnumerable<PointColumns> batches = target.Sources.SelectMany((source, index) => Expansion is null
             ? Read(index, source.Parts, header)
             : source.Parts.SelectMany(part =>
-                Expansion.Expand(part.File, Read(index, [part], part.File.Header), header))));
+                Expansion.Expand(part.File, Read(index, [part], part.File.Header), header)));
+        return writer.Write(path, header, Order is null ? batches : Sort(batches, header, Order));
+    }
+
+    /// <summary>Every thread may be sorting a file.</summary>
+    private IEnumerable<PointColumns> Sort(IEnumerable<PointColumns> batches, LasHeader header, RecordOrder order)
+    {
+        const int BytesBesideRecord = 32;
+        int bytesEach = 2 * (header.Layout.RecordLength + BytesBesideRecord);
+        long fitting = Job.Run.Memory.ForChunks / Job.Run.Threads / bytesEach;
+        return new RecordSorter(header, order, Job.Run.Work.Scratch, (int)Math.Clamp(fitting, 1, 1_000_000))
+            .Sort(batches, Job.Run.Cancellation);
     }
 
     private PatchedFile? PatchOf(Target target, LasHeader header, PointFileWriter writer) =>
-        writer.Format == PointFormat.Laz && Expansion is null
+        writer.Format == PointFormat.Laz && Expansion is null && Order is null
         && target.Sources is [(var owner, [var part])] && part.Box == Box.Everything
             ? PatchedFile.TryCreate(owner.Job, owner.Reader, part.File, header)
             : null;

@@ -1,4 +1,7 @@
 using LidarGisBridge.Engine.Catalog;
+using LidarGisBridge.Engine.Expressions;
+using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -6,7 +9,7 @@ namespace LidarGisBridge.Algorithms.Points.Stages;
 
 /// <summary>A number for each point, by which thinning prefers the lowest.</summary>
 /// <param name="TiesStayTogether">Whether points of equal rank are kept together, and count as one.</param>
-internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>> Rank, bool TiesStayTogether = false)
+internal sealed record Ranking(ColumnSet Reads, Action<PointSet, Span<double>> Rank, bool TiesStayTogether = false)
 {
     public static Ranking ByHeight(int sign) => new(PointFields.Z, (points, ranks) =>
     {
@@ -14,6 +17,30 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
         for (int index = 0; index < z.Length; index++)
         {
             ranks[index] = (double)sign * z[index];
+        }
+    });
+
+    /// <summary>Missing values come last.</summary>
+    public static Ranking ByAttribute(string name, int sign) => new(PointFormula.ColumnsFor(name), (points, ranks) =>
+    {
+        points.Read(name, 0, ranks);
+        foreach (ref double rank in ranks)
+        {
+            rank = double.IsNaN(rank) ? double.MaxValue : Math.Clamp(sign * rank, double.MinValue, double.MaxValue);
+        }
+    });
+
+    /// <summary>By the distance to the mean of the points in the same cell.</summary>
+    public static Ranking FromBarycentres(CellGrouping cells) => new(PointFields.XYZ, (points, ranks) =>
+    {
+        using PooledArray<Point3> positions = points.InSpace();
+        using var members = new Membership(points.Count);
+        cells.Assign(points, members);
+        int first = 0;
+        foreach ((_, int count) in members.Finish())
+        {
+            RankFromMean(positions.Span, members.Positions.Slice(first, count), ranks);
+            first += count;
         }
     });
 
@@ -40,6 +67,21 @@ internal sealed record Ranking(PointFields Reads, Action<PointSet, Span<double>>
             Fine(lattice.Z, columns.Z[index]),
             TimeOf(points, index));
     });
+
+    /// <summary>It multiplies the points instead of dividing their sum, so that equal distances are equal.</summary>
+    private static void RankFromMean(ReadOnlySpan<Point3> positions, ReadOnlySpan<int> cell, Span<double> ranks)
+    {
+        (Point3 origin, Point3 sum) = (positions[cell[0]], default);
+        foreach (int point in cell)
+        {
+            sum += positions[point] - origin;
+        }
+
+        foreach (int point in cell)
+        {
+            ranks[point] = sum.SquaredDistanceTo(cell.Length * (positions[point] - origin));
+        }
+    }
 
     private static long TimeOf(PointSet points, int index) => points.Columns.Column<long>(PointFields.GpsTime)[index];
 

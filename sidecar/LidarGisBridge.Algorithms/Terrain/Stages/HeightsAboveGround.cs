@@ -12,7 +12,7 @@ internal sealed class HeightsAboveGround : PointStage
     public const string ElevationAttribute = "Zref";
 
     private const string NearestCount = "nearest";
-    private const string DroppedCount = "dropped";
+    private const string GroundlessCount = "groundless";
 
     private readonly Ground ground;
     private readonly string? elevation;
@@ -46,23 +46,32 @@ internal sealed class HeightsAboveGround : PointStage
 
         heights.Columns.Detach(PointFields.Z);
         Subtract(heights.Columns.Z, terrain.Span);
-        foreach (int index in remote.Where(index => chunk.OwnsInArea(points.PositionOf(index))))
-        {
-            chunk.Count(this, double.IsNaN(terrain.Span[index]) ? DroppedCount : NearestCount, 1);
-        }
-
+        CountRemote(chunk, this, points, remote, terrain.Span);
         return remote.Exists(index => double.IsNaN(terrain.Span[index]))
             ? chunk.Keep(heights)
                 .Select([.. Enumerable.Range(0, points.Count).Where(index => !double.IsNaN(terrain.Span[index]))])
             : heights;
     }
 
-    public override void Conclude(Counters counters)
+    public override void Conclude(Counters counters) => WarnOfRemote(counters, ground, "are dropped");
+
+    /// <param name="remote">The points whose terrain could not be interpolated.</param>
+    public static void CountRemote(
+        Chunk chunk, Stage stage, PointSet points, List<int> remote, ReadOnlySpan<double> terrain)
+    {
+        foreach (int index in remote.Where(index => chunk.OwnsInArea(points.PositionOf(index))))
+        {
+            chunk.Count(stage, double.IsNaN(terrain[index]) ? GroundlessCount : NearestCount, 1);
+        }
+    }
+
+    /// <param name="outcome">What becomes of the points without ground.</param>
+    public static void WarnOfRemote(Counters counters, Ground ground, string outcome)
     {
         counters.WarnOf(NearestCount, count =>
             $"{count} points lie beyond the known ground, and are measured from the nearest place on it.");
-        counters.WarnOf(DroppedCount, count =>
-            $"{count} points have no ground within {ground.Surface.Interpolation.Gap:0.##}, and are dropped.");
+        counters.WarnOf(GroundlessCount, count =>
+            $"{count} points have no ground within {ground.Surface.Interpolation.Gap:0.##}, and {outcome}.");
     }
 
     protected override LasHeader Amend(LasHeader header)

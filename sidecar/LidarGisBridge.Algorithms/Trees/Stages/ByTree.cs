@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Engine.Expressions;
 using LidarGisBridge.Engine.Groups;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
@@ -13,6 +14,10 @@ internal sealed class ByTree(string attribute) : Grouping
     public const double WidestCrown = 200;
 
     public override ColumnSet Columns { get; } = PointFormula.ColumnsFor(attribute);
+
+    /// <summary>Whether the type of an attribute holds only whole numbers.</summary>
+    public static bool HasWholeIds(PointStage points, string name) => name != "gpstime"
+        && ExtraAttributes.Of(points.Header).Find(name) is null or { Type: < AttributeType.Float, Axis.Scale: 1 };
 
     public static SortKey KeyOf(double id) => new(Mirror(BitConverter.DoubleToInt64Bits(id + 0.0)));
 
