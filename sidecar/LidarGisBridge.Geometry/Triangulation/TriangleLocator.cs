@@ -59,12 +59,18 @@ internal sealed class TriangleLocator : IDisposable
         }
     }
 
+    /// <summary>
+    /// One with fewer cells, which is asked for places that have not been visited. Without it such a walk starts from
+    /// the point before, and is long if the points come in no order.
+    /// </summary>
+    public TriangleLocator? Coarser { get; init; }
+
     /// <summary>As <see cref="Delaunay.Locate"/>, for a point within the box.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Locate(Point2 point)
     {
         ref int start = ref starts[CellOf(point)];
-        last = triangulation.Locate(point, start == Unknown ? last : start);
+        last = triangulation.Locate(point, start == Unknown ? Coarser?.Locate(point) ?? last : start);
         start = last;
         return last;
     }

@@ -26,7 +26,9 @@ internal sealed class SpikeFreeMesh : IDisposable
     {
         vertices = new PooledArray<Vertex>(points.Count);
         using PooledArray<int> order = FromHighest(points.Columns.Z);
-        using var locator = new TriangleLocator(mesh, points.BoundsInSteps, points.Count / 4);
+        Box bounds = points.BoundsInSteps;
+        using var coarse = new TriangleLocator(mesh, bounds, points.Count / 256);
+        using var locator = new TriangleLocator(mesh, bounds, points.Count / 4) { Coarser = coarse };
         ReadOnlySpan<int> x = points.Columns.X;
         ReadOnlySpan<int> y = points.Columns.Y;
         ReadOnlySpan<int> z = points.Columns.Z;
