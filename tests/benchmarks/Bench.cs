@@ -7,6 +7,9 @@ namespace LidarGisBridge.Benchmarks;
 
 internal sealed record Measurement(double Seconds, double Megabytes, int OpenFiles, long PointsDecoded, string Output)
 {
+    /// <summary>The time of all threads together, up to the last sample.</summary>
+    public double ProcessorSeconds { get; init; }
+
     public override string ToString() => $"{Seconds:F2} s, {Megabytes:F0} MB";
 }
 
@@ -33,11 +36,11 @@ internal sealed partial class Bench(string? tiles) : IDisposable
         Task<string> output = process.StandardOutput.ReadToEndAsync();
         Task<string> errors = process.StandardError.ReadToEndAsync();
 
-        (long bytes, int files) peak = (0, 0);
+        (long bytes, int files, double busy) peak = (0, 0, 0);
         while (!process.WaitForExit(50))
         {
-            (long bytes, int files) = Sample(process);
-            peak = (Math.Max(peak.bytes, bytes), Math.Max(peak.files, files));
+            (long bytes, int files, double busy) = Sample(process);
+            peak = (Math.Max(peak.bytes, bytes), Math.Max(peak.files, files), Math.Max(peak.busy, busy));
         }
 
         double seconds = clock.Elapsed.TotalSeconds;
@@ -45,6 +48,9 @@ internal sealed partial class Bench(string? tiles) : IDisposable
         long pointsDecoded = long.Parse($"0{decoded}", CultureInfo.InvariantCulture);
         return process.ExitCode == 0
             ? new Measurement(seconds, peak.bytes / 1048576.0, peak.files, pointsDecoded, output.Result)
+            {
+                ProcessorSeconds = peak.busy,
+            }
             : throw new InvalidOperationException($"{string.Join(' ', words)}: {errors.Result}");
     }
 
@@ -99,17 +105,17 @@ internal sealed partial class Bench(string? tiles) : IDisposable
 
     public void Dispose() => scratch.Delete(recursive: true);
 
-    private static (long Bytes, int Files) Sample(Process process)
+    private static (long Bytes, int Files, double ProcessorSeconds) Sample(Process process)
     {
         try
         {
             process.Refresh();
-            return (process.PeakWorkingSet64, process.HandleCount);
+            return (process.PeakWorkingSet64, process.HandleCount, process.TotalProcessorTime.TotalSeconds);
         }
         catch (InvalidOperationException)
         {
             // It has just ended.
-            return (0, 0);
+            return (0, 0, 0);
         }
     }
 

@@ -6,6 +6,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["jobs"] = JobBenchmark.Run,
     ["latency"] = LatencyBenchmark.Run,
     ["threads"] = ScaleBenchmark.Threads,
+    ["serial"] = ScaleBenchmark.Serial,
     ["budget"] = ScaleBenchmark.Budget,
     ["uneven"] = UnevenBenchmark.Memory,
     ["density"] = UnevenBenchmark.Density,

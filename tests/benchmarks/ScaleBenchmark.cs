@@ -33,6 +33,22 @@ internal static class ScaleBenchmark
         Console.WriteLine($"two threads against one, decoding alone: {Describe(decoding)}");
     }
 
+    /// <summary>
+    /// With two threads on two idle cores, a core is unused for as long as only one thread has work. The limit for more
+    /// cores follows by Amdahl's law, and knows nothing of their caches, memory or disk.
+    /// </summary>
+    public static void Serial(Bench bench)
+    {
+        const int Cores = 16;
+        Measurement run = Bench.MedianOfThree(
+            "forest-inventory", "--input", bench.Survey, "--output", bench.PathOf("inventory"), "--threads=2");
+        double serial = 2 * run.Seconds - run.ProcessorSeconds;
+        double limit = run.ProcessorSeconds / (serial + (run.ProcessorSeconds - serial) / Cores);
+        Console.WriteLine(
+            $"forest-inventory: {run}; one thread alone has work for {serial:F2} s, {serial / run.ProcessorSeconds:P1} "
+            + $"of the processor time; {Cores} cores could be at most {limit:F1} times as fast as one");
+    }
+
     public static void Budget(Bench bench) =>
         Print("with memory 300M", job => $"{job.Measure(bench, bench.Survey, "--memory=300M")}");
 

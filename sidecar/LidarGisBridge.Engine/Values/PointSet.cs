@@ -90,6 +90,7 @@ internal sealed class PointSet(PointColumns columns, Lattice lattice) : IDisposa
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Point2 PositionOf(int index) =>
         new(lattice.X.ToCoordinate(columns.X[index]), lattice.Y.ToCoordinate(columns.Y[index]));
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using LidarGisBridge.Buffers;
 
@@ -73,6 +74,7 @@ internal sealed class PointColumns : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int WidthOf(PointFields field, int extraByteCount) => field switch
     {
         PointFields.X or PointFields.Y or PointFields.Z or PointFields.Context => sizeof(int),
@@ -88,12 +90,15 @@ internal sealed class PointColumns : IDisposable
 
     public bool Has(PointFields fields) => (Fields & fields) == fields;
 
+    /// <summary>Some loops ask for a column for every point, which is cheap only if this is inlined.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Bytes(PointFields field)
     {
-        byte[] buffer = buffers[IndexOf(field)] ?? throw new InvalidOperationException($"{field} was not loaded.");
+        byte[] buffer = buffers[IndexOf(field)] ?? throw NotLoaded(field);
         return buffer.AsSpan(0, Count * WidthOf(field));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<T> Column<T>(PointFields field)
         where T : unmanaged => MemoryMarshal.Cast<byte, T>(Bytes(field));
 
@@ -191,6 +196,8 @@ internal sealed class PointColumns : IDisposable
     }
 
     public void Dispose() => Remove(Fields);
+
+    private static InvalidOperationException NotLoaded(PointFields field) => new($"{field} was not loaded.");
 
     private static int IndexOf(PointFields field) => BitOperations.TrailingZeroCount((int)field);
 }
