@@ -3,6 +3,7 @@ using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Algorithms.Classification.Structures;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Search;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
 
@@ -18,7 +19,12 @@ internal sealed class FoundStructures : BufferedStage
     /// The buffer, in metres as all lengths here. What a screen does not need of it is the distance from a suspect
     /// place within which points can change their class.
     /// </summary>
-    private const double Buffer = 20;
+    private const double Buffer = 24;
+
+    /// <summary>
+    /// A wire gives a row of suspect places. One with no other this near is a chance line through the tips of trees.
+    /// </summary>
+    private const double RowSpacing = 4;
 
     /// <summary>The search takes the suspect places in squares of this side, which bounds its memory.</summary>
     private const double SquareSide = 250;
@@ -45,6 +51,13 @@ internal sealed class FoundStructures : BufferedStage
         }
     }
 
+    private static List<Point3> InRows(List<Point3> places)
+    {
+        using var search = new NeighbourSearch([.. places.Select(place => place.Plan)]);
+        var nearest = new Neighbour[2];
+        return places.FindAll(place => search.FindNearest(place.Plan, RowSpacing, nearest) == nearest.Length);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<Suspect> Suspects(PointSet points, SiteOfPoints site)
     {
@@ -69,7 +82,8 @@ internal sealed class FoundStructures : BufferedStage
         return
         [
             .. RoofScreen.Suspects(extremes).Select(place => new Suspect(place, Buffer - RoofScreen.Reach)),
-            .. WireScreen.Suspects(extremes).Select(place => new Suspect(place, Buffer - WireScreen.Reach)),
+            .. InRows(WireScreen.Suspects(extremes))
+                .Select(place => new Suspect(place, Buffer - WireScreen.Reach - RowSpacing)),
         ];
     }
 
