@@ -26,6 +26,7 @@ internal static partial class Toolbox
         new("clip_roi", () => new Points.ClipRoi()),
         new("clip_transect", () => new Points.ClipTransect()),
         new("cloud_metrics", () => new Metrics.CloudMetrics()),
+        new("compare_surveys", () => new Inventory.CompareSurveys()),
         new("connected_components", () => new Points.LabelComponents()),
         new("convert", () => new Files.ConvertPoints()),
         new("crown_metrics", () => new Trees.CrownMetrics()),

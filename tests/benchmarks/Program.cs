@@ -18,6 +18,7 @@ var benchmarks = new Dictionary<string, Action<Bench>>
     ["methods"] = MethodBenchmark.Run,
     ["toolbox"] = ToolboxBenchmark.Run,
     ["detection"] = DetectionBenchmark.Run,
+    ["change"] = ChangeBenchmark.Run,
     ["eaarl"] = EaarlBenchmark.Run,
     ["cluster"] = ClusterBenchmark.Run,
 };

@@ -4,7 +4,7 @@ from typing import Callable, Dict
 
 from qgis.core import QgsMapLayer, QgsPointCloudLayer, QgsRasterLayer, QgsVectorLayer
 
-from . import point_styles, raster_styles, stand_styles, vector_styles
+from . import change_styles, point_styles, raster_styles, stand_styles, vector_styles
 
 _RASTER_STYLES: Dict[str, Callable[[QgsRasterLayer], None]] = {
     "terrain": raster_styles.terrain,
@@ -13,6 +13,7 @@ _RASTER_STYLES: Dict[str, Callable[[QgsRasterLayer], None]] = {
     "labels": raster_styles.labels,
     "classes": raster_styles.classes,
     "prediction": raster_styles.prediction,
+    "change": change_styles.change,
 }
 
 _VECTOR_STYLES: Dict[str, Callable[[QgsVectorLayer], None]] = {
@@ -25,6 +26,9 @@ _VECTOR_STYLES: Dict[str, Callable[[QgsVectorLayer], None]] = {
     "stands": stand_styles.stands,
     "stand_outlines": stand_styles.outlines,
     "plots": stand_styles.plots,
+    "fates": change_styles.fates,
+    "loss": change_styles.loss,
+    "gaps": change_styles.gaps,
     "table": vector_styles.table,
 }
 

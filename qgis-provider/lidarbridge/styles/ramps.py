@@ -13,6 +13,9 @@ TIMBER = ["#ffffe5", "#d9f0a3", "#78c679", "#238443", "#004529"]
 # Viridis, which stays in order for colour-blind readers and in grey.
 VALUES = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
 
+# From loss through white to gain, in hues that colour-blind readers tell apart.
+CHANGE = ["#b2182b", "#ef8a62", "#f7f7f7", "#67a9cf", "#2166ac"]
+
 # Neighbours in this list differ clearly, and all show on the canopy.
 DISTINCT = ["#d7301f", "#2c5fd0", "#ff9f1c", "#9b35b8", "#00b7c7", "#f265b0", "#6b3e12"]
 

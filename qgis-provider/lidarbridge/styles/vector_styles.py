@@ -46,7 +46,7 @@ def trees(layer: QgsVectorLayer) -> None:
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
     scene.stand_trees(layer)
-    _hide_when_crowded(layer)
+    hide_when_crowded(layer)
 
 
 def recolor_trees(layer: QgsVectorLayer, number: int) -> None:
@@ -76,9 +76,9 @@ def crowns(layer: QgsVectorLayer) -> None:
         # Amber shows on the tallest crowns as on bare ground.
         outlines(layer, "#f0a202", str(_WIDEST_OUTLINE))
         line = layer.renderer().symbol().symbolLayer(0)
-        line.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, _on_ground(0.3, _WIDEST_OUTLINE))
+        line.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, on_ground(0.3, _WIDEST_OUTLINE))
         scene.raise_crowns(layer)
-        _hide_when_crowded(layer)
+        hide_when_crowded(layer)
 
 
 def tiles(layer: QgsVectorLayer) -> None:
@@ -139,16 +139,16 @@ def _dot(share: float) -> QgsMarkerSymbol:
     metres = 0.5 + 0.8 * share
     symbol = QgsMarkerSymbol.createSimple({"color": ramps.DISTINCT[0], "outline_style": "no"})
     symbol.setSize(1.8 * metres)
-    symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, _on_ground(metres, 1.8 * metres))
+    symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, on_ground(metres, 1.8 * metres))
     return symbol
 
 
-def _on_ground(metres: float, most_millimetres: float) -> QgsProperty:
+def on_ground(metres: float, most_millimetres: float) -> QgsProperty:
     """A size that shrinks with the scale, so that trees do not blot out a map. The legend keeps the largest."""
     return QgsProperty.fromExpression(f"min({most_millimetres:.2f}, {1000 * metres:.0f} / @map_scale)")
 
 
-def _hide_when_crowded(layer: QgsVectorLayer) -> None:
+def hide_when_crowded(layer: QgsVectorLayer) -> None:
     if layer.featureCount() > _CROWD:
         layer.setMinimumScale(_SMALLEST_SCALE_FOR_CROWDS)
         layer.setScaleBasedVisibility(True)

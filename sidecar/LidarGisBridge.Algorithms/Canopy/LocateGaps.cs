@@ -35,7 +35,7 @@ internal sealed class LocateGaps : Algorithm
         Default = 10,
     };
 
-    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Gaps", "crowns");
+    private static readonly OutputParameter Output = SharedParameters.LayerOutput("Gaps", "gaps");
 
     private static readonly FeatureSchema Schema = new(
         GeometryKind.MultiPolygon,

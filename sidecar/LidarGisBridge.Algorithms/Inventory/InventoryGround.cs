@@ -31,7 +31,7 @@ internal sealed class InventoryGround
     public InventoryGround(Step step, PointStage points, string choice)
     {
         Clean = step.WithoutStrays(points).Where(PointFilter.WithoutNoise);
-        SurveyFile[] files = [.. step.Survey.Files.Where(file => file.Header.PointCount > 0)];
+        SurveyFile[] files = [.. points.Survey.Files.Where(file => file.Header.PointCount > 0)];
         HashSet<int> chosen = choice switch
         {
             "auto" => step.Sampled(new FileNumbers([]), () => FindGroundless(step, files)).Numbers,

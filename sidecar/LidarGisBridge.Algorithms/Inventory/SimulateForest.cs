@@ -43,6 +43,13 @@ internal sealed class SimulateForest : Algorithm
         Default = 1,
     };
 
+    private static readonly NumberParameter Years = new("years", "Years later", NumberRange.Whole(0, Aging.MostYears))
+    {
+        Help = "Flies the same forest again after so many years of growth. One patch is cut in the first year and "
+            + "another in the eighth, and a few trees die. Trees keep their treeID.",
+        Default = 0,
+    };
+
     private static readonly FlagParameter HasVillage = new("village", "Add a village")
     {
         Help = "Houses with gabled, hipped and flat roofs among the trees of the north-west, in class 6.",
@@ -108,7 +115,7 @@ internal sealed class SimulateForest : Algorithm
             Reads = Reads.Nothing,
             Parameters =
             [
-                Size, Stand, Density, TileSize, Seed, HasVillage, HasPowerLine, PlotCount, Output, TreesOutput,
+                Size, Stand, Density, TileSize, Seed, Years, HasVillage, HasPowerLine, PlotCount, Output, TreesOutput,
                 StandsOutput, PlotsOutput,
             ],
         };
@@ -138,20 +145,25 @@ internal sealed class SimulateForest : Algorithm
         var field = new FieldWork(landscape);
         step.Outputs.Write(StandsOutput, FieldWork.StandSchema, field.Stands);
         step.Outputs.Write(PlotsOutput, FieldWork.PlotSchema, () => field.Plots((int)step.Get(PlotCount)));
-        step.Outputs.Write(TreesOutput, TreeSchema, () => landscape.AllTrees().Select((tree, index) => Feature.Of(
+        Feature Describe(long number, Tree tree) => Feature.Of(
             Shapes.PointWkb(SimulatedTile.ToMap(tree.Position), tree.Foot + tree.Height),
-            index + 1L,
+            number,
             tree.Height,
             2 * tree.Radius,
             tree.IsConifer ? "conifer" : "broadleaf",
             field.DiameterOf(tree),
-            Math.Round(FieldWork.VolumeOf(field.DiameterOf(tree), tree.Height), 4))));
+            Math.Round(FieldWork.VolumeOf(field.DiameterOf(tree), tree.Height), 4));
+        step.Outputs.Write(
+            TreesOutput, TreeSchema, () => landscape.NumberedTrees().Select(each => Describe(each.Number, each.Tree)));
     }
 
     private static Landscape LandscapeOf(Arguments arguments)
     {
         StandType stand = StandType.All.Single(type => type.Name == arguments.Get(Stand));
-        var landscape = new Landscape((int)arguments.Get(Seed), arguments.Get(Size), stand);
+        var landscape = new Landscape((int)arguments.Get(Seed), arguments.Get(Size), stand)
+        {
+            Years = (int)arguments.Get(Years),
+        };
         landscape.Village = arguments.Get(HasVillage) ? new Village(landscape) : null;
         landscape.PowerLine = arguments.Get(HasPowerLine) ? new PowerLine(landscape) : null;
         return landscape;

@@ -76,8 +76,8 @@ internal sealed class JobInputs(RunContext run, MemoryLease memory, BlockStore b
         if (isChecked && data.Any(box => !box.IsEmpty) && !data.Any(intersects ?? bounds.Intersects))
         {
             throw new JobException(
-                $"{name} ({bounds}) does not touch the data ({Box.Around(data)}); check its place and coordinate "
-                + "system.");
+                $"{name} ({bounds}) does not touch the data ({Box.Around(data)}), but must overlap it; check its "
+                + "place and coordinate system.");
         }
     }
 

@@ -23,7 +23,8 @@ internal static class FlightDates
     /// <summary>Returns null if the files hold no time, or only the time within some week.</summary>
     public static string? Of(Step step, PointStage points)
     {
-        SurveyFile[] dated = [.. step.Files.Where(file => file.Header.Layout.Fields.HasFlag(PointFields.GpsTime)
+        SurveyFile[] dated = [.. points.Survey.Files.Where(file => step.Area.Intersects(file.Box)
+            && file.Header.Layout.Fields.HasFlag(PointFields.GpsTime)
             && (file.Header.GlobalEncoding & LasHeader.StandardGpsTimeBit) != 0)];
         using PointSet sample = step.Reader.Sample(points, dated, step.Area.Bounds, PointFields.GpsTime, BlockCount);
         double SecondsOf(DateTime date) => (date - GpsStart).TotalSeconds - AdjustedTimeOffset;

@@ -25,7 +25,6 @@ internal sealed class Page : Dictionary<string, object?>
     /// <summary>Fills in a Liquid template that is embedded in the program. Every text is encoded as HTML.</summary>
     public void Render(string templateName, Stream stream)
     {
-        using var source = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(templateName)!);
         var context = new TemplateContext();
         foreach ((string name, object? value) in this)
         {
@@ -33,8 +32,14 @@ internal sealed class Page : Dictionary<string, object?>
         }
 
         var parser = new FluidParser(new FluidParserOptions { AllowFunctions = true });
-        IFluidTemplate template = parser.Parse(source.ReadToEnd());
+        IFluidTemplate template = parser.Parse(Load("page.liquid") + Load(templateName));
         using var text = new StreamWriter(stream, leaveOpen: true);
         text.Write(template.Render(context, HtmlEncoder.Create(UnicodeRanges.All)));
+    }
+
+    private static string Load(string name)
+    {
+        using var source = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
+        return source.ReadToEnd();
     }
 }

@@ -30,10 +30,15 @@ internal sealed class Landscape(int seed, double size, StandType stand)
 
     public Compartments Compartments { get; } = new(seed, size);
 
+    /// <summary>The years since the first flight.</summary>
+    public int Years { get; init; }
+
     public double PlotSize => stand.PlotSize;
 
     /// <summary>The ground stays within this of the lake's level.</summary>
     public double Relief => 70 + stand.Slope * size;
+
+    private Aging Aging => field ??= new(seed, size, Compartments, Years);
 
     public bool IsLake(double x, double y) => BeyondShore(x, y) < 0;
 
@@ -60,14 +65,22 @@ internal sealed class Landscape(int seed, double size, StandType stand)
     /// <summary>The share of the ground that shrubs cover, which is higher where the canopy opens.</summary>
     public double ShrubCoverAt(double x, double y) => Math.Clamp(0.2 + 0.3 * openings.At(x, y), 0, 1);
 
-    public IEnumerable<Tree> AllTrees()
+    public IEnumerable<Tree> AllTrees() => NumberedTrees().Select(each => each.Tree);
+
+    /// <summary>A tree has the same number in every year.</summary>
+    public IEnumerable<(long Number, Tree Tree)> NumberedTrees()
     {
         int along = (int)Math.Ceiling(size / PlotSize);
         return Enumerable.Range(0, along)
-            .SelectMany(row => Enumerable.Range(0, along).Select(column => TreeIn(column, row))).OfType<Tree>();
+            .SelectMany(row => Enumerable.Range(0, along).Select(column => FirstTreeIn(column, row)))
+            .OfType<Tree>()
+            .Select((tree, index) => (Number: index + 1L, Tree: Aging.Apply(tree)))
+            .Where(each => each.Tree is not null)!;
     }
 
-    public Tree? TreeIn(int column, int row)
+    public Tree? TreeIn(int column, int row) => Aging.Apply(FirstTreeIn(column, row));
+
+    private Tree? FirstTreeIn(int column, int row)
     {
         var dice = new SplitMix64(seed, 0, column, row);
         double x = Math.Round((column + 0.5 + dice.Between(-stand.Scatter, stand.Scatter)) * PlotSize, 2);

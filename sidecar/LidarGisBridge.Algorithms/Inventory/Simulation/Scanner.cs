@@ -38,7 +38,10 @@ internal sealed class Scanner(Landscape landscape, double density)
     public Landscape Landscape => landscape;
 
     public string Identity => $"{landscape.Seed} {landscape.Size} {landscape.Stand.Name} {density}"
-        + $" {landscape.Village is not null} {landscape.PowerLine is not null}";
+        + $" {landscape.Years} {landscape.Village is not null} {landscape.PowerLine is not null}";
+
+    /// <summary>In adjusted standard GPS time. The first flight is in March 2021.</summary>
+    private double StartTime => 3e8 + landscape.Years * 365 * 86_400.0;
 
     private long PulsesAcross => (long)(Swath / spacing);
 
@@ -75,12 +78,12 @@ internal sealed class Scanner(Landscape landscape, double density)
             (long across, long sweep) = pulses.CellAt(index);
             bool sweepsEast = sweep % 2 == 0;
             across = sweepsEast ? across : pulses.EndColumn - 1 - (across - pulses.Column);
-            var dice = new SplitMix64(landscape.Seed, -1, strip.Line, sweep, across);
+            var dice = new SplitMix64(landscape.Seed, -1 - landscape.Years, strip.Line, sweep, across);
             double along = sweep + (sweepsEast ? across : PulsesAcross - 1 - across) / (double)PulsesAcross;
             double x = west + (across + dice.Between(0.2, 0.8)) * spacing;
             double slope = (x - west - Swath / 2) / Altitude;
             int count = Trace(x, (along + dice.Between(-0.2, 0.2)) * spacing, slope, stand, ref dice, echoes);
-            double time = 3e8 + strip.Line * (landscape.Size / Speed + 120) + along * spacing / Speed;
+            double time = StartTime + strip.Line * (landscape.Size / Speed + 120) + along * spacing / Speed;
             receive(
                 new Pulse(strip.Line, time, double.RadiansToDegrees(Math.Atan(slope)), sweepsEast), echoes[..count]);
         }

@@ -8,7 +8,7 @@ internal sealed record Tree(Point2 Position, double Foot, double Height, double 
 {
     public const double WidestRadius = 8;
 
-    public double CrownLength => Height * (IsConifer ? 0.6 : 0.45);
+    public double CrownLength { get; } = Height * (IsConifer ? 0.6 : 0.45);
 
     /// <summary>The elevation of the crown's upper surface; null beside the crown.</summary>
     public double? SurfaceAt(double x, double y)
