@@ -31,7 +31,8 @@ def test_it_has_every_function_that_we_bind(oldest):
     source = "".join(file.read_text() for file in BINDINGS.glob("*.cs"))
     bound = set(re.findall(r'EntryPoint = "(\w+)"', source))
 
-    exported = subprocess.check_output(["nm", "--dynamic", "--defined-only", oldest / "lib/libgdal.so"], text=True)
+    libraries = [oldest / "lib/libgdal.so", oldest / "lib/libproj.so"]
+    exported = subprocess.check_output(["nm", "--dynamic", "--defined-only", *libraries], text=True)
 
     assert "GDALOpenEx" in bound and bound - set(exported.split()) == set()
 
