@@ -43,13 +43,16 @@ def test_points_with_extra_attributes_open(run, project, tile, tmp_path, name):
     assert cloud.isValid() and cloud.pointCount() > 10_000 and (tmp_path / name).exists()
 
 
-def test_the_points_of_an_inventory_open_also_from_a_copc(run, project, tile, tmp_path):
+def test_the_points_of_an_inventory_open_also_from_a_copc(run, project, wait_until, tile, tmp_path):
     copc = run("convert", input=tile, output=tmp_path / "tile.copc.laz")["output"]
 
     run("forest_inventory", load=True, input=copc, write_points=True, output=tmp_path / "inventory")
 
     (cloud,) = clouds_of(project)
     assert cloud.isValid() and cloud.attributes().indexOf("treeID") >= 0
+    wait_until(lambda: cloud.renderer().type() == "ramp" and cloud.renderer().attribute() == "treeID", 60)
+    colors = cloud.renderer().colorRampShader()
+    assert len({colors.shade(tree) for tree in (0, 1, 2, 3)}) == 4 and colors.shade(0) == colors.shade(2**31 - 1)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ import pytest
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsProject,
     QgsRectangle,
-    QgsRenderContext,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
@@ -123,11 +123,23 @@ def test_a_kept_try_outlasts_the_panel_and_the_full_run_has_its_values(preview, 
 
     values = preview.panel.dialog.createProcessingParameters()
     assert (values["input"], values["ws"], values["hmin"], values["extent"]) == ([str(tiles)], "7", 10, None)
-    kept, tried = project.mapLayersByName("Tree tops (window size 5)")[0], tops_in(project)
-    assert len({each.renderer().symbols(QgsRenderContext())[0].color().name() for each in (kept, tried)}) == 2
+    assert [node.name() for node in project.layerTreeRoot().findLayers() if node.isVisible()] == [
+        "Tree tops (window size 5)", "Tree tops", "Crowns", "Canopy"
+    ]
     preview.panel.close()
     assert [name for name, _ in legend_of(project)] == ["Tree tops (window size 5)"]
     assert all(os.path.exists(layer.source()) for layer in project.mapLayers().values())
+
+
+def test_a_saved_project_does_not_name_the_files_of_the_try(preview, project, inventory, tmp_path):
+    project.addMapLayer(QgsVectorLayer(inventory["trees"], "Mine"))
+    preview.choose("rasterize_canopy")
+
+    assert project.write(str(tmp_path / "saved.qgz"))
+
+    saved = QgsProject()
+    assert saved.read(str(tmp_path / "saved.qgz")) and len(project.mapLayers()) == 2
+    assert [node.name() for node in saved.layerTreeRoot().findLayers()] == ["Mine"] and saved.count() == 1
 
 
 def test_a_wrong_value_is_explained_by_its_label(preview, project):

@@ -4,6 +4,7 @@ from typing import Any, List, Optional
 
 from qgis.core import QgsPointXY, QgsProcessingContext, QgsProcessingParameterDefinition as Definition
 from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper as Wrapper, QgsProcessingGui
+from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import QLineEdit, QMenu, QToolButton, QWidget
 
 from ..parameters.definitions import TRANSECT_END
@@ -11,6 +12,8 @@ from ..parameters.parameter_types import is_empty
 from ..runs.locations import crs_text
 from .frames import framed
 from .line_tool import LineTool
+
+_SHOWN_PIXELS = 40
 
 
 class _TextWrapper(Wrapper):
@@ -66,7 +69,8 @@ class TransectWrapper(_TextWrapper):
         super().__init__(parameter, mode)
         self._end: Optional[Wrapper] = None
         self._tool: Optional[LineTool] = None
-        self._button = QToolButton(text="Draw on the map", clicked=self._draw)
+        self._place = QPoint()
+        self._button = QToolButton(text="Draw on the map", toolTip="Then click its two ends", clicked=self._draw)
 
     def createWidget(self) -> QWidget:
         has_map = self.type() == QgsProcessingGui.WidgetType.Standard and self.widgetContext().mapCanvas() is not None
@@ -79,10 +83,21 @@ class TransectWrapper(_TextWrapper):
         if self._tool is None:
             self._tool = LineTool(self.widgetContext().mapCanvas())
             self._tool.drawn.connect(self._take)
-            self._tool.deactivated.connect(self._button.window().showNormal)
+            self._tool.deactivated.connect(self._bring_back)
             self._button.destroyed.connect(self._tool.discard)
+        if not self._tool.isActive():
+            self._move_aside()
         self._tool.start()
-        self._button.window().showMinimized()
+
+    def _move_aside(self) -> None:
+        """Hiding the dialog would close it, and some window managers minimise QGIS along with it."""
+        dialog = self._button.window()
+        self._place = dialog.pos()
+        dialog.move(dialog.x(), dialog.screen().availableGeometry().bottom() - _SHOWN_PIXELS)
+
+    def _bring_back(self) -> None:
+        self._button.window().move(self._place)
+        self._button.window().activateWindow()
 
     def _take(self, start: QgsPointXY, end: QgsPointXY) -> None:
         system = self.widgetContext().mapCanvas().mapSettings().destinationCrs()

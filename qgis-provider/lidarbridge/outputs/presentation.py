@@ -23,14 +23,14 @@ _TRY_NUMBER = "lidarbridge/try"
 _waiting: List["_Presenter"] = []
 
 
-def set_apart(layer: QgsMapLayer, style: str, project: QgsProject, first_color: int = 0) -> None:
+def _set_apart(layer: QgsMapLayer, style: str, project: QgsProject) -> None:
     """Gives a layer a name, and tree tops a colour, that no other layer of the project has."""
     others = [other for other in project.mapLayers().values() if other.id() != layer.id()]
     names = itertools.chain([layer.name()], (f"{layer.name()} {number}" for number in itertools.count(2)))
     layer.setName(next(name for name in names if all(other.name() != name for other in others)))
     if style == "trees" and isinstance(layer, QgsVectorLayer) and layer.isSpatial():
         taken = {other.customProperty(_TRY_NUMBER) for other in others if other.extent().intersects(layer.extent())}
-        number = next(number for number in itertools.count(first_color) if str(number) not in taken)
+        number = next(number for number in itertools.count() if str(number) not in taken)
         layer.setCustomProperty(_TRY_NUMBER, str(number))
         if number:
             vector_styles.recolor_trees(layer, number)
@@ -55,7 +55,7 @@ class Stack:
     def add(self, layer: QgsMapLayer, place: int, project: QgsProject) -> None:
         result = self._results[place]
         result.apply_to(layer)
-        set_apart(layer, result.output.style, project)
+        _set_apart(layer, result.output.style, project)
         if result.output.style == "terrain":
             scene.use_as_terrain(layer, project)
         self._layer_ids[place] = layer.id()

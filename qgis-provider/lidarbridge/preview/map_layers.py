@@ -2,19 +2,22 @@
 
 from typing import List, Optional
 
-from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject
-from qgis.PyQt import sip
+from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-from ..outputs.presentation import set_apart
+from ..styles import vector_styles
 from .tries import Try
 
 _MARK = "lidarbridge/preview"
+_NAME = "Preview"
+_POINTS = QgsWkbTypes.GeometryType.PointGeometry
 
 
 class MapLayers:
     def __init__(self, project: QgsProject) -> None:
         self._project = project
         self._shown: Optional[Try] = None
+        self._kept_count = 0
 
     @property
     def can_keep(self) -> bool:
@@ -26,7 +29,7 @@ class MapLayers:
 
     def show(self, tried: Try) -> None:
         """The old layers go last: QGIS zooms to the first layer of an empty project."""
-        group = self._group() or self._project.layerTreeRoot().insertGroup(0, "Preview")
+        group = self._group() or self._project.layerTreeRoot().insertGroup(0, _NAME)
         group.setCustomProperty(_MARK, True)
         earlier = self._nodes()
         by_output = {node.customProperty(_MARK): node for node in earlier}
@@ -43,27 +46,43 @@ class MapLayers:
         self._shown = tried
 
     def keep(self) -> None:
-        """The group takes the name of the try, and the next preview starts another above it."""
+        """The group takes the name of the try, and lies above the next ones with only its top features shown."""
         group, tried = self._group(), self._shown
         if group is None or tried is None:
             return
+        self._shown, self._kept_count = None, self._kept_count + 1
         note = tried.record.summary or "defaults"
         group.removeCustomProperty(_MARK)
         group.setName(f"{tried.record.declaration.title} ({note})")
-        group.setExpanded(False)
-        for node in self._nodes():
+        following = group.parent().insertGroup(group.parent().children().index(group) + 1, _NAME)
+        following.setCustomProperty(_MARK, True)
+        for place, node in enumerate(self._nodes()):
+            layer = node.layer()
+            layer.setName(f"{layer.name()} ({note})")
+            if isinstance(layer, QgsVectorLayer) and layer.geometryType() == _POINTS:
+                vector_styles.rings(layer, self._kept_count)
             node.removeCustomProperty(_MARK)
-        for result, layer in tried.layers:
-            if not sip.isdeleted(layer):
-                layer.setName(f"{result.output.label} ({note})")
-                set_apart(layer, result.output.style, self._project, first_color=1)
-        self._shown = None
+            node.setItemVisibilityChecked(place == 0 and isinstance(layer, QgsVectorLayer))
+            node.setExpanded(False)
 
     def clear(self) -> None:
         self._remove(self._nodes())
         group = self._group()
         if group is not None and not group.children():
             group.parent().removeChildNode(group)
+
+    def leave_out_of_legend(self, document: QDomDocument) -> None:
+        """A project that is being saved would name the try's files, which the next try deletes."""
+        layer_ids = {node.layerId() for node in self._nodes()}
+        found = document.elementsByTagName("layer-tree-layer")
+        for element in [found.at(place).toElement() for place in range(found.count())]:
+            if element.attribute("id") in layer_ids:
+                element.parentNode().removeChild(element)
+
+    def leave_out_layer(self, layer: QgsMapLayer, element: QDomElement) -> None:
+        """QGIS adds the element to the saved project in any case, but reads back only those named maplayer."""
+        if any(node.layerId() == layer.id() for node in self._nodes()):
+            element.setTagName("lidarbridge-preview")
 
     def _group(self) -> Optional[QgsLayerTreeGroup]:
         """The user may have removed or moved it."""

@@ -68,6 +68,8 @@ class Panel(QgsDockWidget):
         self._tries.finished.connect(self._present)
         canvas.extentsChanged.connect(self._ask_soon)
         project.cleared.connect(self._stop)
+        project.writeProject.connect(self._layers.leave_out_of_legend)
+        project.writeMapLayer.connect(self._layers.leave_out_layer)
         self.opened.connect(self._start)
         self.closed.connect(self._stop)
 
@@ -78,6 +80,8 @@ class Panel(QgsDockWidget):
     def discard(self) -> None:
         self._canvas.extentsChanged.disconnect(self._ask_soon)
         self._project.cleared.disconnect(self._stop)
+        self._project.writeProject.disconnect(self._layers.leave_out_of_legend)
+        self._project.writeMapLayer.disconnect(self._layers.leave_out_layer)
         self._stop()
         self.section.discard()
 
@@ -173,6 +177,8 @@ class Panel(QgsDockWidget):
     def _keep(self) -> None:
         self._layers.keep()
         self.keep_button.setEnabled(False)
+        self._asked = None
+        self._ask()
 
     def _open_dialog(self) -> None:
         import processing

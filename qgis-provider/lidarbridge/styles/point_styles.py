@@ -3,6 +3,7 @@
 import math
 
 from qgis.core import (
+    Qgis,
     QgsColorRampShader,
     QgsPointCloudAttributeByRampRenderer,
     QgsPointCloudClassifiedRenderer,
@@ -13,8 +14,10 @@ from qgis.PyQt.QtGui import QColor
 
 from . import ramps, subject
 
-# Beyond this many ids, some that follow one another share a colour.
-_MOST_COLORS = 4096
+# Of later ids, ever more that follow one another share a colour.
+_IDS_WITH_OWN_COLOR = 512
+_LARGEST_ID = 10_000_000
+_NO_ID = "#c8c8c8"
 _GOLDEN_RATIO = 0.618034
 _POLL_MILLISECONDS = 200
 
@@ -62,6 +65,7 @@ def _by_value(layer: QgsPointCloudLayer, name: str) -> None:
     renderer.setMinimum(low)
     renderer.setMaximum(high)
     renderer.setColorRampShader(_id_colors(low, high) if name.endswith("ID") else _value_colors(low, high))
+    renderer.setDrawOrder2d(Qgis.PointCloudDrawOrder.BottomToTop)
     layer.setRenderer(renderer)
 
 
@@ -72,12 +76,12 @@ def _value_colors(low: float, high: float) -> QgsColorRampShader:
 
 
 def _id_colors(low: float, high: float) -> QgsColorRampShader:
-    """Ids run from 1. Points without one are grey."""
-    count = min(math.ceil(high), _MOST_COLORS)
-    items = [QgsColorRampShader.ColorRampItem(0, QColor("#c8c8c8"))] + [
-        QgsColorRampShader.ColorRampItem(high * place / count, QColor.fromHsvF(place * _GOLDEN_RATIO % 1, 0.7, 0.9))
-        for place in range(1, count + 1)
-    ]
+    """Ids run from 1. Points without one are grey; they have 0 or a huge number, which hides the true range."""
+    ids = [1]
+    while ids[-1] < min(high, _LARGEST_ID):
+        ids.append(ids[-1] + 1 + ids[-1] // _IDS_WITH_OWN_COLOR)
+    hues = [(each, QColor.fromHsvF(place * _GOLDEN_RATIO % 1, 0.7, 0.9)) for place, each in enumerate(ids)]
     colors = QgsColorRampShader(low, high)
-    colors.setColorRampItemList(items)
+    stops = [(0, QColor(_NO_ID)), *hues, (ids[-1] + 1, QColor(_NO_ID))]
+    colors.setColorRampItemList([QgsColorRampShader.ColorRampItem(*stop) for stop in stops])
     return colors

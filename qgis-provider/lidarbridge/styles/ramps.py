@@ -17,7 +17,7 @@ VALUES = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"]
 CHANGE = ["#b2182b", "#ef8a62", "#f7f7f7", "#67a9cf", "#2166ac"]
 
 # Neighbours in this list differ clearly, and all show on the canopy.
-DISTINCT = ["#d7301f", "#2c5fd0", "#ff9f1c", "#9b35b8", "#00b7c7", "#f265b0", "#6b3e12"]
+DISTINCT = ["#d7301f", "#1e90ff", "#ff9f1c", "#9b35b8", "#00b7c7", "#f265b0", "#6b3e12"]
 
 
 def gradient(names: List[str]) -> QgsGradientColorRamp:

@@ -102,7 +102,7 @@ def stretch(layer: QgsRasterLayer, ramp: List[str], band: int, low: float, high:
 
 
 def sample_of(layer: QgsRasterLayer, band: int) -> List[float]:
-    """Evenly spaced values, sorted. QGIS's own statistics would leave an .aux.xml beside the file."""
+    """The values of evenly spaced cells, sorted."""
     width, height = min(layer.width(), _SAMPLED_SIDE), min(layer.height(), _SAMPLED_SIDE)
     provider = layer.dataProvider()
     is_smoothed = provider.isProviderResamplingEnabled()

@@ -15,7 +15,10 @@ _HAS_ELEVATION = hasattr(qgis.core, "QgsRasterDemTerrainProvider")
 
 def use_as_terrain(layer: QgsRasterLayer, project: QgsProject) -> None:
     """A terrain that the project has already stays."""
-    if _HAS_ELEVATION and project.elevationProperties().terrainProvider().type() == "flat":
+    if not _HAS_ELEVATION:
+        return
+    present = project.elevationProperties().terrainProvider()
+    if present.type() == "flat" or present.layer() is None:
         terrain = qgis.core.QgsRasterDemTerrainProvider()
         terrain.setLayer(layer)
         project.elevationProperties().setTerrainProvider(terrain)

@@ -26,6 +26,8 @@ _SMALLEST_SCALE_FOR_CROWDS = 10_000
 # The outer classes are open, so the style also draws the trees of a later run.
 _ANY_HEIGHT = 1e6
 
+# It shows on the tallest crowns as on bare ground.
+_AMBER = "#f0a202"
 _WIDEST_OUTLINE = 0.25
 _ROW_NUMBER = "fid"
 _MATCHES = [("matched", "#1b9e77", "circle"), ("missed", "#d95f02", "triangle"), ("false", "#7570b3", "square")]
@@ -59,6 +61,15 @@ def recolor_trees(layer: QgsVectorLayer, number: int) -> None:
             renderer.updateRangeSymbol(place, symbol)
 
 
+def rings(layer: QgsVectorLayer, number: int) -> None:
+    """They leave the dots of another try visible inside them."""
+    color = ramps.DISTINCT[number % len(ramps.DISTINCT)]
+    symbol = QgsMarkerSymbol.createSimple({"color": "transparent", "outline_color": color, "outline_width": "0.4"})
+    symbol.setSize(2.4 + 0.8 * (number % 3))
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    layer.triggerRepaint()
+
+
 def height_field(layer: QgsVectorLayer) -> str:
     """Empty if it has none."""
     return next((name for name in ("height", "Z") if name in layer.fields().names()), "")
@@ -72,9 +83,10 @@ def outlines(layer: QgsVectorLayer, color: str = "#1f4e79", width: str = "0.4") 
 def crowns(layer: QgsVectorLayer) -> None:
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
         trees(layer)
+    elif "treeID" not in layer.fields().names():
+        outlines(layer, _AMBER)
     else:
-        # Amber shows on the tallest crowns as on bare ground.
-        outlines(layer, "#f0a202", str(_WIDEST_OUTLINE))
+        outlines(layer, _AMBER, str(_WIDEST_OUTLINE))
         line = layer.renderer().symbol().symbolLayer(0)
         line.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, on_ground(0.3, _WIDEST_OUTLINE))
         scene.raise_crowns(layer)
