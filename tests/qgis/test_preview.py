@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
 
 UTM = "EPSG:32633"
 VIEW = QgsRectangle(500030, 5200030, 500090, 5200090)
@@ -56,6 +57,10 @@ def preview(provider, project, wait_until, tiles):
     panel.show()
     yield Driver(panel, canvas, wait_until)
     panel.discard()
+
+    # Python would collect them at any later time, even after QGIS has ended.
+    for widget in filter(None, [panel.dialog, panel.section, panel, canvas]):
+        sip.delete(widget)
 
 
 def legend_of(project):
@@ -102,6 +107,18 @@ def test_a_ground_filter_shows_shaded_terrain_and_a_cross_section(preview, proje
     assert 0 < shares[0] < shares[1]
 
 
+def test_a_survey_in_feet_has_its_figures_in_feet_and_per_hectare(preview, run, project, tiles, tmp_path):
+    run("assign_crs", input=tiles, crs="EPSG:2264", output=tmp_path / "feet.laz")
+    preview.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:2264"))
+    preview.canvas.setExtent(VIEW)
+    preview.panel.survey.show_paths([tmp_path / "feet.laz"])
+
+    tried = preview.choose("locate_trees", ws="5")
+
+    assert tried.preview["hectares"] == pytest.approx(0.36 * 0.3048**2, rel=1e-3)
+    assert len(tried.figures) == 3 and all(" ft" in line for line in tried.figures)
+
+
 def test_a_newer_request_cancels_the_older(preview, wait_until):
     preview.choose("classify_ground_csf")
     preview.presented.clear()
@@ -131,15 +148,15 @@ def test_a_kept_try_outlasts_the_panel_and_the_full_run_has_its_values(preview, 
     assert all(os.path.exists(layer.source()) for layer in project.mapLayers().values())
 
 
-def test_a_saved_project_does_not_name_the_files_of_the_try(preview, project, inventory, tmp_path):
-    project.addMapLayer(QgsVectorLayer(inventory["trees"], "Mine"))
+def test_a_saved_project_does_not_name_the_files_of_the_try(preview, project, memory_layer, tmp_path):
+    project.addMapLayer(memory_layer("Point(500050 5200050)"))
     preview.choose("rasterize_canopy")
 
     assert project.write(str(tmp_path / "saved.qgz"))
 
     saved = QgsProject()
     assert saved.read(str(tmp_path / "saved.qgz")) and len(project.mapLayers()) == 2
-    assert [node.name() for node in saved.layerTreeRoot().findLayers()] == ["Mine"] and saved.count() == 1
+    assert [node.name() for node in saved.layerTreeRoot().findLayers()] == ["drawn"] and saved.count() == 1
 
 
 def test_a_wrong_value_is_explained_by_its_label(preview, project):
