@@ -25,13 +25,13 @@ internal static class Remnants
     private const double PorchDistance = 2.5;
 
     /// <summary>How far from a building or a wire, in plan, objects without a crown are clutter.</summary>
-    private const double YardDistance = 10;
+    private const double YardDistance = 15;
+
+    /// <summary>The distance in space within which a crown touches a building.</summary>
+    private const double TouchDistance = 0.9;
 
     /// <summary>The least width of a crown.</summary>
     private const double NarrowestCrown = 1.5;
-
-    /// <summary>A narrower object that lies wholly this near to a crown, in plan, is one of its branches.</summary>
-    private const double BranchDistance = 1;
 
     public static void Mark(Site site)
     {
@@ -49,19 +49,35 @@ internal static class Remnants
         var fixtures = new Zone(site.Bounds, buildings, FixtureDistance);
         var porches = new Zone(site.Bounds, buildings, PorchDistance);
         var yards = new Zone(site.Bounds, structures, YardDistance);
-        var branches = new Zone(site.Bounds, PositionsOf(crowns), BranchDistance);
+
+        // A narrow object that lies wholly over or under a crown is one of its branches.
+        var branches = new Zone(site.Bounds, PositionsOf(crowns), 0);
         foreach ((int[] members, bool hasCrown) in objects)
         {
             bool isClutter = IsIn(porches, members) || (!hasCrown && IsIn(yards, members) && !IsIn(branches, members));
             byte found = IsIn(fixtures, members) ? PointClasses.Building : isClutter ? Clutter : (byte)0;
             Array.ForEach(members, point => site.Classes[point] = found);
         }
+
+        MarkTouching(site, buildings, crowns.Where(point => fixtures.Holds(site.Positions[point])));
     }
 
     /// <summary>Returns the width in plan. Points spread evenly over it have a twelfth of its square as their variance.
     /// </summary>
     public static double WidthOf(IEnumerable<Point3> positions) =>
         Math.Sqrt(12 * PrincipalAxes.Of([.. positions.Select(position => position with { Z = 0 })]).Medium.Value);
+
+    /// <summary>Where a crown touches a building, nothing tells its leaves from a gutter or a wall.</summary>
+    private static void MarkTouching(Site site, Point3[] buildings, IEnumerable<int> points)
+    {
+        using var search = new SpatialSearch(buildings);
+        List<SpatialNeighbour> found = [];
+        foreach (int point in points.Where(point => site.Classes[point] == 0))
+        {
+            search.Find(site.Positions[point], 1, TouchDistance * TouchDistance, found);
+            site.Classes[point] = found.Count > 0 ? Clutter : (byte)0;
+        }
+    }
 
     private static IEnumerable<int[]> ObjectsIn(Site site, Zone zone)
     {

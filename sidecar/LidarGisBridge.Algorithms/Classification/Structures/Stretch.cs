@@ -18,7 +18,7 @@ internal readonly record struct Stretch(Point3 Position, Point3 Direction, doubl
     /// <summary>The radius of a bundle of conductors, seen from one of them.</summary>
     private const double BundleRadius = 0.55;
 
-    /// <summary>Any branch fits into that, so a bundle must have this share of the points in its surroundings.</summary>
+    /// <summary>Any branch fits into that, so a bundle must have this share of the points around it.</summary>
     private const double BundleShare = 0.85;
 
     /// <summary>The sine of the steepest slope, which a span up a mountainside has.</summary>
