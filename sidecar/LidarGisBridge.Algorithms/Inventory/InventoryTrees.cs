@@ -17,7 +17,7 @@ internal sealed class InventoryTrees
         Layers = new TreeLayers(new Crowns(Segments));
         (string tops, string crowns) = LocateTrees.IsAutomatic(step)
             ? (AutomaticTops.Description, AutomaticTrees.CrownsDescription)
-            : ($"The highest point in a window of {step.Get(LocateTrees.WindowSize)}",
+            : ($"The highest point in a window of {WindowText(step, step.Get(LocateTrees.WindowSize))}",
                 "Region growing on the canopy model (Dalponte and Coomes 2016)");
         Settings = [("Tree tops", tops), ("Crowns", crowns)];
     }
@@ -28,6 +28,10 @@ internal sealed class InventoryTrees
 
     /// <summary>How the trees were found, for the report.</summary>
     public (string Name, string Value)[] Settings { get; }
+
+    private static string WindowText(Step step, string window) => NumberRange.Any.TryParse(window, out double size)
+        ? $"{size * step.UnitLength(Unit.Length):0.#} m"
+        : $"{window}, in the units of the survey";
 
     private static Segmentation Segment(
         Step step, PointStage points, PointStage heights, RasterStage canopy, double lowestHeight)
