@@ -94,6 +94,7 @@ internal static partial class Toolbox
         new("stand_table", () => new Stands.StandTable()),
         new("track_sensor", () => new Sensor.TrackSensor()),
         new("transform_points", () => new Points.TransformPoints()),
+        new("tune_trees", () => new Inventory.TuneTrees()),
         new("unnormalize_height", () => new Terrain.UnnormalizeHeight()),
         new("unsmooth_height", () => new Canopy.UnsmoothHeight()),
         new("vertical_profile", () => new Metrics.VerticalProfile()),

@@ -14,7 +14,7 @@ import stands
 # This cloud is under the GPL, so nothing is learned from it.
 LEFT_OUT = "SJER_057"
 
-STAND_COUNT = 200
+CLOSED_SEEDS, OPEN_SEEDS = range(200), range(1000, 1070)
 SIMULATIONS = [("mountain", 16, 70), ("mountain", 3, 70), ("plantation", 8, 45), ("broadleaf", 10, 100),
                ("broadleaf", 3, 100), ("mixed", 6, 100)]
 
@@ -86,5 +86,5 @@ def describe(crown: np.ndarray) -> list[float]:
 
 def all_plots(program: Path, shared: Path) -> list[Plot]:
     reader = Reader(program, shared)
-    made_up = [Plot("stands", *stands.stand(seed)) for seed in range(STAND_COUNT)]
+    made_up = [Plot("stands", *stands.stand(seed, seed in OPEN_SEEDS)) for seed in [*CLOSED_SEEDS, *OPEN_SEEDS]]
     return [*reader.labelled("canada"), *reader.drawn("neon"), *reader.drawn("idtrees"), *reader.simulated(), *made_up]

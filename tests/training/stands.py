@@ -43,6 +43,21 @@ def plant(random: Random) -> Trees:
     return Trees(places[kept], heights[kept], radii[kept], kinds[kept])
 
 
+def plant_open(random: Random) -> Trees:
+    """Trees that grew in the open have wide crowns, from low oaks to giant conifers with young ones between them."""
+    trees = plant(random)
+    is_broadleaf = trees.kinds == BROADLEAF
+    heights = trees.heights * random.uniform(0.15, 1, len(trees.kinds)) ** 1.3 * random.uniform(1, 1.5) + 2
+    heights[is_broadleaf] = heights[is_broadleaf].clip(max=random.uniform(10, 25))
+    radii = np.where(is_broadleaf, random.uniform(0.3, 0.55) * heights, random.uniform(0.08, 0.12) * heights + 0.9)
+    radii = (radii * random.lognormal(0, 0.18, len(radii))).clip(max=8)
+    kept = np.zeros(0, int)
+    for tree in np.argsort(-heights):
+        if (np.hypot(*(trees.places[kept] - trees.places[tree]).T) > 0.85 * (radii[kept] + radii[tree])).all():
+            kept = np.append(kept, tree)
+    return Trees(trees.places[kept], heights[kept], radii[kept], trees.kinds[kept])
+
+
 def branches(random: Random, radius: float, kind: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Returns the direction of each branch, its depth as a share of the crown's length, and its length."""
     count = int([25, 10, 6][kind] * radius + 6)
@@ -146,10 +161,10 @@ def scan_solid(random: Random, trees: Trees) -> np.ndarray:
     return np.c_[places, canopy]
 
 
-def stand(seed: int) -> tuple[np.ndarray, np.ndarray]:
+def stand(seed: int, is_open: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Returns the points, and the X, Y, crown radius and height of each tree."""
     random = np.random.default_rng(seed)
-    trees = plant(random)
+    trees = plant_open(random) if is_open else plant(random)
     if seed % 8 == 0:
         trees = trees._replace(radii=trees.radii * 1.3)
         trees = Trees(*(values[::2] for values in trees))

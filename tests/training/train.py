@@ -21,11 +21,11 @@ WEIGHTS_FILE = "sidecar/LidarGisBridge.Algorithms/Trees/Automatic/CentreNetwork.
 CELL = 0.5
 
 # Each source has this share of the examples, and each of its plots is seen so many times.
-SHARES = {"canada": 0.2, "neon": 0.16, "idtrees": 0.13, "simulated": 0.12, "stands": 0.39}
+SHARES = {"canada": 0.14, "neon": 0.18, "idtrees": 0.12, "simulated": 0.1, "stands": 0.46}
 VIEWS = {"canada": 12, "neon": 6, "idtrees": 5, "simulated": 2, "stands": 1}
 
 WIDTHS = (32, 16, 2)
-STEPS, BATCH, RATE, DECAY = 20_000, 256, 0.008, 5e-5
+STEPS, BATCH, RATE, DECAY = 10_000, 512, 0.008, 5e-5
 
 
 class Examples(NamedTuple):

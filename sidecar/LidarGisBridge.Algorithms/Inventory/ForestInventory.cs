@@ -20,7 +20,7 @@ internal sealed class ForestInventory : Algorithm
         Unit = Unit.Length,
     };
 
-    private static readonly NumberParameter LowestHeight = new("hmin", "Lowest tree", NumberRange.NotNegative)
+    public static readonly NumberParameter LowestHeight = new("hmin", "Lowest tree", NumberRange.NotNegative)
     {
         Help = "Nothing lower is a tree or part of a crown.",
         DefaultMetres = 2,
@@ -51,7 +51,7 @@ internal sealed class ForestInventory : Algorithm
         [
             .. InventoryStands.Parameters, .. InventoryPlots.Parameters, InventoryReport.Title,
             InventoryReport.FlightDate, Resolution, InventoryMetrics.Resolution, InventoryGround.Parameter,
-            LocateTrees.WindowSize, LowestHeight, LocateTrees.Sensitivity, WithoutStructures.Parameter, WritesPoints,
+            .. TopChoice.Parameters, LowestHeight, WithoutStructures.Parameter, WritesPoints,
             InventoryOutputs.Folder,
         ],
         Results = InventoryOutputs.All,
@@ -63,13 +63,7 @@ internal sealed class ForestInventory : Algorithm
         InventoryPlots? plots = InventoryPlots.Of(step);
         var source = new InventoryGround(step);
         RasterGrid grid = step.GridOver(source.Points, step.Get(Resolution), withHull: true);
-        var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
-        {
-            Radius = Interpolation.UsualReach * metre,
-        };
-        Surface ground = Ground.SurfaceOf(step, source.Points, Ground.Classes.Default!, tin);
-        var heights = new WithoutStructures(
-            step, new HeightsAboveGround(source.Points, new Ground(ground), HeightsAboveGround.ElevationAttribute));
+        (Surface ground, WithoutStructures heights) = source.Normalise(step);
 
         double pitDepth = FillCanopy.Depth.Default!.Value / step.UnitLength(Unit.Height);
         StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));

@@ -1,6 +1,7 @@
 using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Algorithms.Surfaces;
+using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Geometry.Planar;
@@ -53,6 +54,19 @@ internal sealed class InventoryGround
     public string Description { get; }
 
     /// <summary>Field plots count wherever they lie.</summary>
+    /// <summary>Returns the terrain, and the points with their heights above it.</summary>
+    public (Surface Terrain, WithoutStructures Heights) Normalise(Step step)
+    {
+        double metre = 1 / step.UnitLength(Unit.Length);
+        var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
+        {
+            Radius = Interpolation.UsualReach * metre,
+        };
+        Surface ground = Ground.SurfaceOf(step, Points, Ground.Classes.Default!, tin);
+        var heights = new HeightsAboveGround(Points, new Ground(ground), HeightsAboveGround.ElevationAttribute);
+        return (ground, new WithoutStructures(step, heights));
+    }
+
     private static bool IsNearArea(Step step, SurveyFile file) => InventoryPlots.AreGiven(step)
         || step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
 

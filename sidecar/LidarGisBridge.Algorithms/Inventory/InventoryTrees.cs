@@ -15,11 +15,11 @@ internal sealed class InventoryTrees
     {
         Segments = Segment(step, points, heights, canopy, lowestHeight);
         Layers = new TreeLayers(new Crowns(Segments));
-        (string tops, string crowns) = LocateTrees.IsAutomatic(step)
-            ? (AutomaticTops.Description, AutomaticTrees.CrownsDescription)
-            : ($"The highest point in a window of {WindowText(step, step.Get(LocateTrees.WindowSize))}",
-                "Region growing on the canopy model (Dalponte and Coomes 2016)");
-        Settings = [("Tree tops", tops), ("Crowns", crowns)];
+        var choice = TopChoice.Of(step);
+        string crowns = choice.IsAutomatic
+            ? AutomaticTrees.CrownsDescription
+            : "Region growing on the canopy model (Dalponte and Coomes 2016)";
+        Settings = [("Tree tops", choice.Describe(step.UnitLength(Unit.Length))), ("Crowns", crowns)];
     }
 
     public Segmentation Segments { get; }
@@ -29,27 +29,18 @@ internal sealed class InventoryTrees
     /// <summary>How the trees were found, for the report.</summary>
     public (string Name, string Value)[] Settings { get; }
 
-    private static string WindowText(Step step, string window) => NumberRange.Any.TryParse(window, out double size)
-        ? $"{size * step.UnitLength(Unit.Length):0.#} m"
-        : $"{window}, in the units of the survey";
-
     private static Segmentation Segment(
         Step step, PointStage points, PointStage heights, RasterStage canopy, double lowestHeight)
     {
-        if (LocateTrees.IsAutomatic(step))
+        var request = new TopRequest(lowestHeight, HeightsAboveGround.ElevationAttribute) { SortsByPlace = true };
+        TreeTops tops = TopChoice.Of(step).Find(heights, request);
+        if (tops is AutomaticTops automatic)
         {
-            var found = new AutomaticTops(step, heights, lowestHeight, HeightsAboveGround.ElevationAttribute)
-            {
-                Sensitivity = step.Get(LocateTrees.Sensitivity),
-                SortsByPlace = true,
-            };
-            return AutomaticTrees.Segment(step, found, points);
+            return AutomaticTrees.Segment(step, automatic, points);
         }
 
-        TopWindow window = LocateTrees.WindowOf(step, heights, lowestHeight);
-        var tops = new WindowTops(heights, window, HeightsAboveGround.ElevationAttribute) { SortsByPlace = true };
         var rules = new GrowthRules(
-            window.LowestHeight,
+            request.LowestHeight,
             SegmentTreesDalponte2016.ShareOfTop.Default!.Value,
             SegmentTreesDalponte2016.ShareOfMean.Default!.Value,
             (int)Math.Max(2, Math.Round(CrownRadiusMetres / step.UnitLength(Unit.Length) / canopy.Grid.CellSize)));

@@ -35,18 +35,15 @@ internal sealed class SegmentTrees : Algorithm
             """,
         Example = "--input heights --output trees --output-trees tops.gpkg --output-crowns crowns.gpkg",
         Tags = ["segmentation", "crown", "delineation", "detection", "ITS", "ITD", "automatic"],
-        Parameters = [LowestHeight, LocateTrees.Sensitivity, .. CanopySegmentation.Outputs, TreesOutput],
+        Parameters = [LowestHeight, TopChoice.SensitivityParameter, .. CanopySegmentation.Outputs, TreesOutput],
     };
 
     public override void Build(Step step)
     {
         DataWarnings.OfNoise(step, step.Points);
         DataWarnings.OfElevations(step, step.Points);
-        var found = new AutomaticTops(step, step.Points, step.Get(LowestHeight))
-        {
-            Sensitivity = step.Get(LocateTrees.Sensitivity),
-            SortsByPlace = true,
-        };
+        var request = new TopRequest(step.Get(LowestHeight)) { SortsByPlace = true };
+        var found = new AutomaticTops(step.Points, request, step.Get(TopChoice.SensitivityParameter));
         Segmentation trees = AutomaticTrees.Segment(step, found, step.Points);
         Uniqueness? unique = CanopySegmentation.Write(step, trees);
         step.Outputs.Write(

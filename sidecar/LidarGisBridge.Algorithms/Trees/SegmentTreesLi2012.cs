@@ -84,7 +84,8 @@ internal sealed class SegmentTreesLi2012 : Algorithm
             ? null
             : new WindowTops(
                 step.Points,
-                new TopWindow(PointFormula.Of(step.Get(Window)), step.Get(Window), IsSquare: false, LowestHeight: 0));
+                new TopRequest(LowestHeight: 0),
+                new TopWindow(PointFormula.Of(step.Get(Window)), step.Get(Window), IsSquare: false));
         var offsets = new ApexOffsets(step.Points, maxima, rules);
         var numbered = new NumberedPoints(
             step.Store(offsets), new StoredFeatures(new Apexes(offsets), TreeTops.IdField), name, rules.Radius);

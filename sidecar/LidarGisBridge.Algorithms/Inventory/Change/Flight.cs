@@ -1,6 +1,7 @@
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees.Automatic;
+using LidarGisBridge.Algorithms.Trees.Stages;
 
 namespace LidarGisBridge.Algorithms.Inventory.Change;
 
@@ -24,7 +25,7 @@ internal sealed class Flight
         Scale = new EchoScale(grid.Grid, 1 / metre, step.UnitLength(Unit.Height), lowestHeight);
         Terrain = new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false);
         Echoes = new SavedEchoes(heights, Scale);
-        Tops = new AutomaticTops(step, heights, lowestHeight) { SortsByPlace = true };
+        Tops = new AutomaticTops(heights, new TopRequest(lowestHeight) { SortsByPlace = true }, sensitivity: 1);
     }
 
     public InventoryGround Source { get; }

@@ -23,7 +23,7 @@ internal sealed class AutomaticTops : TreeTops
     public static readonly Field RadiusField = new("radius", FieldType.Real);
 
     /// <summary>A lower peak of the map is a tree only if nothing around it is as tall.</summary>
-    private const float UsualLeastScore = 0.17f;
+    private const float UsualLeastScore = 0.14f;
 
     /// <summary>The top is sought within this share of the crown's radius.</summary>
     private const float ApexShare = 0.5f;
@@ -33,23 +33,19 @@ internal sealed class AutomaticTops : TreeTops
 
     private readonly Grid grid;
     private readonly double heightUnit;
+    private readonly float leastScore;
 
-    public AutomaticTops(Step step, PointStage points, double lowestHeight, params string[] carried)
-        : base(points, carried, CentreXField, CentreYField, RadiusField)
+    /// <param name="sensitivity">A factor of 2 halves the score that a tree needs.</param>
+    public AutomaticTops(PointStage points, TopRequest request, double sensitivity)
+        : base(points, request, CentreXField, CentreYField, RadiusField)
     {
-        grid = new Grid(ReturnGrid.CellMetres / step.UnitLength(Unit.Length));
-        (LowestHeight, heightUnit) = (lowestHeight, step.UnitLength(Unit.Height));
+        grid = new Grid(ReturnGrid.CellMetres / points.Crs.UnitLength);
+        heightUnit = points.Crs.VerticalUnitLength;
+        leastScore = (float)(UsualLeastScore / sensitivity);
         Reads(points, Reach, Columns);
     }
 
-    public double LowestHeight { get; }
-
-    /// <summary>A factor of 2 halves the score that a tree needs.</summary>
-    public double Sensitivity { get; init; } = 1;
-
     public override Needs Needs => base.Needs with { FinestCell = grid.CellSize / 2 };
-
-    private float LeastScore => (float)(UsualLeastScore / Sensitivity);
 
     private double Reach => (FurthestApex + CentreMap.Reach + 1) * grid.CellSize;
 
@@ -71,14 +67,14 @@ internal sealed class AutomaticTops : TreeTops
         // Of several centres that share a top, the best has it.
         var taken = new HashSet<int>();
         var tops = new List<Feature>();
-        foreach (CrownCentre centre in map.Find(LeastScore).OrderBy(one => -one.Score))
+        foreach (CrownCentre centre in map.Find(leastScore).OrderBy(one => -one.Score))
         {
             if (ApexOf(centre, returns) is { } cell && IsTree(centre, cell, returns)
                 && returns.At(cell.Column, cell.Row).HighestPoint is var apex && taken.Add(apex)
-                && points.ValueOf(Points.HeightAttribute, apex) is var height && height >= LowestHeight)
+                && points.ValueOf(Points.HeightAttribute, apex) >= LowestHeight)
             {
                 Point2 middle = grid.CenterOf(centre.Cell);
-                tops.Add(Describe(points, apex, height, middle.X, middle.Y, centre.Radius * grid.CellSize));
+                tops.Add(Describe(points, apex, middle.X, middle.Y, centre.Radius * grid.CellSize));
             }
         }
 
@@ -86,36 +82,37 @@ internal sealed class AutomaticTops : TreeTops
     }
 
     /// <summary>
-    /// Returns the highest cell in the middle of a crown. Beyond the centre's own neighbours only a summit counts,
-    /// since any other cell there may lie on the flank of a taller tree.
+    /// Returns the highest cell in the middle of a crown. Beyond the cells at the centre's sides a summit goes
+    /// first, since any other cell there may lie on the flank of a taller tree.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Cell? ApexOf(CrownCentre centre, ReturnGrid returns)
     {
         float radius = Math.Max(2, ApexShare * centre.Radius);
         int reach = Math.Min(FurthestApex, (int)radius);
-        (Cell? apex, float greatest) = (null, Returns.None.Highest);
+        (Cell? apex, float greatest, Cell? nearby) = (null, Returns.None.Highest, null);
         for (int south = -reach; south <= reach; south++)
         {
             for (int east = -reach; east <= reach; east++)
             {
                 var cell = new Cell(centre.Cell.Column + east, centre.Cell.Row + south);
                 (float height, int square) = (returns.At(cell.Column, cell.Row).Highest, east * east + south * south);
-                if (height > greatest && (square <= 2 || (square <= radius * radius && IsSummit(cell, returns))))
+                nearby ??= height >= 0 && square == 2 ? cell : null;
+                if (height > greatest && (square <= 1 || (square <= radius * radius && IsSummit(cell, returns))))
                 {
                     (apex, greatest) = (cell, height);
                 }
             }
         }
 
-        return apex;
+        return apex ?? nearby;
     }
 
     private static bool IsSummit(Cell cell, ReturnGrid returns) =>
         returns.HighestAround(cell, 1) <= returns.At(cell.Column, cell.Row).Highest;
 
     /// <summary>The lower the score, the more a top must stand out.</summary>
-    private bool IsTree(CrownCentre centre, Cell apex, ReturnGrid returns) => centre.Score >= LeastScore
-        ? centre.Score >= 1.75 * LeastScore || IsSummit(apex, returns)
+    private bool IsTree(CrownCentre centre, Cell apex, ReturnGrid returns) => centre.Score >= leastScore
+        ? centre.Score >= 1.75 * leastScore || IsSummit(apex, returns)
         : returns.HighestAround(apex, Clearance) < returns.At(apex.Column, apex.Row).Highest;
 }

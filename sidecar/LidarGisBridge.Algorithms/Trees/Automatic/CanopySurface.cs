@@ -15,9 +15,12 @@ internal sealed class CanopySurface
 
     private static readonly float[] Neighbours = [1, 0.25f];
 
+    private readonly Sheets sheets;
+
     /// <param name="highest">Heights in metres, and a negative number in a cell without returns.</param>
     public CanopySurface(Sheets sheets, Sheet highest)
     {
+        this.sheets = sheets;
         HasReturns = sheets.Combine(
             highest, highest, (height, _) => Vector.GreaterThanOrEqual<float>(height, default) & Vector<float>.One);
         Highest = sheets.Combine(highest, HasReturns, (height, has) => height * has);
@@ -50,6 +53,15 @@ internal sealed class CanopySurface
 
     /// <summary>The same, without the pits where a pulse went deep into a crown.</summary>
     public Sheet Closed { get; }
+
+    /// <summary>Returns weighted means of the closed surface, and -1 off the survey.</summary>
+    public Sheet Smooth(float[] weights)
+    {
+        using Sheet sums = Closed.Blur(weights);
+        using Sheet shares = IsSurveyed.Blur(weights);
+        return sheets.Combine(sheets.Combine(sums, shares, Vector.Divide), IsSurveyed, (mean, isInside) =>
+            Vector.ConditionalSelect(Vector.Equals(isInside, default), -Vector<float>.One, mean));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FillFromNeighbours(Sheet heights, Sheet isFilled)

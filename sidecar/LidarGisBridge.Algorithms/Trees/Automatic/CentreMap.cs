@@ -20,6 +20,9 @@ internal sealed class CentreMap : IDisposable
     /// <summary>A peak gives way to a higher one within this share of their mean radius.</summary>
     private const float ClosestShare = 0.8f;
 
+    /// <summary>A peak with this score is a tree of its own, however near the next one stands.</summary>
+    private const float CertainScore = 0.6f;
+
     private const int FurthestRival = 8;
     private const int SmoothingRadius = 2;
     private const int Border = FurthestRival + 1 + SmoothingRadius;
@@ -27,7 +30,7 @@ internal sealed class CentreMap : IDisposable
     /// <summary>The cues of a block of this many cells a side stay in the processor's cache.</summary>
     private const int BlockSize = 256;
 
-    private static readonly float[] Smoothing = SheetFilters.Gaussian(0.6, SmoothingRadius);
+    private static readonly float[] Smoothing = SheetFilters.Gaussian(0.7, SmoothingRadius);
 
     private readonly Sheets sheets;
     private readonly CellWindow cells;
@@ -86,6 +89,9 @@ internal sealed class CentreMap : IDisposable
                     cues.Read(from, values);
                     (Vector<float> score, Vector<float> radius) = CentreNetwork.Judge(values);
                     radius = Vector.Clamp(radius / (float)ReturnGrid.CellMetres, new(1), new(WidestRadius));
+
+                    // At the edge of a survey a peak is often the flank of a tree that stands outside.
+                    score *= cues.CoverageAt(from) * cues.CoverageAt(from);
                     (score & isCanopy).CopyTo(scores.Cells[to..]);
                     (radius & isCanopy).CopyTo(radii.Cells[to..]);
                 }
@@ -122,6 +128,7 @@ internal sealed class CentreMap : IDisposable
     private bool HasRival(Sheet peaks, int index, bool isWeak)
     {
         ReadOnlySpan<float> score = peaks.Cells;
+        float share = score[index] < CertainScore ? ClosestShare : 0;
         for (int south = -FurthestRival; south <= FurthestRival; south++)
         {
             for (int east = -FurthestRival; east <= FurthestRival; east++)
@@ -129,7 +136,7 @@ internal sealed class CentreMap : IDisposable
                 int other = index + south * peaks.Width + east;
                 if (score[other] >= score[index] && (score[other] > score[index] || other < index))
                 {
-                    float closest = Math.Max(1.5f, ClosestShare * (radii.Cells[index] + radii.Cells[other]) / 2);
+                    float closest = Math.Max(1.5f, share * (radii.Cells[index] + radii.Cells[other]) / 2);
                     if (isWeak || east * east + south * south < closest * closest)
                     {
                         return true;

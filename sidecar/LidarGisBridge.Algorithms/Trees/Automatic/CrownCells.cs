@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Gdal.Rasters;
@@ -93,12 +92,6 @@ internal sealed class CrownCells : RasterStage
         }
 
         using var scratch = new Sheets(sheets.Window);
-        var canopy = new CanopySurface(scratch, metres);
-        Sheet mean = scratch.Combine(
-            scratch.Keep(canopy.Closed.Blur(Smoothing)),
-            scratch.Keep(canopy.IsSurveyed.Blur(Smoothing)),
-            (sum, share) => sum / share);
-        return sheets.Combine(mean, canopy.IsSurveyed, (height, isInside) =>
-            Vector.ConditionalSelect(Vector.Equals(isInside, default), -Vector<float>.One, height));
+        return sheets.Keep(new CanopySurface(scratch, metres).Smooth(Smoothing).Copy());
     }
 }

@@ -75,6 +75,9 @@ internal sealed class CrownCues : IDisposable
     public Vector<float> HeightAt(int index) =>
         At(canopy.IsSurveyed, index) * At(top, index) + (At(canopy.IsSurveyed, index) - Vector<float>.One);
 
+    /// <summary>Returns the share of their surroundings that the survey covers.</summary>
+    public Vector<float> CoverageAt(int index) => At(surveyed[2], index);
+
     /// <summary>Writes <see cref="Count"/> cues for the same cells.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(int index, Span<Vector<float>> cues)
@@ -87,7 +90,7 @@ internal sealed class CrownCues : IDisposable
         // These tell what kind of stand and survey this is.
         cues[0] = Vector.MinNative(logHeight, new Vector<float>(MathF.Log(TallestTree)));
         cues[1] = Vector.SquareRoot(At(occupancy, index));
-        cues[2] = At(surveyed[2], index);
+        cues[2] = CoverageAt(index);
         cues[3] = Squash(At(surface[3], index) / (height + Vector<float>.One), 1);
         cues[4] = Squash(At(surface[3], index) - At(filled.Coarse, index), 3);
         cues[5] = Squash(At(roughness.Fine, index), 0.5f);

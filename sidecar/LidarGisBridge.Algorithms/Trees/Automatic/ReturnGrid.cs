@@ -26,6 +26,8 @@ internal sealed class ReturnGrid : IDisposable
 
     public CellWindow Window { get; }
 
+    public ReadOnlySpan<Returns> Cells => cells.Span;
+
     /// <summary>The cell may lie outside the window.</summary>
     public Returns At(long column, long row) =>
         Window.Contains(column, row) ? cells[Window.IndexOf(column, row)] : Returns.None;

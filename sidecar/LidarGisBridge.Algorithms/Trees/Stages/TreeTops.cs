@@ -5,14 +5,25 @@ using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Trees.Stages;
 
+/// <summary>What is asked of tree tops, whichever method finds them.</summary>
+/// <param name="Carried">The attributes of a top's point that become fields.</param>
+internal sealed record TopRequest(double LowestHeight, params string[] Carried)
+{
+    /// <summary>From north to south, then west to east, instead of in input order.</summary>
+    public bool SortsByPlace { get; init; }
+
+    /// <summary>Whether the user's Z may be elevations by mistake.</summary>
+    public bool SuspectsElevations { get; init; }
+}
+
 /// <summary>
 /// The points of a cloud that a method takes for tree tops. The features have an unset id, the height, any attributes
 /// carried along, and then the method's own fields.
 /// </summary>
-internal abstract class TreeTops(PointStage points, string[] carried, params Field[] own)
+internal abstract class TreeTops(PointStage points, TopRequest request, params Field[] own)
     : FeatureStage(new FeatureSchema(
         GeometryKind.PointZ,
-        [IdField, HeightField, .. carried.Select(name => new Field(name, FieldType.Real)), .. own]))
+        [IdField, HeightField, .. request.Carried.Select(name => new Field(name, FieldType.Real)), .. own]))
 {
     public static readonly Field IdField = new("treeID", FieldType.Integer);
     public static readonly Field HeightField = new("Z", FieldType.Real);
@@ -21,17 +32,16 @@ internal abstract class TreeTops(PointStage points, string[] carried, params Fie
     private const string TopCount = "tops";
     private const string GiantCount = "giants";
 
+    private readonly double tallestTree =
+        request.SuspectsElevations ? TallestTreeMetres / points.Crs.VerticalUnitLength : double.PositiveInfinity;
+
     public PointStage Points => points;
 
-    /// <summary>From north to south, then west to east, instead of in input order.</summary>
-    public bool SortsByPlace { get; init; }
-
-    /// <summary>Metres per unit of Z, when the user's Z may be elevations by mistake.</summary>
-    public double? SuspectHeightUnit { get; init; }
+    public double LowestHeight => request.LowestHeight;
 
     /// <summary>What <see cref="Describe"/> needs of the points.</summary>
     protected ColumnSet Columns => PointFields.XY | PointFields.Id | PointFormula.ColumnsFor(points.HeightAttribute)
-        | PointFormula.ColumnsFor(carried);
+        | PointFormula.ColumnsFor(request.Carried);
 
     /// <summary>Returns tops as users get them, with only the id and the height.</summary>
     /// <param name="idOf">It gives a real number in place of the id.</param>
@@ -53,7 +63,7 @@ internal abstract class TreeTops(PointStage points, string[] carried, params Fie
         List<Feature> owned = tops.FindAll(top => chunk.OwnsInArea(top.Anchor));
         NumberField height = Schema.Number(HeightField);
         chunk.Count(this, TopCount, owned.Count);
-        chunk.Count(this, GiantCount, owned.Count(top => height.Of(top) * SuspectHeightUnit > TallestTreeMetres));
+        chunk.Count(this, GiantCount, owned.Count(top => height.Of(top) > tallestTree));
         return tops;
     }
 
@@ -68,12 +78,15 @@ internal abstract class TreeTops(PointStage points, string[] carried, params Fie
     /// <summary>Returns at least the tops in the region.</summary>
     protected abstract List<Feature> Find(Chunk chunk, Box region);
 
-    protected Feature Describe(PointSet set, int point, double height, params object[] ownValues)
+    protected Feature Describe(PointSet set, int point, params object[] ownValues)
     {
         Point2 position = set.PositionOf(point);
-        SortKey order =
-            SortsByPlace ? new(-(long)set.Columns.Y[point], set.Columns.X[point]) : new(set.Columns.Id[point]);
-        object?[] values = [null, height, .. carried.Select(name => (object)set.ValueOf(name, point)), .. ownValues];
+        double height = set.ValueOf(points.HeightAttribute, point);
+        SortKey order = request.SortsByPlace
+            ? new(-(long)set.Columns.Y[point], set.Columns.X[point])
+            : new(set.Columns.Id[point]);
+        object?[] values =
+            [null, height, .. request.Carried.Select(name => (object)set.ValueOf(name, point)), .. ownValues];
         return new Feature(position, order, Shapes.PointWkb(position, height), values);
     }
 }

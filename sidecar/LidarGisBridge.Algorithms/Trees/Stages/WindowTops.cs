@@ -6,7 +6,7 @@ namespace LidarGisBridge.Algorithms.Trees.Stages;
 
 /// <param name="Size">The diameter of a point's window, or its side if it is square.</param>
 /// <param name="UsualSize">What the first buffer is sized for, when the size varies.</param>
-internal sealed record TopWindow(PointFormula Size, double UsualSize, bool IsSquare, double LowestHeight);
+internal sealed record TopWindow(PointFormula Size, double UsualSize, bool IsSquare);
 
 /// <summary>
 /// The local maximum filter (Popescu and Wynne 2004). A point is a top when nothing in its window is higher, and no
@@ -22,13 +22,15 @@ internal sealed class WindowTops : TreeTops
     private const int LongestChain = 16;
 
     private readonly TopWindow window;
+    private readonly string ranking;
     private readonly ColumnSet columns;
 
-    public WindowTops(PointStage points, TopWindow window, params string[] carried)
-        : base(points, carried)
+    /// <param name="ranking">The attribute that says which of two points is higher, by default their height.</param>
+    public WindowTops(PointStage points, TopRequest request, TopWindow window, string? ranking = null)
+        : base(points, request)
     {
-        this.window = window;
-        columns = Columns | window.Size.Columns;
+        (this.window, this.ranking) = (window, ranking ?? points.HeightAttribute);
+        columns = Columns | window.Size.Columns | PointFormula.ColumnsFor(this.ranking);
         Reads(points, FirstBuffer, columns);
     }
 
@@ -68,7 +70,7 @@ internal sealed class WindowTops : TreeTops
         using PointSet tall = SelectTall(read);
         using var heights = new PooledArray<double>(tall.Count);
         using var radii = new PooledArray<double>(tall.Count);
-        tall.Read(Points.HeightAttribute, 0, heights.Span);
+        tall.Read(ranking, 0, heights.Span);
         widest = ComputeRadii(tall, radii.Span);
         if (tall.Count == 0)
         {
@@ -92,7 +94,7 @@ internal sealed class WindowTops : TreeTops
                     return null;
                 }
 
-                tops.Add(Describe(tall, point, heights.Span[point]));
+                tops.Add(Describe(tall, point));
             }
         }
 
@@ -117,7 +119,7 @@ internal sealed class WindowTops : TreeTops
         read.Read(Points.HeightAttribute, 0, heights.Span);
         ReadOnlySpan<double> z = heights.Span;
         Span<int> tall = positions.Span;
-        (double lowest, int count) = (window.LowestHeight, 0);
+        (double lowest, int count) = (LowestHeight, 0);
         for (int index = 0; index < z.Length; index++)
         {
             tall[count] = index;
