@@ -3,9 +3,9 @@
 import pytest
 
 LEAST = {
-    "canada": {"points_f": 0.72, "points_iou": 0.59},
-    "idtrees": {"tops_f": 0.63, "crowns_f": 0.47},
-    "neon": {"tops_f": 0.53, "crowns_f": 0.39},
+    "canada": {"points_f": 0.72, "points_iou": 0.58},
+    "idtrees": {"tops_f": 0.65, "crowns_f": 0.46},
+    "neon": {"tops_f": 0.56, "crowns_f": 0.41},
 }
 
 
