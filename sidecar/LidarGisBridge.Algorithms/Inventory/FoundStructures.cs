@@ -13,7 +13,7 @@ namespace LidarGisBridge.Algorithms.Inventory;
 /// Normalised points with the classes of the buildings, wires and towers among them. The screens see all points, but
 /// the search sees only those around the places that they suspect, so a forest costs little.
 /// </summary>
-internal sealed class FoundStructures : BufferedStage
+internal sealed class FoundStructures : PointStage
 {
     /// <summary>
     /// The buffer, in metres as all lengths here. What a screen does not need of it is the distance from a suspect
@@ -35,12 +35,29 @@ internal sealed class FoundStructures : BufferedStage
         new(PointFields.XYZ | PointFields.Returns | PointFields.Classification | PointFields.Id, Elevation);
 
     public FoundStructures(PointStage heights)
-        : base(heights, Buffer / heights.Crs.UnitLength, Columns) => Sets(PointFields.Classification);
+        : base(heights)
+    {
+        Reads(heights, Buffer / Crs.UnitLength, Columns);
+        Sets(PointFields.Classification);
+    }
 
     public override Needs Needs => base.Needs with { FinestCell = 1 / Crs.UnitLength };
 
-    protected override void Set(Chunk chunk, PointSet around, ReadOnlySpan<int> places, PointSet result)
+    /// <summary>
+    /// The points of the buffer stay in the result, beyond its region and with classes that are not final. Leaving them
+    /// out would take a copy of all others, and the inventory's stages look no further than they declare.
+    /// </summary>
+    public override PointSet Compute(Chunk chunk, Box region)
     {
+        PointSet around = chunk.Read(Source!, region.Expand(Buffer / Crs.UnitLength));
+        PointSet result = around.View();
+        result.Region = region;
+        if (around.Count == 0)
+        {
+            return result;
+        }
+
+        result.Columns.Detach(PointFields.Classification);
         var site = new SiteOfPoints(around, Crs, around.AttributeArray(Elevation));
         Box wanted = site.InMetres(result.Region);
         foreach (IEnumerable<Suspect> square in Suspects(around, site)
@@ -49,6 +66,8 @@ internal sealed class FoundStructures : BufferedStage
         {
             Search(chunk, [.. square], around, result);
         }
+
+        return result;
     }
 
     private static List<Point3> InRows(List<Point3> places)

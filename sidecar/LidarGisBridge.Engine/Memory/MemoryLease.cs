@@ -24,10 +24,17 @@ internal sealed class MemoryLease(MemoryGovernor governor, long? requestedBytes)
 
     /// <summary>Sizes the block cache. In a warm session the cache is as large as the budget lets it be.</summary>
     /// <param name="decodedPoints">How many points the blocks that are about to be read again hold.</param>
-    public void BeforeReadingPoints(long decodedPoints)
+    /// <param name="largestChunkBytes">
+    /// Among very dense points a chunk can exceed its part of the budget by its buffer alone. The block cache and the
+    /// idle arrays then give way.
+    /// </param>
+    public void BeforeReadingPoints(long decodedPoints, long largestChunkBytes = 0)
     {
-        governor.Blocks.Allow(this, Budget.ForBlocks, decodedPoints);
-        governor.Blocks.Allow(governor, governor.IsWarm ? Budget.ForBlocks : 0);
+        long excess = Math.Max(largestChunkBytes - Budget.ForChunks, 0);
+        long forBlocks = Math.Max(Budget.ForBlocks - excess, Budget.ForBlocks / 8);
+        BufferPool.Allow(this, Math.Max(Budget.ForIdleBuffers - excess, 0));
+        governor.Blocks.Allow(this, forBlocks, decodedPoints);
+        governor.Blocks.Allow(governor, governor.IsWarm ? forBlocks : 0);
     }
 
     /// <summary>Frees the arrays of points, which the objects of features and GDAL's buffers cannot reuse.</summary>
