@@ -11,9 +11,15 @@ public class OneCloudTests : Workspace
     [MemberData(nameof(Cuts))]
     public void Tiles_and_chunks_give_the_results_of_one_file(string outline, string options)
     {
-        // Left to itself, the planner cuts only surveys of more than 100,000 points.
-        double density = options.Contains("--chunk-size", StringComparison.Ordinal) ? 2 : 14;
-        Save("one.laz", SaveTiles("tiles", Survey(outline, density), 60));
+        // Left to itself, the planner cuts only surveys of more than 100,000 points. Unless memory is short, they must
+        // also be several times as wide as the buffer.
+        (double density, int side) = options.Split(' ')[0] switch
+        {
+            "--threads" => (1.2, 440),
+            "--memory" => (14, 120),
+            _ => (2, 120),
+        };
+        Save("one.laz", SaveTiles("tiles", Survey(outline, density, side), side / 2));
 
         RunAll("~/one.laz --chunk-size 10000", "expected");
         RunAll($"~/tiles {options}", "actual");
@@ -104,9 +110,10 @@ public class OneCloudTests : Workspace
     private static double Time(Point point) => point.Time;
 
     /// <summary>The lake lies across all four tiles, and is wider than any first buffer.</summary>
-    private static IEnumerable<Point> Survey(string outline, double density = 2) =>
-        Clouds.Forest(120, 120, density).Where(point =>
-            outline == "lake" ? point.SquaredDistanceTo(60, 60) > 38 * 38 : point.X < 60 || point.Y < 60);
+    private static IEnumerable<Point> Survey(string outline, double density = 2, int side = 120) =>
+        Clouds.Forest(side, side, density).Where(point => outline == "lake"
+            ? point.SquaredDistanceTo(side / 2, side / 2) > 38 * 38
+            : point.X < side / 2 || point.Y < side / 2);
 
     private void RunAll(string input, string folder)
     {
