@@ -51,12 +51,19 @@ class OneOf(QgsProcessingParameterString):
             self._empty.add(name)
         else:
             self._empty.discard(name)
+        self._renew_flags()
 
     def checkValueIsAcceptable(self, value: Any, context: Optional[QgsProcessingContext] = None) -> bool:
         empty, self._empty = self._empty, set()
+        self._renew_flags()
 
         # Only a run has a context, and it explains a missing input better than QGIS would.
         return context is not None or not empty >= self._alternatives
+
+    def _renew_flags(self) -> None:
+        """QGIS 3.22 does not check a parameter that a step leaves out, but only asks whether it is optional."""
+        flags = self.flags() | Definition.Flag.FlagOptional
+        self.setFlags(flags ^ Definition.Flag.FlagOptional if self._empty >= self._alternatives else flags)
 
 
 class Paths(QgsProcessingParameterMultipleLayers):

@@ -146,7 +146,7 @@ class Panel(QgsDockWidget):
             self._tries.start(record)
 
     def _present(self, tried: Try) -> None:
-        self._better = tried if "betterView" in tried.preview else None
+        self._better = tried if tried.preview.get("betterView") else None
 
         # The last good try stays while a value is half typed.
         if tried.layers:

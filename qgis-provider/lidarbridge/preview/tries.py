@@ -98,7 +98,7 @@ def _take(event: Event, tried: Try) -> bool:
 
 def _open(result: Dict[str, Any], tried: Try) -> None:
     tried.preview = result["preview"]
-    if "betterView" in tried.preview:
+    if tried.preview.get("betterView"):
         tried.refusal = result["text"]
     results = []
     for output in map(parameter_from, tried.preview.get("outputs", [])):
