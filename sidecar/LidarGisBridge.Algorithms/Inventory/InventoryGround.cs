@@ -53,7 +53,6 @@ internal sealed class InventoryGround
 
     public string Description { get; }
 
-    /// <summary>Field plots count wherever they lie.</summary>
     /// <summary>Returns the terrain, and the points with their heights above it.</summary>
     public (Surface Terrain, WithoutStructures Heights) Normalise(Step step)
     {
@@ -67,6 +66,7 @@ internal sealed class InventoryGround
         return (ground, new WithoutStructures(step, heights));
     }
 
+    /// <summary>Field plots count wherever they lie.</summary>
     private static bool IsNearArea(Step step, SurveyFile file) => InventoryPlots.AreGiven(step)
         || step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
 
