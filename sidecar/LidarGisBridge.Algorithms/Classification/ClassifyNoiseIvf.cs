@@ -72,36 +72,55 @@ internal sealed class IsolatedPoints : BufferedStage
             ? default
             : new Point3(extremes.Bounds.MinX, extremes.Bounds.MinY, extremes.Bounds.MinZ);
         using PooledArray<Point3> buffer = around.From(corner - Grid.Tolerance * new Point3(1, 1, 1));
-        ReadOnlySpan<Point3> positions = buffer.Span;
-        var counts = new Dictionary<Voxel, int>();
-        foreach (Point3 position in positions)
+        using var voxelOfPoint = new PooledArray<int>(around.Count);
+        Dictionary<Voxel, int> numbers = NumberVoxels(buffer.Span, voxelOfPoint.Span);
+        int[] counts = new int[numbers.Count];
+        foreach (int voxel in voxelOfPoint.Span)
         {
-            CollectionsMarshal.GetValueRefOrAddDefault(counts, VoxelOf(position), out _)++;
+            counts[voxel]++;
         }
 
-        HashSet<Voxel> isolated = [.. counts.Keys.Where(voxel => IsIsolated(voxel, counts))];
+        bool[] isIsolated = new bool[numbers.Count];
+        foreach ((Voxel voxel, int number) in numbers)
+        {
+            isIsolated[number] = counts[number] <= most + 1L && IsIsolated(voxel, numbers, counts);
+        }
+
         Span<byte> classes = result.Columns.Classification;
         for (int index = 0; index < classes.Length; index++)
         {
-            bool isNoise = isolated.Count > 0 && isolated.Contains(VoxelOf(positions[places[index]]));
+            bool isNoise = isIsolated[voxelOfPoint[places[index]]];
             classes[index] = Reclassified.Of(classes[index], isNoise, PointClasses.HighNoise);
         }
 
         Reclassified.Count(chunk, this, result, PointClasses.HighNoise);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Voxel VoxelOf(Point3 position) =>
-        new((long)Math.Floor(position.X / size), (long)Math.Floor(position.Y / size), (long)Math.Floor(
-            position.Z / size));
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Dictionary<Voxel, int> NumberVoxels(ReadOnlySpan<Point3> positions, Span<int> voxelOfPoint)
+    {
+        var numbers = new Dictionary<Voxel, int>();
+        for (int index = 0; index < positions.Length; index++)
+        {
+            (double x, double y, double z) = positions[index];
+            var voxel = new Voxel(LayerOf(x), LayerOf(y), LayerOf(z));
+            ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, voxel, out bool exists);
+            voxelOfPoint[index] = number = exists ? number : numbers.Count - 1;
+        }
 
-    private bool IsIsolated(Voxel voxel, Dictionary<Voxel, int> counts)
+        return numbers;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long LayerOf(double coordinate) => double.ConvertToIntegerNative<long>(Math.Floor(coordinate / size));
+
+    private bool IsIsolated(Voxel voxel, Dictionary<Voxel, int> numbers, int[] counts)
     {
         long others = -1;
         for (int near = 0; near < 27 && others <= most; near++)
         {
-            others += counts.GetValueOrDefault(
-                new Voxel(voxel.X + near % 3 - 1, voxel.Y + near / 3 % 3 - 1, voxel.Z + near / 9 - 1));
+            var other = new Voxel(voxel.X + near % 3 - 1, voxel.Y + near / 3 % 3 - 1, voxel.Z + near / 9 - 1);
+            others += numbers.TryGetValue(other, out int number) ? counts[number] : 0;
         }
 
         return others <= most;

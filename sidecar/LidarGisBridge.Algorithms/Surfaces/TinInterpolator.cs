@@ -79,6 +79,28 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
         return double.MinNative(low, c) + double.MaxNative(low, double.MinNative(high, c)) + double.MaxNative(high, c);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Mean(in Point3 weights, double a, double b, double c) =>
+        SymmetricSum(weights.X * a, weights.Y * b, weights.Z * c) / SymmetricSum(weights.X, weights.Y, weights.Z);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsInside(in Point3 weights) =>
+        double.MinNative(weights.X, double.MinNative(weights.Y, weights.Z)) > 0;
+
+    private static void Deliver(ReadOnlySpan<double> slice, List<int>? chosen, int first, Span<double> heights)
+    {
+        if (chosen is null)
+        {
+            slice.CopyTo(heights[first..]);
+            return;
+        }
+
+        for (int rank = 0; rank < slice.Length; rank++)
+        {
+            heights[chosen[first + rank]] = slice[rank];
+        }
+    }
+
     /// <summary>Goes through the chosen queries, or all, and returns those that must wait for more sources.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<int> Sweep<TQueries>(
@@ -86,10 +108,12 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
         where TQueries : IQueries, allows ref struct
     {
         verdicts = new Verdict[triangulation.TriangleCount];
-        ReadOnlySpan<int> z = sources.Heights;
         var undecided = new List<int>();
         Span<Point2> places = stackalloc Point2[SliceLength];
         Span<int> triangles = stackalloc int[SliceLength];
+        Span<Point3> weights = stackalloc Point3[SliceLength];
+        Span<double> values = stackalloc double[SliceLength];
+        Span<int> doubtful = stackalloc int[SliceLength];
         for (int first = 0, count = chosen?.Count ?? queries.Count; first < count; first += SliceLength)
         {
             sources.Cancellation.ThrowIfCancellationRequested();
@@ -99,27 +123,49 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
                 places[rank] = queries[chosen is null ? first + rank : chosen[first + rank]];
             }
 
-            locator.Approach(places[..length], triangles);
-            for (int rank = 0; rank < length; rank++)
+            locator.Approach(places[..length], triangles, weights);
+            foreach (int rank in doubtful[..Weigh(triangles[..length], weights, values, doubtful)])
             {
-                int index = chosen is null ? first + rank : chosen[first + rank];
-                Verdict verdict = TryInside(triangles[rank], places[rank], z, out heights[index])
+                Verdict verdict = IsInside(weights[rank])
                     ? VerdictOn(triangles[rank])
-                    : Evaluate(triangulation.Locate(places[rank], triangles[rank]), places[rank], out heights[index]);
+                    : Evaluate(triangulation.Locate(places[rank], triangles[rank]), places[rank], out values[rank]);
                 if (verdict != Verdict.Usable)
                 {
-                    heights[index] = double.NaN;
-                    (verdict == Verdict.NeedsMore ? undecided : outside).Add(index);
+                    values[rank] = double.NaN;
+                    (verdict == Verdict.NeedsMore ? undecided : outside).Add(chosen?[first + rank] ?? first + rank);
                 }
             }
+
+            Deliver(values[..length], chosen, first, heights);
         }
 
         return undecided;
     }
 
+    /// <summary>
+    /// Sets the heights of a slice of queries. It lists those that are not inside a triangle known to be usable, and
+    /// returns their number.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Weigh(
+        ReadOnlySpan<int> triangles, ReadOnlySpan<Point3> weights, Span<double> heights, Span<int> doubtful)
+    {
+        ReadOnlySpan<int> z = sources.Heights;
+        ReadOnlySpan<Verdict> known = verdicts;
+        int count = 0;
+        for (int rank = 0; rank < triangles.Length; rank++)
+        {
+            (int a, int b, int c) = triangulation.CornersOf(triangles[rank]);
+            heights[rank] = (a | b | c) < 0 ? double.NaN : Mean(weights[rank], z[a], z[b], z[c]);
+            doubtful[count] = rank;
+            count += IsInside(weights[rank]) & known[triangles[rank]] == Verdict.Usable ? 0 : 1;
+        }
+
+        return count;
+    }
+
     /// <summary>False unless the query lies strictly inside an inner triangle.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryInside(int triangle, Point2 query, ReadOnlySpan<int> z, out double height)
+    private bool TryInside(int triangle, Point2 query, out double height)
     {
         height = double.NaN;
         (int a, int b, int c) = triangulation.CornersOf(triangle);
@@ -129,11 +175,12 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
         }
 
         ReadOnlySpan<Point2> vertices = triangulation.Vertices;
-        double weightA = Predicates.Orientation(query, vertices[b], vertices[c]);
-        double weightB = Predicates.Orientation(query, vertices[c], vertices[a]);
-        double weightC = Predicates.Orientation(query, vertices[a], vertices[b]);
-        height = SymmetricSum(weightA * z[a], weightB * z[b], weightC * z[c]) / SymmetricSum(weightA, weightB, weightC);
-        return double.MinNative(weightA, double.MinNative(weightB, weightC)) > 0;
+        var weights = new Point3(
+            Predicates.Orientation(query, vertices[b], vertices[c]),
+            Predicates.Orientation(query, vertices[c], vertices[a]),
+            Predicates.Orientation(query, vertices[a], vertices[b]));
+        height = Mean(weights, sources.Heights[a], sources.Heights[b], sources.Heights[c]);
+        return IsInside(weights);
     }
 
     /// <summary>
@@ -142,7 +189,7 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Verdict Evaluate(int triangle, Point2 query, out double height)
     {
-        if (TryInside(triangle, query, sources.Heights, out height) || triangulation.IsOuter(triangle))
+        if (TryInside(triangle, query, out height) || triangulation.IsOuter(triangle))
         {
             return VerdictOn(triangle);
         }
@@ -200,11 +247,13 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
         var circle = Circle.Through(vertices[a], vertices[b], vertices[c]);
         ReadOnlySpan<Point2> corners = [vertices[a], vertices[b], vertices[c]];
         bool isSmall = 2 * circle.Radius <= maxGap && HasShortEdges(corners);
-        double limit = Math.Min(isSmall ? maxGap : reach, 2 * circle.Radius) + 1;
-        if (!sources.Buffer.IsRead(circle.Bounds)
-            && !sources.Buffer.Require(circle, Box.Around(corners).Intersect(queryBounds), limit))
+        if (!sources.Buffer.IsRead(circle.Bounds))
         {
-            return Verdict.NeedsMore;
+            double limit = Math.Min(isSmall ? maxGap : reach, 2 * circle.Radius) + 1;
+            if (!sources.Buffer.Require(circle, Box.Around(corners).Intersect(queryBounds), limit))
+            {
+                return Verdict.NeedsMore;
+            }
         }
 
         return isSmall && (allowsWalls || !IsSteep(a, b, c)) ? Verdict.Usable : Verdict.Unusable;
@@ -213,9 +262,10 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
     /// <summary>
     /// An edge whose length is the limit on paper reaches it, however the limit was rounded into steps.
     /// </summary>
-    private bool HasShortEdges(ReadOnlySpan<Point2> corners) => maxEdge * maxEdge * (1 - 1e-12) > Math.Max(
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasShortEdges(ReadOnlySpan<Point2> corners) => maxEdge * maxEdge * (1 - 1e-12) > double.MaxNative(
         corners[0].SquaredDistanceTo(corners[1]),
-        Math.Max(corners[1].SquaredDistanceTo(corners[2]), corners[2].SquaredDistanceTo(corners[0])));
+        double.MaxNative(corners[1].SquaredDistanceTo(corners[2]), corners[2].SquaredDistanceTo(corners[0])));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsSteep(int a, int b, int c)

@@ -4,6 +4,7 @@ using LidarGisBridge.Engine.Catalog;
 using LidarGisBridge.Engine.Results;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Engine.Collectors;
@@ -33,22 +34,29 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
     /// <summary>The changed columns of a block's remaining points, and their ascending places in it.</summary>
     public PointSet Load(BlockAddress block, Span<int> places)
     {
-        PartialResult[] results = [.. Value[block.File.FirstIdOf(block.Index)]];
-        var whole = new PointSet(results.Sum(result => result.Count), points.Changes, points.Lattice);
         using var rowOfPlace = new PooledArray<int>(block.File.Blocks[block.Index].PointCount);
-        rowOfPlace.Span.Fill(-1);
+        using PointSet whole = LoadUnsorted(block, Box.Everything, rowOfPlace.Span);
+        using var rows = new PooledArray<int>(whole.Count + 1);
+        SortByPlace(rowOfPlace.Span, rows.Span, places);
+        return whole.Permute(rows.Span[..whole.Count]);
+    }
+
+    /// <summary>Returns the changed columns of at least those points of a block that remain in a region.</summary>
+    /// <param name="rowOfPlace">For each point of the block it gets the row in the result, or -1.</param>
+    public PointSet LoadUnsorted(BlockAddress block, Box region, Span<int> rowOfPlace)
+    {
+        PartialResult[] results =
+            [.. Value[block.File.FirstIdOf(block.Index)].Where(result => result.Bounds.Intersects(region))];
+        var whole = new PointSet(results.Sum(result => result.Count), points.Changes, points.Lattice);
+        using var places = new PooledArray<int>(whole.Count);
         int first = 0;
         foreach (PartialResult result in results)
         {
-            first += result.Read(reader => LoadRun(reader, result.Count, whole, first, rowOfPlace.Span));
+            first += result.Read(reader => LoadRun(reader, whole, first, places.Span.Slice(first, result.Count)));
         }
 
-        using var rows = new PooledArray<int>(whole.Count + 1);
-        SortByPlace(rowOfPlace.Span, rows.Span, places);
-        using (whole)
-        {
-            return whole.Permute(rows.Span[..whole.Count]);
-        }
+        Invert(places.Span, rowOfPlace);
+        return whole;
     }
 
     protected override ILookup<long, PartialResult> Merge(
@@ -66,10 +74,19 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int LoadRun(BinaryReader reader, int count, PointSet whole, int first, Span<int> rowOfPlace)
+    private static void Invert(ReadOnlySpan<int> places, Span<int> rowOfPlace)
     {
-        using var places = new PooledArray<int>(count);
-        reader.ReadPlaces(places.Span);
+        rowOfPlace.Fill(-1);
+        for (int row = 0; row < places.Length; row++)
+        {
+            rowOfPlace[places[row]] = row;
+        }
+    }
+
+    private int LoadRun(BinaryReader reader, PointSet whole, int first, Span<int> places)
+    {
+        int count = places.Length;
+        reader.ReadPlaces(places);
         if (ChangesZ)
         {
             reader.ReadIntegers(whole.Columns.Z.Slice(first, count));
@@ -79,12 +96,6 @@ internal sealed class PointChanges : Collector<ILookup<long, PartialResult>>
         foreach (string name in points.Changes.Attributes)
         {
             reader.ReadNumbers(whole.Attribute(name).Slice(first, count), points.Survey.Lattice.Z);
-        }
-
-        ReadOnlySpan<int> list = places.Span;
-        for (int row = 0; row < list.Length; row++)
-        {
-            rowOfPlace[list[row]] = first + row;
         }
 
         return count;

@@ -43,9 +43,10 @@ internal sealed class StoredPoints : PointStage
         using var kept = new PooledArray<int>(points.Count);
         var parts = new List<PointSet>();
         int keptCount = 0;
+        Box held = points.Region.Expand(2 * Lattice.X.Scale);
         foreach ((BlockAddress block, int first, int count) in Survey.RunsOf(points))
         {
-            parts.Add(Match(block, points.Columns.Id.Slice(first, count), first, kept.Span[keptCount..]));
+            parts.Add(Match(block, held, points.Columns.Id.Slice(first, count), first, kept.Span[keptCount..]));
             keptCount += parts[^1].Count;
         }
 
@@ -62,25 +63,20 @@ internal sealed class StoredPoints : PointStage
     /// The changes of those of a block's points that were not dropped, which are listed in <paramref name="kept"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private PointSet Match(BlockAddress block, ReadOnlySpan<long> ids, int first, Span<int> kept)
+    private PointSet Match(BlockAddress block, Box region, ReadOnlySpan<long> ids, int first, Span<int> kept)
     {
-        using var buffer = new PooledArray<int>(block.File.Blocks[block.Index].PointCount + 1);
-        using PointSet all = saved.Load(block, buffer.Span);
-        Span<int> places = buffer.Span[..all.Count];
+        using var buffer = new PooledArray<int>(block.File.Blocks[block.Index].PointCount + ids.Length);
+        Span<int> rows = buffer.Span[..ids.Length];
+        Span<int> rowOfPlace = buffer.Span[ids.Length..];
+        using PointSet all = saved.LoadUnsorted(block, region, rowOfPlace);
         (long firstId, int count) = (block.File.FirstIdOf(block.Index), 0);
-        for (int row = 0, index = 0; row < places.Length && index < ids.Length;)
+        for (int index = 0; index < ids.Length; index++)
         {
-            long ahead = firstId + places[row] - ids[index];
-            if (ahead == 0)
-            {
-                kept[count] = first + index;
-                places[count++] = row;
-            }
-
-            row += ahead <= 0 ? 1 : 0;
-            index += ahead >= 0 ? 1 : 0;
+            int row = rowOfPlace[(int)(ids[index] - firstId)];
+            (kept[count], rows[count]) = (first + index, row);
+            count += row >= 0 ? 1 : 0;
         }
 
-        return all.Select(places[..count]);
+        return all.Permute(rows[..count]);
     }
 }

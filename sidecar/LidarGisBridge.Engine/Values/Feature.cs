@@ -19,7 +19,7 @@ internal sealed record Feature(Point2 Anchor, SortKey Order, byte[] Wkb, object?
     public static Feature Of(byte[] wkb, params object?[] values) =>
         new(new Point2(double.NaN, double.NaN), default, wkb, values);
 
-    /// <summary>Returns Returns NaN when the value is missing, or is text that is not plainly a number.</summary>
+    /// <summary>Returns NaN when the value is missing, or is text that is not plainly a number.</summary>
     public double Number(int field) => Values[field] switch
     {
         long integer => integer,

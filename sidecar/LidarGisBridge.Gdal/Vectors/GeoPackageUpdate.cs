@@ -16,9 +16,6 @@ internal sealed class GeoPackageUpdate : IDisposable
     {
         GdalLibrary.RequireDrivers();
         this.path = path;
-
-        // The file holds a user's data, so SQLite must wait for the disk.
-        Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", null);
         dataset = Open(path, Datasets.OpenForUpdate);
         try
         {

@@ -8,6 +8,13 @@ namespace LidarGisBridge.Gdal.Vectors;
 /// </summary>
 internal sealed class VectorWriter : IDisposable
 {
+    /// <summary>
+    /// The file gets its name only when complete, so SQLite need neither wait for the disk nor be able to undo. The
+    /// cache, in MB, holds the spatial index while it grows.
+    /// </summary>
+    private static readonly (string Name, string Value)[] SqliteOptions =
+        [("OGR_SQLITE_SYNCHRONOUS", "OFF"), ("OGR_SQLITE_JOURNAL", "OFF"), ("OGR_SQLITE_CACHE", "16")];
+
     private readonly string path;
     private readonly bool hasGeometry;
     private readonly OgrFiller filler;
@@ -98,12 +105,12 @@ internal sealed class VectorWriter : IDisposable
 
     private nint OpenOrCreate()
     {
-        // The file gets its name only when complete, so SQLite need not wait for the disk along the way.
-        Cpl.SetThreadOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+        Array.ForEach(SqliteOptions, option => Cpl.SetThreadOption(option.Name, option.Value));
         nint dataset = File.Exists(path) && inMemory is null
             ? Datasets.Open(
                 path, Datasets.OpenVector | Datasets.OpenForUpdate | Datasets.ExplainFailure, null, null, null)
             : Datasets.Create(VectorFormat.DriverFor(path), inMemory ?? path, 0, 0, 0, 0, [null]);
+        Array.ForEach(SqliteOptions, option => Cpl.SetThreadOption(option.Name, null));
         GdalLibrary.CheckWrite(dataset != 0, path);
         return dataset;
     }

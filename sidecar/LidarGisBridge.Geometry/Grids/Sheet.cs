@@ -10,12 +10,15 @@ internal sealed class Sheet : IDisposable
 {
     private readonly PooledArray<float> cells;
 
-    public Sheet(int width, int height, float value)
+    /// <summary>Makes a sheet with arbitrary content.</summary>
+    public Sheet(int width, int height)
     {
         (Width, Height) = (width, height);
         cells = new PooledArray<float>(checked(width * height));
-        Cells.Fill(value);
     }
+
+    public Sheet(int width, int height, float value)
+        : this(width, height) => Cells.Fill(value);
 
     public int Width { get; }
 
@@ -34,7 +37,7 @@ internal sealed class Sheet : IDisposable
 
     public Sheet Copy()
     {
-        var copy = new Sheet(Width, Height, 0);
+        var copy = new Sheet(Width, Height);
         Cells.CopyTo(copy.Cells);
         return copy;
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace LidarGisBridge.Geometry.Planar;
 
 /// <summary>A convex part of the plane that can be walked through in horizontal bands.</summary>
@@ -14,9 +16,11 @@ internal readonly record struct Circle(Point2 Center, double Radius) : IConvexRe
     /// <summary>Covers the rounding errors of a circle through nearly collinear points, which can be vast.</summary>
     private double SafeRadius => Radius * (1 + 1e-13) + 1e-3;
 
-    public Box Bounds => Box.Around(Center).Expand(SafeRadius);
+    public Box Bounds =>
+        new(Center.X - SafeRadius, Center.Y - SafeRadius, Center.X + SafeRadius, Center.Y + SafeRadius);
 
     /// <summary>The circle through three points that are not in a line.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Circle Through(Point2 a, Point2 b, Point2 c)
     {
         (double bx, double by, double cx, double cy) = (b.X - a.X, b.Y - a.Y, c.X - a.X, c.Y - a.Y);

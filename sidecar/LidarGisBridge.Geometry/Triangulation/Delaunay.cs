@@ -1,7 +1,11 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Search;
+using LidarGisBridge.Geometry.Spatial;
 
 namespace LidarGisBridge.Geometry.Triangulation;
 
@@ -154,26 +158,37 @@ internal sealed partial class Delaunay : IDisposable
     /// There is no branch on the data, which would be mispredicted about twice for each point. It is not exact, so a
     /// triangle that stays may still be beside its point.
     /// </summary>
+    /// <param name="weights">
+    /// It gets the <see cref="Predicates.Orientation"/> of the point and the side opposite each corner, or 0 where
+    /// rounding leaves that in doubt. Only a point strictly inside an inner triangle has three positive weights.
+    /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int StepTowards(ReadOnlySpan<Point2> points, Span<int> triangles, Span<int> listed)
+    public int StepTowards(ReadOnlySpan<Point2> points, Span<int> triangles, Span<Point3> weights, Span<int> listed)
     {
-        ReadOnlySpan<Point2> positions = vertices.Span;
-        ReadOnlySpan<int> from = origins.Span;
-        ReadOnlySpan<int> across = twins.Span;
+        // The triangulation's own numbers need no check of their bounds.
+        ref Vector128<double> positions = ref Unsafe.As<Point2, Vector128<double>>(ref vertices[0]);
+        ref int from = ref origins[0];
+        ref int across = ref twins[0];
+        ReadOnlySpan<Vector128<double>> places = MemoryMarshal.Cast<Point2, Vector128<double>>(points);
+        triangles = triangles[..places.Length];
+        weights = weights[..places.Length];
         int movedCount = 0;
         foreach (int index in listed)
         {
-            (int triangle, Point2 point) = (triangles[index], points[index]);
-            (int a, int b, int c) = (from[3 * triangle], from[3 * triangle + 1], from[3 * triangle + 2]);
-            int ifInner = ~((a | b | c) >> 31);
-            (Point2 cornerA, Point2 cornerB, Point2 cornerC) =
-                (positions[a & ifInner], positions[b & ifInner], positions[c & ifInner]);
-            int beyondFirst = IsRightOf(cornerA, cornerB, point);
-            int beyondSecond = IsRightOf(cornerB, cornerC, point);
-            int moves = beyondFirst | beyondSecond | IsRightOf(cornerC, cornerA, point);
-            int neighbour = (int)((uint)across[3 * triangle + (1 - beyondFirst) * (2 - beyondSecond)] / 3);
+            int triangle = triangles[index];
+            ref int corners = ref Unsafe.Add(ref from, 3 * triangle);
+            (int first, int second, int third) = (corners, Unsafe.Add(ref corners, 1), Unsafe.Add(ref corners, 2));
+            int ifInner = ~((first | second | third) >> 31);
+            Vector128<double> a = Unsafe.Add(ref positions, (uint)(first & ifInner)) - places[index];
+            Vector128<double> b = Unsafe.Add(ref positions, (uint)(second & ifInner)) - places[index];
+            Vector128<double> c = Unsafe.Add(ref positions, (uint)(third & ifInner)) - places[index];
+            (double ofA, double ofB, double ofC) = (Cross(b, c), Cross(c, a), Cross(a, b));
+            weights[index] = new Point3(ofA, ofB, ofC);
+            int side = BitOperations.TrailingZeroCount(IsNegative(ofC) | IsNegative(ofA) << 1 | 4);
+            int moves = IsNegative(double.MinNative(ofA, double.MinNative(ofB, ofC)));
+            int neighbour = (int)((uint)Unsafe.Add(ref across, 3 * triangle + side) / 3);
             triangles[index] = triangle + ((neighbour - triangle) & -moves);
-            listed[movedCount] = index;
+            Unsafe.Add(ref MemoryMarshal.GetReference(listed), movedCount) = index;
             movedCount += moves;
         }
 
@@ -188,8 +203,14 @@ internal sealed partial class Delaunay : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int IsRightOf(Point2 from, Point2 to, Point2 point) =>
-        (from.X - point.X) * (to.Y - point.Y) < (from.Y - point.Y) * (to.X - point.X) ? 1 : 0;
+    private static int IsNegative(double value) => value < 0 ? 1 : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Cross(Vector128<double> first, Vector128<double> second)
+    {
+        Vector128<double> products = first * Vector128.Shuffle(second, Vector128.Create(1, 0));
+        return products[0] - products[1];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Next(int edge) => edge + 1 - 3 * (int)((uint)edge % 3 >> 1);

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.Geometry.Spatial;
 
 namespace LidarGisBridge.Geometry.Triangulation;
 
@@ -80,24 +81,22 @@ internal sealed class TriangleLocator : IDisposable
     public int Locate(Point2 point, int start) => starts[CellOf(point)] = triangulation.Locate(point, start);
 
     /// <summary>For many points at once: a triangle that nearly always holds each, and else is a good start.</summary>
+    /// <param name="weights">See <see cref="Delaunay.StepTowards"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Approach(ReadOnlySpan<Point2> points, Span<int> triangles)
+    public void Approach(ReadOnlySpan<Point2> points, Span<int> triangles, Span<Point3> weights)
     {
         Span<int> listed = stackalloc int[points.Length];
+        ReadOnlySpan<int> known = starts.Span;
         for (int index = 0; index < points.Length; index++)
         {
-            if (starts[CellOf(points[index])] == Unknown)
-            {
-                Locate(points[index]);
-            }
-
-            triangles[index] = last = starts[CellOf(points[index])];
+            int start = known[CellOf(points[index])];
+            triangles[index] = last = start == Unknown ? Locate(points[index]) : start;
             listed[index] = index;
         }
 
         for (int step = 0; step < MostSteps && !listed.IsEmpty; step++)
         {
-            listed = listed[..triangulation.StepTowards(points, triangles, listed)];
+            listed = listed[..triangulation.StepTowards(points, triangles, weights, listed)];
         }
     }
 

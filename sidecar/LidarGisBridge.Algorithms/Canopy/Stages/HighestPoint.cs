@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
@@ -41,9 +43,9 @@ internal sealed class HighestPoint(PointStage points, RasterGrid grid, double ri
             points.Read("X", first, x[..length]);
             points.Read("Y", first, y[..length]);
             points.Read("Z", first, z[..length]);
-            foreach (ref double height in z[..length])
+            foreach (ref Vector<double> heights in MemoryMarshal.Cast<double, Vector<double>>(z))
             {
-                height = ToMillimetres(height);
+                heights = Vector.Round(heights * 1000) * 0.001;
             }
 
             foreach ((double east, double north) in offsets)

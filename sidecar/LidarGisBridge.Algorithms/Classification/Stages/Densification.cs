@@ -97,7 +97,7 @@ internal sealed class Densification(PooledArray<Point3> positions, Densification
             count += changedAt[batch[index].Triangle] > batch[index].JudgedAt ? 1 : 0;
         }
 
-        locator.Approach(places[..count], triangles);
+        locator.Approach(places[..count], triangles, weights: stackalloc Point3[BatchSize]);
         for (int index = 0; index < count; index++)
         {
             starts[moved[index]] = triangles[index];

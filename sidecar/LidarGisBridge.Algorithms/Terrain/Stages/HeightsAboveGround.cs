@@ -35,7 +35,8 @@ internal sealed class HeightsAboveGround : PointStage
 
     public override PointSet Compute(Chunk chunk, Box region)
     {
-        PointSet points = chunk.Read(Source!, region);
+        // Points in the ground's own buffer would each need a further buffer.
+        PointSet points = chunk.ReadWithin(Source!, region);
         using var terrain = new PooledArray<double>(points.Count);
         List<int> remote = ground.Under(chunk, points, terrain.Span);
         PointSet heights = points.View(Lattice);

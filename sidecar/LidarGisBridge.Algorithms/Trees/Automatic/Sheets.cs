@@ -29,7 +29,7 @@ internal sealed class Sheets(CellWindow least) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Sheet Combine(Sheet first, Sheet second, Func<Vector<float>, Vector<float>, Vector<float>> rule)
     {
-        Sheet result = New();
+        Sheet result = Keep(new Sheet(first.Width, first.Height));
         Span<Vector<float>> cells = result.Vectors;
         ReadOnlySpan<Vector<float>> firsts = first.Vectors;
         ReadOnlySpan<Vector<float>> seconds = second.Vectors;
