@@ -126,9 +126,10 @@ internal sealed class TinInterpolator(Sources sources, double maxGap, double max
             locator.Approach(places[..length], triangles, weights);
             foreach (int rank in doubtful[..Weigh(triangles[..length], weights, values, doubtful)])
             {
+                Point2 place = places[rank];
                 Verdict verdict = IsInside(weights[rank])
                     ? VerdictOn(triangles[rank])
-                    : Evaluate(triangulation.Locate(places[rank], triangles[rank]), places[rank], out values[rank]);
+                    : Evaluate(locator.Arrive(place, triangles[rank], weights[rank]), place, out values[rank]);
                 if (verdict != Verdict.Usable)
                 {
                     values[rank] = double.NaN;

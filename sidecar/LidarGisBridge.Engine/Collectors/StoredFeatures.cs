@@ -25,7 +25,7 @@ internal sealed class StoredFeatures : FeatureStage
     public static StoredFeatures Of(FeatureStage features) => features as StoredFeatures ?? new(features);
 
     public override IEnumerable<Feature> Compute(Chunk chunk, Box region) =>
-        collector.Value.Query(region).SelectMany(collector.Load);
+        collector.Value.Query(region).SelectMany(run => collector.LoadIn(run, region));
 
     /// <summary>Lists the features that <paramref name="region"/> owns, in the layer's order.</summary>
     public IEnumerable<Feature> InOrder(Box region) => SavedFeatures
@@ -47,19 +47,12 @@ internal sealed class StoredFeatures : FeatureStage
 
         public override ITaskCollector Begin() => EachChunk(Save);
 
-        public IEnumerable<Feature> Load(PartialResult run)
-        {
-            if (numberField is not { } field)
-            {
-                return SavedFeatures.Read(run);
-            }
+        public IEnumerable<Feature> Load(PartialResult run) => SavedFeatures.Read(run).Select(NumberingOf(run));
 
-            long[] numbers = numbersByRun[run].Read(reader => reader.ReadList<long>());
-            return SavedFeatures.Read(run).Select((feature, row) =>
-            {
-                feature.Values[field.Index] = numbers[row];
-                return feature;
-            });
+        public IEnumerable<Feature> LoadIn(PartialResult run, Box region)
+        {
+            Func<Feature, int, Feature> number = NumberingOf(run);
+            return SavedFeatures.ReadIn(run, region).Select(each => number(each.Feature, each.Row));
         }
 
         protected override BoxIndex<PartialResult> Merge(IReadOnlyList<PartialResult> results, IStageContext context)
@@ -73,6 +66,22 @@ internal sealed class StoredFeatures : FeatureStage
             PartialResult[] places = [.. results.Where((_, index) => index % 2 == 1)];
             numbersByRun = FeatureNumbering.Number(places, context).ToDictionary(numbers => runs[(int)numbers.Key]);
             return new(runs, run => run.Bounds);
+        }
+
+        /// <summary>Returns what gives the feature in a row of the run its number, if the layer is numbered.</summary>
+        private Func<Feature, int, Feature> NumberingOf(PartialResult run)
+        {
+            if (numberField is not { } field)
+            {
+                return (feature, _) => feature;
+            }
+
+            long[] numbers = numbersByRun[run].Read(reader => reader.ReadList<long>());
+            return (feature, row) =>
+            {
+                feature.Values[field.Index] = numbers[row];
+                return feature;
+            };
         }
 
         /// <summary>A run that is to be numbered is followed by a result with the places of its features.</summary>

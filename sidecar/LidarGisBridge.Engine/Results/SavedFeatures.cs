@@ -24,13 +24,14 @@ internal static class SavedFeatures
 
         features.Sort((first, second) => first.Order.CompareTo(second.Order));
         Box bounds = Box.Around([.. features.Select(feature => feature.Anchor)]);
+        using var rest = new MemoryStream();
+        using var restWriter = new BinaryWriter(rest);
         output.Write(bounds, features[0].Order.Major, features.Count, writer => features.ForEach(feature =>
         {
+            rest.Position = 0;
+            WriteRest(restWriter, feature);
             writer.WriteValue(feature.Anchor);
-            writer.WriteValue(feature.Order);
-            writer.WriteList<byte>(feature.Wkb);
-            writer.Write(feature.Values.Length);
-            Array.ForEach(feature.Values, value => WriteCell(writer, value));
+            writer.WriteList<byte>(rest.GetBuffer().AsSpan(0, (int)rest.Position));
         }));
     }
 
@@ -42,9 +43,31 @@ internal static class SavedFeatures
         using BinaryReader reader = result.Open();
         for (int row = 0; row < result.Count; row++)
         {
-            yield return ReadFeature(reader);
+            Point2 anchor = reader.ReadValue<Point2>();
+            _ = reader.ReadInt32();
+            yield return ReadRest(reader, anchor);
         }
     }
+
+    /// <summary>Returns the features that are anchored in a region, with their rows. It skips the others.</summary>
+    public static List<(Feature Feature, int Row)> ReadIn(PartialResult result, Box region) => result.Read(reader =>
+    {
+        List<(Feature, int)> features = [];
+        for (int row = 0; row < result.Count; row++)
+        {
+            (Point2 anchor, int length) = (reader.ReadValue<Point2>(), reader.ReadInt32());
+            if (region.Contains(anchor.X, anchor.Y))
+            {
+                features.Add((ReadRest(reader, anchor), row));
+            }
+            else
+            {
+                reader.BaseStream.Position += length;
+            }
+        }
+
+        return features;
+    });
 
     /// <summary>Merges the runs. One is opened only when the order reaches its first row.</summary>
     /// <param name="read">A run's features, or something that stands for each.</param>
@@ -76,9 +99,21 @@ internal static class SavedFeatures
         }
     }
 
-    private static Feature ReadFeature(BinaryReader reader)
+    /// <summary>Writes all but the anchor.</summary>
+    private static void WriteRest(BinaryWriter writer, Feature feature)
     {
-        (Point2 anchor, SortKey order) = (reader.ReadValue<Point2>(), reader.ReadValue<SortKey>());
+        writer.WriteValue(feature.Order);
+        writer.WriteList<byte>(feature.Wkb);
+        writer.Write(feature.Values.Length);
+        foreach (object? value in feature.Values)
+        {
+            WriteCell(writer, value);
+        }
+    }
+
+    private static Feature ReadRest(BinaryReader reader, Point2 anchor)
+    {
+        SortKey order = reader.ReadValue<SortKey>();
         var feature = new Feature(anchor, order, reader.ReadList<byte>(), new object?[reader.ReadInt32()]);
         foreach (ref object? value in feature.Values.AsSpan())
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace LidarGisBridge.Geometry.Grids;
@@ -22,6 +23,9 @@ internal sealed class CellOutline
     private readonly List<Cell> corners = [];
     private readonly List<int> ringCounts = [];
     private readonly Stack<int> open = [];
+
+    /// <summary>The steps east, north, west and south: each is a left turn from the one before.</summary>
+    private readonly int[] steps = [1, 0, -1, 0];
     private CellWindow window;
     private Place[] places = [];
 
@@ -37,6 +41,7 @@ internal sealed class CellOutline
         CollectionsMarshal.AsSpan(corners)[rings[ring].Start..rings[ring].End];
 
     /// <summary>Replaces the polygons with those of these cells.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Trace(ReadOnlySpan<Cell> cells)
     {
         rings.Clear();
@@ -51,24 +56,21 @@ internal sealed class CellOutline
         rings.Sort(static (first, second) => (first.Polygon, first.Start).CompareTo((second.Polygon, second.Start)));
     }
 
-    private static int RightOf(int direction) => (direction + 3) % 4;
+    private static int RightOf(int direction) => (direction + 3) & 3;
 
-    /// <summary>East, north, west, south: each is a left turn from the one before.</summary>
-    private int StepTo(int direction) => direction switch
-    {
-        0 => 1,
-        1 => -(int)window.Width,
-        West => -1,
-        _ => (int)window.Width,
-    };
+    private int StepTo(int direction) => steps[direction];
 
     private void Mark(ReadOnlySpan<Cell> cells)
     {
-        window = default;
+        (long west, long north, long east, long south) = (long.MaxValue, long.MaxValue, long.MinValue, long.MinValue);
         foreach (Cell cell in cells)
         {
-            window = window.Union(new CellWindow(cell.Column - 1, cell.Row - 1, 3, 3));
+            (west, east) = (Math.Min(west, cell.Column), Math.Max(east, cell.Column));
+            (north, south) = (Math.Min(north, cell.Row), Math.Max(south, cell.Row));
         }
+
+        window = cells.IsEmpty ? default : CellWindow.Between(west - 1, north - 1, east + 2, south + 2);
+        (steps[1], steps[3]) = (-(int)window.Width, (int)window.Width);
 
         places = places.Length < window.CellCount ? new Place[window.CellCount] : places;
         Array.Clear(places, 0, window.CellCount);
@@ -81,6 +83,7 @@ internal sealed class CellOutline
     /// <summary>
     /// Going row by row, a polygon is first met at a north edge of its shell, and holes at one of theirs.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Visit(int index)
     {
         if (places[index].Polygon == Unreached)
@@ -139,7 +142,7 @@ internal sealed class CellOutline
 
             (index, direction) = places[diagonal].Polygon == polygon
                 ? (diagonal, RightOf(direction))
-                : (index, (direction + 1) % 4);
+                : (index, (direction + 1) & 3);
             Cell cell = window.CellAt(index);
             corners.Add(new Cell(cell.Column + EdgeStarts[direction].Column, cell.Row + EdgeStarts[direction].Row));
         }

@@ -38,7 +38,7 @@ internal readonly record struct CellWindow(long Column, long Row, long Width, lo
     /// <summary>The position of a cell when the window is stored row by row.</summary>
     public int IndexOf(long column, long row) => (int)((row - Row) * Width + (column - Column));
 
-    public Cell CellAt(int index) => new(Column + index % Width, Row + index / Width);
+    public Cell CellAt(int index) => new(Column + index % (int)Width, Row + index / (int)Width);
 
     /// <summary>Pieces of at most the given size, row by row.</summary>
     public IEnumerable<CellWindow> Split(long width, long height)

@@ -20,12 +20,14 @@ internal sealed class TriangleLocator : IDisposable
     private readonly int columns;
     private readonly PooledArray<int> starts;
     private int last;
+    private (Point2 Place, int Triangle) lastArrived;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public TriangleLocator(Delaunay triangulation, Box bounds, int expectedVertices = 0)
     {
         this.triangulation = triangulation;
         this.bounds = bounds;
+        lastArrived = (bounds.Center, 0);
         int cellCount = Math.Max(triangulation.VertexCount, expectedVertices) + 1;
         double cellSize = Math.Max(Math.Sqrt(bounds.Area / cellCount), (bounds.Width + bounds.Height + 1) / cellCount);
         cellsPerUnit = 1 / cellSize;
@@ -98,6 +100,18 @@ internal sealed class TriangleLocator : IDisposable
         {
             listed = listed[..triangulation.StepTowards(points, triangles, weights, listed)];
         }
+    }
+
+    /// <summary>
+    /// Finishes the walk of a point that <see cref="Approach"/> has not brought inside a triangle. Those still on their
+    /// way lie together among long triangles, so each starts where the one before has ended.
+    /// </summary>
+    public int Arrive(Point2 point, int triangle, in Point3 weights)
+    {
+        bool isOnItsWay = weights.X < 0 || weights.Y < 0 || weights.Z < 0;
+        bool isNearLast = CellOf(point) - CellOf(lastArrived.Place) is >= -2 and <= 2;
+        lastArrived = (point, Locate(point, isOnItsWay && isNearLast ? lastArrived.Triangle : triangle));
+        return lastArrived.Triangle;
     }
 
     public void Dispose() => starts.Dispose();

@@ -54,8 +54,7 @@ internal sealed class CrownCells : RasterStage
         using var sheets = new Sheets(padded);
         using var claims = new CrownClaims(
             SurfaceOf(chunk.Read(highest, padded), sheets), sheets.Window, (float)(lowestHeight * heightUnit));
-        CrownSeed[] seeds = SeedsOf(near);
-        claims.Settle(seeds);
+        claims.Settle(SeedsOf(near), window);
         NumberField id = tops.Schema.Number(TreeTops.IdField);
         claims.Label(labels, [.. near.Select(id.Of)], IncludesFringe);
         return labels;

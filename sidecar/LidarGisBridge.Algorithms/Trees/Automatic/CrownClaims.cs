@@ -37,6 +37,9 @@ internal sealed class CrownClaims : IDisposable
     private readonly float lowestHeight;
     private readonly PooledArray<Claim> claims;
 
+    /// <summary>For each spoke of the bidding tree, the lowest height on the straight way from the centre.</summary>
+    private readonly float[] lowestOnWay = new float[Spokes.Length];
+
     /// <param name="surface">Heights in metres over the window, negative beyond the survey.</param>
     public CrownClaims(Sheet surface, CellWindow window, float lowestHeight)
     {
@@ -56,16 +59,21 @@ internal sealed class CrownClaims : IDisposable
     }
 
     /// <summary>Of equal bids, that of the earlier tree wins.</summary>
-    public void Settle(CrownSeed[] trees)
+    /// <param name="wanted">Only these cells are settled, by the trees that reach them and by their rivals.</param>
+    public void Settle(CrownSeed[] trees, CellWindow wanted)
     {
-        for (int tree = 0; tree < trees.Length; tree++)
+        CellWindow[] reached = Array.ConvertAll(trees, CellsReachedBy);
+        int[] Reaching(CellWindow cells) =>
+            [.. Enumerable.Range(0, trees.Length).Where(tree => !reached[tree].Intersect(cells).IsEmpty)];
+        int[] owners = Reaching(wanted);
+        foreach (int tree in Reaching(owners.Aggregate(wanted, (all, owner) => all.Union(reached[owner]))))
         {
             BidAroundApex(trees[tree].Apex, tree);
             Bid(trees[tree], tree);
         }
 
         var open = new Stack<int>();
-        for (int tree = 0; tree < trees.Length; tree++)
+        foreach (int tree in owners)
         {
             JoinCrown(window.IndexOf(trees[tree].Apex.Column, trees[tree].Apex.Row), tree, open);
         }
@@ -89,6 +97,13 @@ internal sealed class CrownClaims : IDisposable
 
     public void Dispose() => claims.Dispose();
 
+    private static float FringeEndOf(CrownSeed seed) => FringeRadii * seed.Radius + 2;
+
+    private static CellWindow CellsReachedBy(CrownSeed seed) =>
+        new CellWindow(seed.Centre.Column, seed.Centre.Row, 1, 1)
+            .Expand(Math.Min(FurthestBid, (int)FringeEndOf(seed)))
+            .Union(new CellWindow(seed.Apex.Column - 1, seed.Apex.Row - 1, 3, 3));
+
     /// <summary>These cells make sure that every tree has a crown, with its apex inside.</summary>
     private void BidAroundApex(Cell apex, int tree)
     {
@@ -102,29 +117,30 @@ internal sealed class CrownClaims : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Bid(CrownSeed seed, int tree)
     {
-        // For each spoke, this is the lowest height on the straight way to it from the centre.
-        Span<float> valleys = stackalloc float[Spokes.Length];
+        Span<float> valleys = lowestOnWay;
         valleys[0] = seed.Height;
         ReadOnlySpan<float> heights = surface.Cells;
         Span<Claim> all = claims.Span;
-        (float crownEnd, float fringeEnd) = (CrownRadii * seed.Radius + 0.6f, FringeRadii * seed.Radius + 2);
+        (float crownEnd, float fringeEnd) = (CrownRadii * seed.Radius + 0.6f, FringeEndOf(seed));
         (float lowest, float perCell) = (Math.Max(lowestHeight, LowestShare * seed.Height), 1 / seed.Radius);
-        for (int next = 0; next < Spokes.Length && Spokes[next].Length <= fringeEnd; next++)
+        (long column, long row) = seed.Centre;
+        bool isClear = window.Contains(new CellWindow(column, row, 1, 1).Expand(FurthestBid));
+        (int centre, int width, Spoke[] spokes) = (window.IndexOf(column, row), surface.Width, Spokes);
+        for (int next = 0; next < spokes.Length && spokes[next].Length <= fringeEnd; next++)
         {
-            Spoke spoke = Spokes[next];
-            (long column, long row) = (seed.Centre.Column + spoke.East, seed.Centre.Row + spoke.South);
-            int index = window.IndexOf(column, row);
-            float height = window.Contains(column, row) ? heights[index] : -1;
+            ref readonly Spoke spoke = ref spokes[next];
+            int index = centre + spoke.South * width + spoke.East;
+            float height = isClear || window.Contains(column + spoke.East, row + spoke.South) ? heights[index] : -1;
             float valley = valleys[next] = float.MinNative(valleys[spoke.Inner], height);
             if (valley >= 0)
             {
                 (float climb, float excess) = (height - valley, float.MaxNative(0, height - seed.Height));
-                bool fits = height >= lowest & spoke.Length <= crownEnd;
+                int fits = height >= lowest & spoke.Length <= crownEnd ? 1 : 0;
                 float cost = spoke.Length * perCell + climb / (climb + UsualClimb) + excess / (excess + UsualClimb)
-                    + (fits ? 0 : FringeCost);
+                    + (1 - fits) * FringeCost;
                 if (cost < all[index].Cost)
                 {
-                    all[index] = new Claim(cost, tree, fits ? Part.Fitting : Part.Fringe);
+                    all[index] = new Claim(cost, tree, Part.Fringe + fits);
                 }
             }
         }

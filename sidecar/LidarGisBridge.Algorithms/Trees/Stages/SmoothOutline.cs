@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 
@@ -66,12 +67,13 @@ internal sealed class SmoothOutline(Raster labels, Grid grid)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ShiftOf(int first, int second, int along)
     {
-        ReadOnlySpan<double> ids = labels.Cells;
-        (double one, double other, int balance) = (ids[first], ids[second], 0);
+        // Compared by their bits, cells without a label are equal too.
+        ReadOnlySpan<long> ids = MemoryMarshal.Cast<double, long>(labels.Cells);
+        (long one, long other, int balance) = (ids[first], ids[second], 0);
         for (int row = -Reach; row <= Reach; row++)
         {
-            (double left, double right) = (ids[first + row * along], ids[second + row * along]);
-            balance += Weights[row + Reach] * ((right.Equals(one) ? 1 : 0) - (left.Equals(other) ? 1 : 0));
+            (long left, long right) = (ids[first + row * along], ids[second + row * along]);
+            balance += Weights[row + Reach] * ((right == one ? 1 : 0) - (left == other ? 1 : 0));
         }
 
         return Math.Clamp(balance / 16.0, -FurthestShift, FurthestShift);
