@@ -5,6 +5,7 @@ using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Spatial;
 using LidarGisBridge.PointClouds.Columns;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Classification;
 
@@ -71,9 +72,9 @@ internal sealed class IsolatedPoints : BufferedStage
         Point3 corner = extremes is null
             ? default
             : new Point3(extremes.Bounds.MinX, extremes.Bounds.MinY, extremes.Bounds.MinZ);
-        using PooledArray<Point3> buffer = around.From(corner - Grid.Tolerance * new Point3(1, 1, 1));
         using var voxelOfPoint = new PooledArray<int>(around.Count);
-        Dictionary<Voxel, int> numbers = NumberVoxels(buffer.Span, voxelOfPoint.Span);
+        Dictionary<Voxel, int> numbers =
+            NumberVoxels(around, corner - Grid.Tolerance * new Point3(1, 1, 1), voxelOfPoint.Span);
         int[] counts = new int[numbers.Count];
         foreach (int voxel in voxelOfPoint.Span)
         {
@@ -97,13 +98,20 @@ internal sealed class IsolatedPoints : BufferedStage
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Dictionary<Voxel, int> NumberVoxels(ReadOnlySpan<Point3> positions, Span<int> voxelOfPoint)
+    private Dictionary<Voxel, int> NumberVoxels(PointSet points, Point3 corner, Span<int> voxelOfPoint)
     {
+        ReadOnlySpan<int> x = points.Columns.X;
+        ReadOnlySpan<int> y = points.Columns.Y;
+        ReadOnlySpan<int> z = points.Columns.Z;
+        (Axis east, Axis north, Axis up) = (points.Lattice.X, points.Lattice.Y, points.Lattice.Z);
+        Point3 shift = new Point3(east.Offset, north.Offset, up.Offset) - corner;
         var numbers = new Dictionary<Voxel, int>();
-        for (int index = 0; index < positions.Length; index++)
+        for (int index = 0; index < x.Length; index++)
         {
-            (double x, double y, double z) = positions[index];
-            var voxel = new Voxel(LayerOf(x), LayerOf(y), LayerOf(z));
+            var voxel = new Voxel(
+                LayerOf(east.Scale * x[index] + shift.X),
+                LayerOf(north.Scale * y[index] + shift.Y),
+                LayerOf(up.Scale * z[index] + shift.Z));
             ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, voxel, out bool exists);
             voxelOfPoint[index] = number = exists ? number : numbers.Count - 1;
         }

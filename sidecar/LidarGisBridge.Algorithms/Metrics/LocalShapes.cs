@@ -26,7 +26,6 @@ internal sealed class LocalShapes : NeighbourStage
 
     private sealed class Describer(AxisMeasure[] measures, double step) : INeighbourDescriber
     {
-        private readonly List<Point3> offsets = [];
         private readonly List<Covariance> waiting = [];
         private readonly List<PrincipalAxes> results = [];
 
@@ -34,15 +33,14 @@ internal sealed class LocalShapes : NeighbourStage
         public void Describe(
             ReadOnlySpan<Point3> positions, ReadOnlySpan<SpatialNeighbour> neighbours, Span<double> values)
         {
-            CollectionsMarshal.SetCount(offsets, neighbours.Length);
-            Span<Point3> around = CollectionsMarshal.AsSpan(offsets);
+            Moments moments = default;
             Point3 centre = positions[neighbours[0].Index];
-            for (int index = 0; index < around.Length; index++)
+            foreach (SpatialNeighbour neighbour in neighbours[1..])
             {
-                around[index] = step * (positions[neighbours[index].Index] - centre);
+                moments.Add(positions[neighbour.Index] - centre);
             }
 
-            waiting.Add(Covariance.Of(around));
+            waiting.Add(moments.ToCovariance(neighbours.Length, step));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,35 +1,11 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using Lanes = System.Runtime.Intrinsics.Vector256<double>;
+using Lanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace LidarGisBridge.Geometry.Spatial;
 
 internal readonly record struct PrincipalAxis(double Value, Point3 Direction);
-
-internal readonly record struct Covariance(double Xx, double Xy, double Xz, double Yy, double Yz, double Zz)
-{
-    /// <summary>The divisor is n - 1. One point gives zeros.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Covariance Of(ReadOnlySpan<Point3> points)
-    {
-        Point3 sum = default;
-        foreach (Point3 point in points)
-        {
-            sum += point - points[0];
-        }
-
-        Point3 mean = 1.0 / points.Length * sum;
-        (double xx, double xy, double xz, double yy, double yz, double zz) = (0, 0, 0, 0, 0, 0);
-        foreach (Point3 point in points)
-        {
-            (double x, double y, double z) = point - points[0] - mean;
-            (xx, xy, xz, yy, yz, zz) = (xx + x * x, xy + x * y, xz + x * z, yy + y * y, yz + y * z, zz + z * z);
-        }
-
-        double weight = 1.0 / Math.Max(1, points.Length - 1);
-        return new Covariance(weight * xx, weight * xy, weight * xz, weight * yy, weight * yz, weight * zz);
-    }
-}
 
 /// <summary>The eigenvalues and unit eigenvectors of a covariance matrix.</summary>
 internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAxis Medium, PrincipalAxis Smallest)
@@ -43,7 +19,7 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
         Of(new Covariance(xx, xy, xz, yy, yz, zz));
 
     /// <summary>
-    /// Decomposes many matrices, four in the time of one. No result depends on the matrices beside it.
+    /// Decomposes many matrices, eight in about the time of one. No result depends on the matrices beside it.
     /// </summary>
     public static void Of(ReadOnlySpan<Covariance> matrices, Span<PrincipalAxes> results)
     {
@@ -64,18 +40,22 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Decompose(ReadOnlySpan<Covariance> some, Span<PrincipalAxes> results)
     {
-        (Covariance a, Covariance b) = (some[0], some[Math.Min(1, some.Length - 1)]);
-        (Covariance c, Covariance d) = (some[Math.Min(2, some.Length - 1)], some[^1]);
-        var x = new Axes { Value = Vector256.Create(a.Xx, b.Xx, c.Xx, d.Xx), X = Lanes.One };
-        var y = new Axes { Value = Vector256.Create(a.Yy, b.Yy, c.Yy, d.Yy), Y = Lanes.One };
-        var z = new Axes { Value = Vector256.Create(a.Zz, b.Zz, c.Zz, d.Zz), Z = Lanes.One };
-        Lanes xy = Vector256.Create(a.Xy, b.Xy, c.Xy, d.Xy);
-        Lanes xz = Vector256.Create(a.Xz, b.Xz, c.Xz, d.Xz);
-        Lanes yz = Vector256.Create(a.Yz, b.Yz, c.Yz, d.Yz);
-        Lanes negligible = 1e-17 * (x.Value + y.Value + z.Value);
+        Span<double> table = stackalloc double[6 * Lanes.Count];
+        for (int lane = 0, width = Lanes.Count; lane < some.Length; lane++)
+        {
+            (table[lane], table[width + lane], table[2 * width + lane], table[3 * width + lane],
+                table[4 * width + lane], table[5 * width + lane]) = some[lane];
+        }
+
+        ReadOnlySpan<Lanes> entries = MemoryMarshal.Cast<double, Lanes>(table);
+        var x = new Axes { Value = entries[0], X = Lanes.One };
+        var y = new Axes { Value = entries[3], Y = Lanes.One };
+        var z = new Axes { Value = entries[5], Z = Lanes.One };
+        (Lanes xy, Lanes xz, Lanes yz) = (entries[1], entries[2], entries[4]);
+        Lanes negligible = 1e-15 * (x.Value + y.Value + z.Value);
         for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
-            Lanes goesOn = Vector256.GreaterThan(Vector256.Abs(xy) + Vector256.Abs(xz) + Vector256.Abs(yz), negligible);
+            Lanes goesOn = Vector512.GreaterThan(Vector512.Abs(xy) + Vector512.Abs(xz) + Vector512.Abs(yz), negligible);
             if (goesOn.ExtractMostSignificantBits() == 0)
             {
                 break;
@@ -90,7 +70,7 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
         Order(ref x, ref y);
         Order(ref y, ref z);
         Order(ref x, ref y);
-        (y.Value, z.Value) = (Vector256.Max(y.Value, Lanes.Zero), Vector256.Max(z.Value, Lanes.Zero));
+        (y.Value, z.Value) = (Vector512.Max(y.Value, Lanes.Zero), Vector512.Max(z.Value, Lanes.Zero));
         for (int lane = 0; lane < some.Length; lane++)
         {
             results[lane] = new PrincipalAxes(x[lane], y[lane], z[lane]);
@@ -102,11 +82,11 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
     private static void Rotate(
         ref Axes first, ref Axes second, ref Lanes between, ref Lanes ofFirst, ref Lanes ofSecond)
     {
-        Lanes ratio = (second.Value - first.Value) / (between + between);
-        Lanes tan = Vector256.AndNot(
-            Vector256.CopySign(Lanes.One, ratio) / (Vector256.Abs(ratio) + Vector256.Sqrt(ratio * ratio + Lanes.One)),
-            Vector256.Equals(between, Lanes.Zero));
-        Lanes cos = Lanes.One / Vector256.Sqrt(tan * tan + Lanes.One);
+        (Lanes gap, Lanes twice) = (second.Value - first.Value, between + between);
+        Lanes spread = Vector512.Sqrt(gap * gap + twice * twice);
+        Lanes tan = Vector512.AndNot(
+            twice / (gap + Vector512.CopySign(spread, gap)), Vector512.Equals(spread, Lanes.Zero));
+        Lanes cos = Lanes.One / Vector512.Sqrt(tan * tan + Lanes.One);
         Lanes sin = tan * cos;
         (first.Value, second.Value) = (first.Value - tan * between, second.Value + tan * between);
         (first.X, second.X) = (cos * first.X - sin * second.X, sin * first.X + cos * second.X);
@@ -120,7 +100,7 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Order(ref Axes first, ref Axes second)
     {
-        Lanes swaps = Vector256.GreaterThan(second.Value, first.Value);
+        Lanes swaps = Vector512.GreaterThan(second.Value, first.Value);
         Swap(ref first.Value, ref second.Value, swaps);
         Swap(ref first.X, ref second.X, swaps);
         Swap(ref first.Y, ref second.Y, swaps);
@@ -129,9 +109,9 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Swap(ref Lanes first, ref Lanes second, Lanes where) => (first, second) =
-        (Vector256.ConditionalSelect(where, second, first), Vector256.ConditionalSelect(where, first, second));
+        (Vector512.ConditionalSelect(where, second, first), Vector512.ConditionalSelect(where, first, second));
 
-    /// <summary>One axis of each of four matrices.</summary>
+    /// <summary>One axis of each of eight matrices.</summary>
     private struct Axes
     {
         public Lanes Value;
@@ -139,6 +119,15 @@ internal readonly record struct PrincipalAxes(PrincipalAxis Largest, PrincipalAx
         public Lanes Y;
         public Lanes Z;
 
-        public readonly PrincipalAxis this[int lane] => new(Value[lane], new Point3(X[lane], Y[lane], Z[lane]));
+        public readonly PrincipalAxis this[int lane]
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                ReadOnlySpan<double> all = MemoryMarshal.Cast<Axes, double>(new ReadOnlySpan<Axes>(in this));
+                int width = Lanes.Count;
+                return new(all[lane], new Point3(all[width + lane], all[2 * width + lane], all[3 * width + lane]));
+            }
+        }
     }
 }

@@ -44,19 +44,34 @@ internal sealed class BareEarthFilter(double widestBuilding, double metresPerLen
         using var ground = new GroundCells(lowest, widestBuilding, cancellation);
         using GroundMesh mesh = ground.Triangulate(cancellation);
         using Sheet tolerances = TolerancesIn(ground.Surroundings);
-        ReadOnlySpan<int> cells = lowest.CellOfPoint;
-        ReadOnlySpan<int> z = candidates.Columns.Z;
         using Sheet ceilings = CeilingsOver(lowest, mesh, tolerances, ground.Surroundings.Slopes);
+        using var buffer = new PooledArray<int>(candidates.Count);
+        ReadOnlySpan<int> low = buffer.Span[..ListBelow(lowest, ceilings, buffer.Span)];
+        using PooledArray<double> heights = HeightsOf(low, lowest, mesh);
+        for (int rank = 0; rank < low.Length; rank++)
+        {
+            (int point, int cell) = (low[rank], lowest.CellOfPoint[low[rank]]);
+            double height = mesh.HasTriangles ? heights[rank] : lowest.PositionOf(point).Z - ground.Seeds.Cells[cell];
+            float tolerance = tolerances.Cells[cell];
+            isGround[point] = height <= tolerance & height > -float.MaxNative(tolerance, Depth);
+        }
+    }
+
+    /// <summary>Lists the points that are no higher than the ceiling of their cell, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int ListBelow(LowestPoints lowest, Sheet ceilings, Span<int> points)
+    {
+        ReadOnlySpan<int> cells = lowest.CellOfPoint;
+        ReadOnlySpan<int> z = lowest.Points.Columns.Z;
+        ReadOnlySpan<float> limits = ceilings.Cells;
+        int count = 0;
         for (int point = 0; point < cells.Length; point++)
         {
-            int cell = cells[point];
-            if (lowest.ElevationOf(z[point]) <= ceilings.Cells[cell])
-            {
-                Point3 position = lowest.PositionOf(point);
-                double height = mesh.HasTriangles ? HeightAbove(mesh, position) : position.Z - ground.Seeds.Cells[cell];
-                isGround[point] = height <= tolerances.Cells[cell] && height > -Math.Max(tolerances.Cells[cell], Depth);
-            }
+            points[count] = point;
+            count += lowest.ElevationOf(z[point]) <= limits[cells[point]] ? 1 : 0;
         }
+
+        return count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -80,21 +95,36 @@ internal sealed class BareEarthFilter(double widestBuilding, double metresPerLen
     {
         Sheet ceilings = lowest.Elevations.Copy();
         Span<float> cells = ceilings.Cells;
-        for (int cell = 0; cell < cells.Length; cell++)
+        using var buffer = new PooledArray<int>(cells.Length);
+        using PooledArray<double> heights = HeightsOf(buffer.Span[..lowest.ListInto(buffer.Span)], lowest, mesh);
+        for (int rank = 0; rank < heights.Length; rank++)
         {
-            double height = mesh.HasTriangles && !float.IsNaN(cells[cell]) ? HeightAbove(mesh, lowest.In(cell)) : 0;
-            cells[cell] += tolerances.Cells[cell] + CellRelief + 2 * slopes.Cells[cell] - (float)height;
+            int cell = lowest.CellOfPoint[buffer[rank]];
+            cells[cell] += tolerances.Cells[cell] + CellRelief + 2 * slopes.Cells[cell] - (float)heights[rank];
         }
 
         return ceilings;
     }
 
-    /// <summary>Beyond its rim the mesh keeps its slope, or failing that its level.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double HeightAbove(GroundMesh mesh, Point3 point)
+    /// <summary>Returns the heights of some points above the mesh, or 0 if it has no triangle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static PooledArray<double> HeightsOf(ReadOnlySpan<int> points, LowestPoints lowest, GroundMesh mesh)
     {
-        Offset offset = mesh.Measure(point);
-        double height = double.IsNaN(offset.Height) ? -mesh.MeasureMirrored(point, offset).Height : offset.Height;
-        return double.IsNaN(height) ? point.Z - offset.Corner.Z : height;
+        const int SliceLength = 512;
+        var heights = new PooledArray<double>(points.Length);
+        heights.Span.Clear();
+        Span<Point3> positions = stackalloc Point3[SliceLength];
+        for (int first = 0; first < points.Length && mesh.HasTriangles; first += SliceLength)
+        {
+            int length = Math.Min(SliceLength, points.Length - first);
+            for (int rank = 0; rank < length; rank++)
+            {
+                positions[rank] = lowest.PositionOf(points[first + rank]);
+            }
+
+            mesh.HeightsOf(positions[..length], heights.Span[first..]);
+        }
+
+        return heights;
     }
 }

@@ -20,6 +20,9 @@ internal sealed class GroundMesh : IDisposable
     private readonly PooledArray<Point3> vertices;
     private readonly TriangleLocator locator;
 
+    /// <summary>For each triangle, how many vertices the mesh had when it was made; 0 for those of the seeds.</summary>
+    private readonly PooledArray<int> changedAt;
+
     /// <param name="bounds">Of all points that will be added or measured.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public GroundMesh(ReadOnlySpan<Point3> seeds, Box bounds, CancellationToken cancellation)
@@ -38,6 +41,8 @@ internal sealed class GroundMesh : IDisposable
             vertices[vertexOfSeed[seed]] = seeds[seed];
         }
 
+        changedAt = new PooledArray<int>(mesh.TriangleCount);
+        changedAt.Span.Clear();
         Box steps = Box.Around([.. bounds.Expand(1).Corners.Select(InSteps)]);
         locator = new TriangleLocator(mesh, steps, 2 * seeds.Length);
     }
@@ -45,8 +50,38 @@ internal sealed class GroundMesh : IDisposable
     /// <summary>Nothing can be measured or added while all seeds lie in one line.</summary>
     public bool HasTriangles => mesh.TriangleCount > 0;
 
+    public int VertexCount => mesh.VertexCount;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Offset Measure(Point3 point) => Measure(point, locator.Locate(InSteps(point.Plan)));
+
+    /// <summary>
+    /// Sets the heights of some points above the mesh. Beyond its rim the mesh keeps its slope, or failing that its
+    /// level.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void HeightsOf(ReadOnlySpan<Point3> points, Span<double> heights)
+    {
+        Span<Point2> places = stackalloc Point2[points.Length];
+        Span<int> triangles = stackalloc int[points.Length];
+        Span<Point3> weights = stackalloc Point3[points.Length];
+        for (int index = 0; index < points.Length; index++)
+        {
+            places[index] = InSteps(points[index].Plan);
+        }
+
+        locator.Approach(places, triangles, weights);
+        ReadOnlySpan<Point3> known = vertices.Span;
+        for (int index = 0; index < points.Length; index++)
+        {
+            (int a, int b, int c) = mesh.CornersOf(triangles[index]);
+            (double ofA, double ofB, double ofC) = weights[index];
+            double sum = ofA + ofB + ofC;
+            heights[index] = sum > 0 && double.MinNative(ofA, double.MinNative(ofB, ofC)) >= 0
+                ? points[index].Z - (ofA * known[a].Z + ofB * known[b].Z + ofC * known[c].Z) / sum
+                : HeightOf(points[index], mesh.Locate(places[index], triangles[index]));
+        }
+    }
 
     /// <summary>
     /// Measures the image of a point beyond its nearest corner, which lies on the mesh if the point continues the slope
@@ -66,19 +101,36 @@ internal sealed class GroundMesh : IDisposable
         {
             vertices.Reserve(next + 1);
             vertices[next] = point;
+            changedAt.Reserve(mesh.TriangleCount);
+            foreach (int triangle in mesh.NewTriangles)
+            {
+                changedAt[triangle] = mesh.VertexCount;
+            }
         }
     }
+
+    /// <summary>Whether a triangle is still as it was when the mesh had so many vertices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsUnchanged(int triangle, int vertexCount) => changedAt[triangle] <= vertexCount;
 
     public void Dispose()
     {
         locator.Dispose();
         vertices.Dispose();
+        changedAt.Dispose();
         mesh.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Point2 InSteps(Point2 place) =>
         new(Math.Round(place.X * StepsPerMetre), Math.Round(place.Y * StepsPerMetre));
+
+    private double HeightOf(Point3 point, int triangle)
+    {
+        Offset offset = Measure(point, triangle);
+        double height = double.IsNaN(offset.Height) ? -MeasureMirrored(point, offset).Height : offset.Height;
+        return double.IsNaN(height) ? point.Z - offset.Corner.Z : height;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Offset Measure(Point3 point, int triangle)

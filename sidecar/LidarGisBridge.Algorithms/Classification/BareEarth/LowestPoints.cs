@@ -59,6 +59,20 @@ internal sealed class LowestPoints : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Point3 In(int cell) => PositionOf(pointOfCell[cell]);
 
+    /// <summary>Lists the lowest points of all cells that are not empty, and returns their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int ListInto(Span<int> points)
+    {
+        int count = 0;
+        for (int cell = 0; cell < pointOfCell.Length; cell++)
+        {
+            points[count] = pointOfCell[cell];
+            count += float.IsNaN(Elevations.Cells[cell]) ? 0 : 1;
+        }
+
+        return count;
+    }
+
     public Sheet NewSheet(float value) => new(Width, Height, value);
 
     public void Dispose()

@@ -6,7 +6,11 @@ namespace LidarGisBridge.Algorithms.Classification.BareEarth;
 /// <summary>A point that is no seed, but may still be ground.</summary>
 /// <param name="Steepest">How far it may rise above the mesh for each metre from the nearest corner.</param>
 /// <param name="SteepestOutside">The same, while it lies beyond the rim of the mesh.</param>
-internal readonly record struct Contender(Point3 Position, float Steepest, float SteepestOutside);
+internal record struct Contender(Point3 Position, float Steepest, float SteepestOutside)
+{
+    /// <summary>The triangles under the point and under its mirror image, which it last failed to fit.</summary>
+    public (int Own, int Mirrored) Triangles { get; set; }
+}
 
 /// <summary>
 /// Gives back to the ground the crests, banks and cliff edges that were taken for objects, by densifying its mesh
@@ -40,13 +44,15 @@ internal static class MeshGrowth
     public static void Grow(GroundMesh mesh, Span<Contender> waiting, CancellationToken cancellation)
     {
         List<Point3> joining = [];
-        for (int round = 0; round < Rounds; round++)
+        for (int round = 0, judgedAt = -1; round < Rounds; round++)
         {
             cancellation.ThrowIfCancellationRequested();
             int kept = 0;
-            foreach (Contender contender in waiting)
+            foreach (ref Contender contender in waiting)
             {
-                if (Fits(mesh, contender))
+                (int own, int mirrored) = contender.Triangles;
+                bool isSettled = mesh.IsUnchanged(own, judgedAt) && mesh.IsUnchanged(mirrored, judgedAt);
+                if (!isSettled && Fits(mesh, ref contender))
                 {
                     joining.Add(contender.Position);
                 }
@@ -56,6 +62,7 @@ internal static class MeshGrowth
                 }
             }
 
+            judgedAt = mesh.VertexCount;
             joining.ForEach(mesh.Add);
             joining.Clear();
             waiting = waiting[..kept];
@@ -63,25 +70,34 @@ internal static class MeshGrowth
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Fits(GroundMesh mesh, Contender contender)
+    private static bool Fits(GroundMesh mesh, ref Contender contender)
     {
         (Point3 point, float steepest, float steepestOutside) = contender;
         Offset offset = mesh.Measure(point);
+        contender.Triangles = (offset.Triangle, offset.Triangle);
         if (double.IsNaN(offset.Height))
         {
             return offset.Distance < LongestExtensionOutside
-                && ContinuesSlope(mesh, point, offset, ExtensionShareOutside * steepestOutside);
+                && ContinuesSlope(mesh, ref contender, offset, ExtensionShareOutside * steepestOutside);
         }
 
         // Both limits are meant across and along the triangle, whereas the offset is measured upright and level.
         double stretch = offset.Slope < SteepestLand ? Math.Sqrt(1 + offset.Slope * offset.Slope) : 1;
         return offset.Height < stretch * Math.Min(HighestStep, stretch * steepest * offset.Distance)
-            || (offset.Distance < LongestExtension && ContinuesSlope(mesh, point, offset, ExtensionShare * steepest));
+            || (offset.Distance < LongestExtension
+                && ContinuesSlope(mesh, ref contender, offset, ExtensionShare * steepest));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool ContinuesSlope(GroundMesh mesh, Point3 point, in Offset offset, double steepest) =>
-        Math.Abs(point.Z - offset.Corner.Z) < SteepestLand * offset.Distance
-        && mesh.MeasureMirrored(point, offset) is { Slope: < SteepestLand } image
-        && Math.Abs(image.Height) < Math.Min(HighestStep, steepest * offset.Distance);
+    private static bool ContinuesSlope(GroundMesh mesh, ref Contender contender, in Offset offset, double steepest)
+    {
+        if (!(Math.Abs(contender.Position.Z - offset.Corner.Z) < SteepestLand * offset.Distance))
+        {
+            return false;
+        }
+
+        Offset image = mesh.MeasureMirrored(contender.Position, offset);
+        contender.Triangles = (offset.Triangle, image.Triangle);
+        return image.Slope < SteepestLand && Math.Abs(image.Height) < Math.Min(HighestStep, steepest * offset.Distance);
+    }
 }
