@@ -80,6 +80,20 @@ public class SpikeFreeTests : Workspace
     }
 
     [Fact]
+    public void A_large_chunk_which_is_drawn_in_squares_gives_the_surface_of_small_ones()
+    {
+        static bool IsPond(Point point) => double.Hypot(point.X - 55, point.Y - 60) < 8;
+        Save("a.laz", Clouds.Thicket(450_000, 110).Where(point => !IsPond(point)));
+        const string Call = "rasterize-canopy --input ~/a.laz --method spikefree --res 0.5 --freeze-distance 0.5";
+
+        Run($"{Call} --chunk-size 500 --output ~/a.tif");
+        Run($"{Call} --chunk-size 56 --chunk-alignment 0,0 --output ~/b.tif");
+
+        Raster("a.tif").MustEqual(Raster("b.tif"));
+        Assert.False(double.IsNaN(Raster("a.tif").At(55.25, 60.25)));
+    }
+
+    [Fact]
     public void A_line_of_points_and_an_unlimited_gap_are_refused()
     {
         Save("a.laz", Enumerable.Range(0, 9).Select(index => new Point(index, index, index)));

@@ -12,6 +12,9 @@ internal sealed class SpikeFreeSurface : RasterStage
 {
     private const string FilledCount = "filled";
 
+    /// <summary>A square then holds about 100,000 points.</summary>
+    private const double SpacingsAlongSquare = 320;
+
     private readonly PointStage points;
     private readonly FreezeRule rule;
     private readonly double gap;
@@ -30,19 +33,22 @@ internal sealed class SpikeFreeSurface : RasterStage
     /// Whether a point is left out depends on the points that were added around it, and so on without a bound. But the
     /// effect dies away within a few freeze distances.
     /// </summary>
-    private double Reach => gap + Math.Max(5 * rule.Intercept, rule.Longest) + rule.SpacingCell;
+    private double NearReach => Math.Max(8 * rule.Intercept, rule.Longest) + rule.SpacingCell;
+
+    private double Reach => gap + NearReach;
 
     public override Raster Compute(Chunk chunk, CellWindow window)
     {
         var raster = new Raster(window);
         PointSet read = chunk.Read(points, Grid.BoxOf(window).Expand(Reach));
-        if (read.Count > 0)
+        double side = SpacingsAlongSquare * points.Spacing;
+        if (side > 8 * NearReach && read.Count > 4 * SpacingsAlongSquare * SpacingsAlongSquare)
         {
-            using var distances = new PooledArray<float>(read.Count);
-            rule.DistancesAt(read, distances.Span);
-            double buffer = rule.HeightBuffer / read.Lattice.Z.Scale + 1e-6;
-            using var mesh = new SpikeFreeMesh(read, distances.Span, buffer, chunk.Cancellation);
-            Draw(mesh, read.Lattice, raster);
+            DrawInSquares(read, (long)(side / Grid.CellSize) + 1, raster, chunk.Cancellation);
+        }
+        else
+        {
+            Draw(read, window, Reach, gap, raster, chunk.Cancellation);
         }
 
         chunk.Count(this, FilledCount, raster.HasValues(0) ? 1 : 0);
@@ -57,15 +63,67 @@ internal sealed class SpikeFreeSurface : RasterStage
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Draw(SpikeFreeMesh mesh, Lattice lattice, Raster raster)
+    private static CellWindow AroundEmptyCells(Raster raster, CellWindow square)
     {
-        double widestRadius = gap / 2 / lattice.X.Scale;
+        CellWindow around = default;
+        for (long row = square.Row; row < square.EndRow; row++)
+        {
+            ReadOnlySpan<double> heights = raster.RowOf(square, row);
+            (int first, int last) = (heights.IndexOf(double.NaN), heights.LastIndexOf(double.NaN));
+            around = first < 0 ? around : around.Union(new CellWindow(square.Column + first, row, last - first + 1, 1));
+        }
+
+        return around;
+    }
+
+    /// <summary>
+    /// Points of one height lie all over a mesh, so one that fits the processor's cache is built twice as fast. Only
+    /// the cells under wide triangles get the full buffer.
+    /// </summary>
+    private void DrawInSquares(PointSet all, long side, Raster raster, CancellationToken cancellation)
+    {
+        foreach (CellWindow strip in raster.Window.Split(raster.Width, side))
+        {
+            using PointSet inStrip = all.Within(Grid.BoxOf(strip).Expand(Reach));
+            foreach (CellWindow square in strip.Split(side, side))
+            {
+                Draw(inStrip, square, NearReach, Math.Min(gap, 0.75 * NearReach), raster, cancellation);
+                Draw(inStrip, AroundEmptyCells(raster, square), Reach, gap, raster, cancellation);
+            }
+        }
+    }
+
+    /// <summary>Replaces some cells by those of the mesh of the points in a buffer around them.</summary>
+    /// <param name="widest">The diameter of a circumcircle beyond which only a small triangle is drawn.</param>
+    private void Draw(
+        PointSet all, CellWindow part, double buffer, double widest, Raster raster, CancellationToken cancellation)
+    {
+        using PointSet near = all.Within(Grid.BoxOf(part).Expand(buffer));
+        if (near.Count == 0)
+        {
+            return;
+        }
+
+        using var distances = new PooledArray<float>(near.Count);
+        rule.DistancesAt(near, distances.Span);
+        double heightBuffer = rule.HeightBuffer / near.Lattice.Z.Scale + 1e-6;
+        using var mesh = new SpikeFreeMesh(near, distances.Span, heightBuffer, cancellation);
+        for (long row = part.Row; row < part.EndRow; row++)
+        {
+            raster.RowOf(part, row).Fill(double.NaN);
+        }
+
+        Draw(mesh, near.Lattice, widest / 2 / near.Lattice.X.Scale, part, raster);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Draw(SpikeFreeMesh mesh, Lattice lattice, double widestRadius, CellWindow part, Raster raster)
+    {
         for (int triangle = 0; triangle < mesh.TriangleCount; triangle++)
         {
             if (mesh.TryGet(triangle, out Point3 a, out Point3 b, out Point3 c)
                 && Grid.OwnedBy(lattice.ToMap(Box.Around([a.Plan, b.Plan, c.Plan]).Expand(0.5)))
-                    .Intersect(raster.Window) is { IsEmpty: false } cells
+                    .Intersect(part) is { IsEmpty: false } cells
                 && (mesh.IsSmall(triangle) || Circle.Through(a.Plan, b.Plan, c.Plan).Radius <= widestRadius))
             {
                 Draw(a, b, c, cells, lattice, raster);
