@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
 using LidarGisBridge.Buffers;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
+using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Engine.Values;
 
@@ -53,13 +55,18 @@ internal sealed class Area(IReadOnlyList<PolygonMask> masks, IReadOnlyList<Box> 
     public int Find(PointSet points, Span<int> positions)
     {
         Box bounds = points.Bounds;
-        var crossing = new Area([.. masks.Where(mask => !mask.Covers(bounds))], []);
-        int candidates = Intersects(bounds) ? points.Count : 0;
-        int count = 0;
-        for (int index = 0; index < candidates; index++)
+        if (!Intersects(bounds))
         {
-            positions[count] = index;
-            count += !crossing.IsRestricted || crossing.Contains(points.PositionOf(index)) ? 1 : 0;
+            return 0;
+        }
+
+        double step = Math.Max(points.Lattice.X.Scale, points.Lattice.Y.Scale);
+        int count = points.FindIn(Bounds.Expand(step), positions);
+        foreach (PolygonMask mask in masks.Where(mask => !mask.Covers(bounds)))
+        {
+            // Of a rectangle, such as an extent, only the points along the edges need the exact test.
+            Box inner = mask.Bounds.Expand(-step);
+            count = KeepInside(mask, mask.Covers(inner) ? inner : Box.Empty, points, positions[..count]);
         }
 
         return count;
@@ -83,5 +90,21 @@ internal sealed class Area(IReadOnlyList<PolygonMask> masks, IReadOnlyList<Box> 
                 raster.Band(band)[index] = double.NaN;
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int KeepInside(PolygonMask mask, Box covered, PointSet points, Span<int> positions)
+    {
+        ReadOnlySpan<int> x = points.Columns.X;
+        ReadOnlySpan<int> y = points.Columns.Y;
+        (Axis east, Axis north, int count) = (points.Lattice.X, points.Lattice.Y, 0);
+        foreach (int index in positions)
+        {
+            (double ownX, double ownY) = (east.ToCoordinate(x[index]), north.ToCoordinate(y[index]));
+            positions[count] = index;
+            count += covered.Contains(ownX, ownY) || mask.Contains(ownX, ownY) ? 1 : 0;
+        }
+
+        return count;
     }
 }

@@ -19,12 +19,14 @@ internal sealed record DotSource(PointStage Points, PointFormula Value, Strip? S
     /// <summary>Those of a streamed block. In a strip, X runs along it and Y across.</summary>
     public IEnumerable<Dot> Read(Chunk chunk)
     {
-        using PointSet inside = chunk.Area.Select(chunk.Read(Points, Box.Everything));
+        PointSet all = chunk.Read(Points, Box.Everything);
+        Strip? near = Strip?.Near(all.Bounds);
+        using PointSet beside = near is null ? all.View() : all.Within(near.Bounds.Expand(all.Lattice.X.Scale));
+        using PointSet inside = chunk.Area.Select(beside);
         using var heights = new PooledArray<double>(inside.Count);
         using var values = new PooledArray<double>(inside.Count);
         inside.Read("Z", 0, heights.Span);
         Value.Evaluate(inside, values.Span);
-        Strip? near = Strip?.Near(inside.Bounds);
         for (int index = 0; index < inside.Count; index++)
         {
             if ((near is null ? inside.PositionOf(index) : near.Straighten(inside.PositionOf(index))) is { } plan)

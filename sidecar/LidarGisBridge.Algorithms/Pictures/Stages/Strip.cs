@@ -29,11 +29,12 @@ internal sealed class Strip
     public static JobException HoldsNoPoints() =>
         new("No point lies in the transect; move it onto the survey, or give a larger width.");
 
+    public Box Bounds => Box.Around(legs.Select(BoxAround));
+
     public bool Touches(Box box) => Near(box).legs.Length > 0;
 
     /// <summary>The same strip for places in the box, and quicker if the line has many corners.</summary>
-    public Strip Near(Box box) =>
-        new(this, [.. legs.Where(leg => Box.Around([leg.From, leg.To]).Expand(Width / 2).Intersects(box))]);
+    public Strip Near(Box box) => new(this, [.. legs.Where(leg => BoxAround(leg).Intersects(box))]);
 
     /// <summary>The distance along the line as X and to the left of it as Y, or null outside the strip.</summary>
     public Point2? Straighten(Point2 place)
@@ -55,6 +56,8 @@ internal sealed class Strip
 
         return nearest;
     }
+
+    private Box BoxAround(Leg leg) => Box.Around([leg.From, leg.To]).Expand(Width / 2);
 
     /// <param name="Start">The length of the legs before it.</param>
     private readonly record struct Leg(Point2 From, Point2 To, double Start, double Length)
