@@ -59,12 +59,25 @@ internal sealed class ClassifyGroundMcc : Algorithm
         public override void Find(
             PointSet candidates, Bounds cloud, Span<bool> isGround, CancellationToken cancellation)
         {
-            int[] twins = FindLowestTwins(candidates);
-            List<int> remaining = [.. Enumerable.Range(0, twins.Length).Where(point => twins[point] == point)];
+            (int[] lowest, int[] twins) = FindLowestTwins(candidates);
+            using PointSet distinct = candidates.Permute(lowest, PointFields.XYZ);
+            bool[] remains = new bool[lowest.Length];
+            RemoveRaised(distinct, cloud, cancellation).ForEach(point => remains[point] = true);
+            ReadOnlySpan<int> z = candidates.Columns.Z;
+            for (int point = 0; point < twins.Length; point++)
+            {
+                isGround[point] = remains[twins[point]] && z[point] == z[lowest[twins[point]]];
+            }
+        }
+
+        /// <summary>Returns the points that no pass takes away.</summary>
+        private List<int> RemoveRaised(PointSet points, Bounds cloud, CancellationToken cancellation)
+        {
+            List<int> remaining = [.. Enumerable.Range(0, points.Count)];
             for (int level = 0; level < 3; level++)
             {
                 double cellSize = 0.5 * (level + 1) * scale;
-                using var surface = new SplineSurface(candidates, FirstCenter(cloud, cellSize), cellSize);
+                using var surface = new SplineSurface(points, FirstCenter(cloud, cellSize), cellSize);
                 for (int pass = 0; pass < MostPasses; pass++)
                 {
                     int before = remaining.Count;
@@ -77,16 +90,7 @@ internal sealed class ClassifyGroundMcc : Algorithm
                 }
             }
 
-            foreach (int point in remaining)
-            {
-                isGround[point] = true;
-            }
-
-            ReadOnlySpan<int> z = candidates.Columns.Z;
-            for (int point = 0; point < twins.Length; point++)
-            {
-                isGround[point] = isGround[twins[point]] && z[point] == z[twins[point]];
-            }
+            return remaining;
         }
 
         /// <summary>The cells reach equally far beyond the cloud on opposite sides.</summary>
@@ -98,24 +102,31 @@ internal sealed class ClassifyGroundMcc : Algorithm
             return new Point2(Along(cloud.MinX, cloud.MaxX), Along(cloud.MinY, cloud.MaxY));
         }
 
-        /// <summary>For each point, the first of the lowest with the same X and Y.</summary>
+        /// <summary>
+        /// Returns the lowest point at each place, by rising Y and then X, and for each point which is its own.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private static int[] FindLowestTwins(PointSet points)
+        private static (int[] Lowest, int[] Twins) FindLowestTwins(PointSet points)
         {
             PointColumns columns = points.Columns;
             int[] sorted = [.. Enumerable.Range(0, points.Count)];
             PointOrder.SortBy(columns.Z, sorted);
-            PointOrder.SortBy(columns.Y, sorted);
             PointOrder.SortBy(columns.X, sorted);
+            PointOrder.SortBy(columns.Y, sorted);
             int[] twins = new int[points.Count];
-            int lowest = sorted.FirstOrDefault();
+            List<int> lowest = [];
             foreach (int point in sorted)
             {
-                bool isTwin = columns.X[point] == columns.X[lowest] && columns.Y[point] == columns.Y[lowest];
-                twins[point] = lowest = isTwin ? lowest : point;
+                if (lowest is not [.., var last] || columns.X[point] != columns.X[last]
+                    || columns.Y[point] != columns.Y[last])
+                {
+                    lowest.Add(point);
+                }
+
+                twins[point] = lowest.Count - 1;
             }
 
-            return twins;
+            return ([.. lowest], twins);
         }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class FeatureOutputWriter(
         });
         if (TableFile.IsCsv(path))
         {
-            using StreamWriter text = File.CreateText(path);
+            using var text = new StreamWriter(path, append: false, encoding: null, bufferSize: 1 << 16);
             CsvWriter.Write(text, schema, features, run);
             return count > 0;
         }

@@ -8,7 +8,7 @@ using Keys = System.Runtime.Intrinsics.Vector256<int>;
 namespace LidarGisBridge.Geometry.Search;
 
 /// <summary>
-/// Finds the neighbours of the eight points of a leaf together, one in each lane of a vector.
+/// Finds the neighbours of eight points together, such as those of a leaf, one in each lane of a vector.
 /// </summary>
 /// <remarks>
 /// A candidate's key is its squared distance as a float, with the last bits replaced by its place among the slots
@@ -25,6 +25,7 @@ internal sealed class LeafSearch
     /// <summary>Keeping keys in order takes time with the square of their number.</summary>
     private const int MostNeighbours = 64;
     private const float Unreached = 1e37f;
+    private const int NoLeaf = -1;
 
     private readonly SpatialTree tree;
     private readonly SpatialSearch alone;
@@ -40,7 +41,7 @@ internal sealed class LeafSearch
     /// <summary>
     /// What the errors of the coordinates can add to a squared distance, beyond a part in 4,000 of it.
     /// </summary>
-    private readonly float slack;
+    private float slack;
     private Floats x;
     private Floats y;
     private Floats z;
@@ -53,10 +54,25 @@ internal sealed class LeafSearch
         (this.most, this.squaredLimit) = (most, squaredLimit);
         least = new Keys[Math.Min(most, MostNeighbours) + 1];
         nearest = new SpatialNeighbour[least.Length];
-        slack = (float)(4200 * Math.Pow(7 * tree.Error, 2));
+        slack = SlackFor(tree.Error);
     }
 
+    /// <summary>Searches around the tree's own points.</summary>
     public void Run() => Descend(0);
+
+    /// <summary>Searches around other places, eight at a time in their order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(ReadOnlySpan<Point3> places)
+    {
+        for (int first = 0; first < places.Length; first += Lanes)
+        {
+            ReadOnlySpan<Point3> some = places[first..Math.Min(first + Lanes, places.Length)];
+            slack = SlackFor(Math.Max(tree.Error, tree.Pack(some, first, out SpatialTree.Leaf packed)));
+            Search(packed, some, NoLeaf);
+        }
+    }
+
+    private static float SlackFor(double error) => (float)(4200 * (7 * error) * (7 * error));
 
     /// <summary>Leaves the lesser of two keys in the first, and the greater in the second.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -76,7 +92,7 @@ internal sealed class LeafSearch
         (_, _, int upper, int leaf) = tree.Nodes[node];
         if (upper == 0)
         {
-            Search(leaf);
+            Search(tree.Leaves[leaf], tree.Positions.Slice(leaf * Lanes, Lanes), leaf);
             return;
         }
 
@@ -88,9 +104,8 @@ internal sealed class LeafSearch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Search(int leaf)
+    private void Search(in SpatialTree.Leaf own, ReadOnlySpan<Point3> positions, int leaf)
     {
-        ref readonly SpatialTree.Leaf own = ref tree.Leaves[leaf];
         Span<float> isWanted = stackalloc float[Lanes];
         for (int lane = 0; lane < Lanes; lane++)
         {
@@ -98,12 +113,12 @@ internal sealed class LeafSearch
         }
 
         uint wanted = ~Vector256.Create<float>(isWanted).ExtractMostSignificantBits() & 0xFF;
-        uint certain = wanted != 0 && most <= MostNeighbours ? Gather(leaf, Vector256.Create<float>(isWanted)) : 0;
+        uint certain = wanted != 0 && most <= MostNeighbours ? Gather(own, leaf, Vector256.Create<float>(isWanted)) : 0;
         for (int lane = 0; lane < Lanes; lane++)
         {
             if ((wanted >> lane & 1) != 0)
             {
-                ref readonly Point3 position = ref tree.Positions[leaf * Lanes + lane];
+                ref readonly Point3 position = ref positions[lane];
                 Span<SpatialNeighbour> list = (certain >> lane & 1) != 0 ? Rank(lane, position) : Find(position);
                 receiver.Receive(own.Indexes[lane], position, list);
             }
@@ -111,23 +126,32 @@ internal sealed class LeafSearch
     }
 
     /// <summary>Fills the least keys, and returns a bit for each lane whose set of neighbours is certain.</summary>
+    /// <param name="leaf">The number of the leaf that holds the points, if one does.</param>
     /// <param name="signs">1 for a lane that is wanted, and -1 for one that is to reach nothing.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private uint Gather(int leaf, Floats signs)
+    private uint Gather(in SpatialTree.Leaf own, int leaf, Floats signs)
     {
-        ref readonly SpatialTree.Leaf own = ref tree.Leaves[leaf];
         (x, y, z) = (Vector256.Create<float>(own.X), Vector256.Create<float>(own.Y), Vector256.Create<float>(own.Z));
         limits = signs * (Widen(Vector256.Create((float)Math.Min(squaredLimit, Unreached))) + Vector256.Create(1e-30f));
         least.AsSpan().Fill(Vector256.Create(Unreached).AsInt32());
         visitCount = 0;
-        Offer(leaf);
+        Vector128<float> point = Vector128.Create(own.X[0], own.Y[0], own.Z[0], 0);
+        if (leaf == NoLeaf)
+        {
+            Visit(0, point);
+        }
+        else
+        {
+            Offer(leaf);
+        }
+
         ReadOnlySpan<SpatialTree.Node> nodes = tree.Nodes;
         ReadOnlySpan<int> others = CollectionsMarshal.AsSpan(siblings);
         for (int level = others.Length - 1; level >= 0; level--)
         {
             if (Reaches(nodes[others[level]]))
             {
-                Visit(others[level], Vector128.Create(own.X[0], own.Y[0], own.Z[0], 0));
+                Visit(others[level], point);
             }
         }
 

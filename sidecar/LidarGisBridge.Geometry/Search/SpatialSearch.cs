@@ -13,7 +13,7 @@ internal readonly record struct SpatialNeighbour(int Index, double SquaredDistan
         SquaredDistance < other.SquaredDistance || (SquaredDistance == other.SquaredDistance && Index < other.Index);
 }
 
-/// <summary>Takes the neighbours of the searched points themselves, in any order of the points.</summary>
+/// <summary>Takes the neighbours of many points or places, in any order of those.</summary>
 internal interface INeighbourReceiver
 {
     bool Wants(int index);
@@ -53,6 +53,17 @@ internal sealed class SpatialSearch(ReadOnlySpan<Point3> points) : IDisposable
     /// <summary>Gives what <see cref="Find"/> would for each wanted point of the set, several times as fast.</summary>
     public void FindAroundEach(int most, double squaredLimit, INeighbourReceiver receiver) =>
         new LeafSearch(tree, this, most, squaredLimit, receiver).Run();
+
+    /// <summary>The same for other places. It is quickest if those that follow one another lie together.</summary>
+    public void FindAround(ReadOnlySpan<Point3> places, int most, double squaredLimit, INeighbourReceiver receiver) =>
+        new LeafSearch(tree, this, most, squaredLimit, receiver).Run(places);
+
+    /// <summary>Removes the points that are not marked. Searches slow down as the tree empties.</summary>
+    public void Keep(ReadOnlySpan<bool> isKept)
+    {
+        tree.Keep(isKept);
+        shortlist.Begin(1, 0);
+    }
 
     public void Dispose() => tree.Dispose();
 

@@ -35,7 +35,7 @@ internal sealed class SpatialTree : IDisposable
     {
         Origin = points.IsEmpty ? default : points[points.Length / 2];
         using var entries = new PooledArray<Entry>(points.Length);
-        Error = Convert(points, Origin, entries.Span);
+        Error = Convert(points, Origin, entries.Span, firstIndex: 0);
         leaves = new PooledArray<Leaf>(points.Length / (LeafSize - 1) + 1);
         nodes = new PooledArray<Node>(2 * leaves.Length);
         Build(entries.Span);
@@ -61,6 +61,33 @@ internal sealed class SpatialTree : IDisposable
     /// <summary>The exact positions, by leaf and slot. Those of empty slots are NaN.</summary>
     public ReadOnlySpan<Point3> Positions => positions.Span;
 
+    /// <summary>Lays out up to eight other places like a leaf. It returns the greatest error of one.</summary>
+    /// <param name="firstIndex">The index that the first of them gets.</param>
+    public double Pack(ReadOnlySpan<Point3> places, int firstIndex, out Leaf leaf)
+    {
+        Span<Entry> entries = stackalloc Entry[places.Length];
+        double error = Convert(places, Origin, entries, firstIndex);
+        leaf = default;
+        Fill(ref leaf, entries);
+        return error;
+    }
+
+    /// <summary>Empties the slots of the points that are not marked. The boxes stay as large as they were.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Keep(ReadOnlySpan<bool> isKept)
+    {
+        for (int slot = 0; slot < positions.Length; slot++)
+        {
+            ref Leaf leaf = ref leaves[slot / LeafSize];
+            int lane = slot % LeafSize;
+            if (leaf.Indexes[lane] >= 0 && !isKept[leaf.Indexes[lane]])
+            {
+                (leaf.X[lane], leaf.Y[lane], leaf.Z[lane], leaf.Indexes[lane]) = (Nowhere, Nowhere, Nowhere, -1);
+                positions[slot] = new Point3(double.NaN, double.NaN, double.NaN);
+            }
+        }
+    }
+
     public void Dispose()
     {
         nodes.Dispose();
@@ -70,13 +97,13 @@ internal sealed class SpatialTree : IDisposable
 
     /// <summary>Returns the greatest error of a coordinate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Convert(ReadOnlySpan<Point3> points, Point3 origin, Span<Entry> entries)
+    private static double Convert(ReadOnlySpan<Point3> points, Point3 origin, Span<Entry> entries, int firstIndex)
     {
         double error = 0;
         for (int index = 0; index < points.Length; index++)
         {
             (double x, double y, double z) = points[index] - origin;
-            var entry = new Entry((float)x, (float)y, (float)z, index);
+            var entry = new Entry((float)x, (float)y, (float)z, firstIndex + index);
             double own = double.MaxNative(Math.Abs(entry.X - x), Math.Abs(entry.Y - y));
             error = double.MaxNative(error, double.MaxNative(own, Math.Abs(entry.Z - z)));
             entries[index] = entry;
@@ -96,6 +123,16 @@ internal sealed class SpatialTree : IDisposable
         }
 
         return (low.WithElement(3, 0), high.WithElement(3, 0));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fill(ref Leaf leaf, ReadOnlySpan<Entry> part)
+    {
+        for (int slot = 0; slot < LeafSize; slot++)
+        {
+            (leaf.X[slot], leaf.Y[slot], leaf.Z[slot], leaf.Indexes[slot]) =
+                slot < part.Length ? part[slot] : new Entry(Nowhere, Nowhere, Nowhere, -1);
+        }
     }
 
     /// <summary>Moves the entries below a position to the front without a branch, and returns their number.</summary>
@@ -197,13 +234,7 @@ internal sealed class SpatialTree : IDisposable
     private int AddLeaf(ReadOnlySpan<Entry> part)
     {
         leaves.Reserve(leafCount + 1);
-        ref Leaf leaf = ref leaves[leafCount];
-        for (int slot = 0; slot < LeafSize; slot++)
-        {
-            (leaf.X[slot], leaf.Y[slot], leaf.Z[slot], leaf.Indexes[slot]) =
-                slot < part.Length ? part[slot] : new Entry(Nowhere, Nowhere, Nowhere, -1);
-        }
-
+        Fill(ref leaves[leafCount], part);
         return leafCount++;
     }
 

@@ -59,6 +59,27 @@ public class SearchTests
                     [.. places.Select((place, index) => new Point3(place, stretch * (index % 3)))], count, limit);
             });
 
+    [Fact]
+    public void Other_places_find_their_neighbours_among_the_points_that_are_kept() =>
+        Gen.Select(Sets, Sets, Gen.OneOf(1, 12), Gen.OneOf(1, 2, 50)).Check(150, sample =>
+        {
+            (Point2[] plan, Point2[] queries, int count, int oneIn) = sample;
+            Point3[] points = [.. plan.Select(place => new Point3(place, 0))];
+            Point3[] places = [.. queries.Take(30).Select(place => new Point3(place.X + 0.3, place.Y, 0))];
+            bool[] isKept = [.. points.Select((_, index) => index % oneIn == 0)];
+            using var search = new SpatialSearch(points);
+            var receiver = new EverySecond();
+
+            search.Keep(isKept);
+            search.FindAround(places, count, double.PositiveInfinity, receiver);
+
+            Assert.Equal(Enumerable.Range(0, places.Length).Where(receiver.Wants), receiver.Found.Keys);
+            Assert.All(receiver.Found, found => Assert.Equal(
+                Enumerable.Range(0, points.Length).Where(index => isKept[index])
+                    .OrderBy(index => points[index].SquaredDistanceTo(places[found.Key])).Take(count),
+                found.Value.Select(neighbour => neighbour.Index)));
+        });
+
     [Theory]
     [InlineData(1, 0)]
     [InlineData(0.001, 5e6)]

@@ -11,50 +11,61 @@ namespace LidarGisBridge.Algorithms.Classification.Stages;
 /// A raster of thin-plate splines, each through the points nearest to its cell. As points are taken away, only the
 /// cells that rested on one of them are fitted again.
 /// </summary>
-internal sealed class SplineSurface : IDisposable
+internal sealed class SplineSurface : INeighbourReceiver, IDisposable
 {
     private const int Support = 12;
+    private const int BandHeight = 3;
 
     private readonly Placement placement;
     private readonly Sheet heights;
     private readonly PooledArray<int> supports;
+    private readonly PooledArray<int> cellOfPoint;
     private readonly bool[] isPresent;
     private readonly RadialFit fit = new(Support);
+    private SpatialSearch? lastSearch;
 
+    /// <summary>The points that the last search was built on.</summary>
+    private int[] searched = [];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SplineSurface(PointSet points, Point2 corner, double cellSize)
     {
         placement = new Placement(points, corner, cellSize, margin: 1);
         heights = placement.NewSheet(float.NaN);
         supports = new PooledArray<int>(checked(Support * heights.Cells.Length));
         isPresent = new bool[points.Count];
+        cellOfPoint = new PooledArray<int>(points.Count);
+        for (int point = 0; point < points.Count; point++)
+        {
+            cellOfPoint[point] = placement.CellOf(placement.Positions[point]);
+        }
     }
 
     /// <summary>Brings the cells around the points up to date.</summary>
-    /// <param name="points">In different places; some of those of the last call.</param>
+    /// <param name="points">In different places, and some of those of the last call.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fit(List<int> points, CancellationToken cancellation)
     {
-        using var places = new PooledArray<Point2>(points.Count);
         using Sheet wanted = placement.NewSheet(0);
+        Span<float> marks = wanted.Cells;
+        int width = wanted.Width;
         Array.Clear(isPresent);
-        for (int index = 0; index < points.Count; index++)
+        foreach (int point in points)
         {
-            Point3 position = placement.Positions[points[index]];
-            (places.Span[index], isPresent[points[index]]) = (position.Plan, true);
-            for (int row = -1; row <= 1; row++)
-            {
-                wanted.Cells.Slice(placement.CellOf(position) + row * heights.Width - 1, 3).Fill(1);
-            }
+            isPresent[point] = true;
+            int cell = cellOfPoint[point];
+            marks[cell - width - 1] = marks[cell - width] = marks[cell - width + 1] = 1;
+            marks[cell - 1] = marks[cell] = marks[cell + 1] = 1;
+            marks[cell + width - 1] = marks[cell + width] = marks[cell + width + 1] = 1;
         }
 
-        using var search = new NeighbourSearch(places.Span);
-        for (int cell = 0; cell < wanted.Cells.Length; cell++)
+        SpatialSearch search = SearchAmong(points);
+        using var centres = new PooledArray<Point3>(BandHeight * heights.Width);
+        for (int row = 0; row < heights.Height; row += BandHeight)
         {
-            if (wanted.Cells[cell] > 0 && IsOutdated(cell))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                Fit(cell, search, points);
-            }
+            cancellation.ThrowIfCancellationRequested();
+            int count = ListOutdated(wanted, row, centres.Span);
+            search.FindAround(centres.Span[..count], Support, double.PositiveInfinity, this);
         }
     }
 
@@ -62,15 +73,15 @@ internal sealed class SplineSurface : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double RiseOf(int point)
     {
-        Point3 position = placement.Positions[point];
-        double sum = 0;
+        ReadOnlySpan<float> cells = heights.Cells;
+        (int cell, double sum) = (cellOfPoint[point], 0);
         for (int row = -1; row <= 1; row++)
         {
-            ReadOnlySpan<float> three = heights.Cells.Slice(placement.CellOf(position) + row * heights.Width - 1, 3);
+            ReadOnlySpan<float> three = cells.Slice(cell + row * heights.Width - 1, 3);
             sum += (double)three[0] + three[1] + three[2];
         }
 
-        return position.Z - sum / 9;
+        return placement.Positions[point].Z - sum / 9;
     }
 
     public void Dispose()
@@ -78,8 +89,57 @@ internal sealed class SplineSurface : IDisposable
         placement.Dispose();
         heights.Dispose();
         supports.Dispose();
+        cellOfPoint.Dispose();
+        lastSearch?.Dispose();
     }
 
+    bool INeighbourReceiver.Wants(int index) => true;
+
+    void INeighbourReceiver.Receive(int index, in Point3 position, Span<SpatialNeighbour> nearest) =>
+        Fit(position.Plan, nearest);
+
+    /// <summary>A search is built anew only when it has lost half of its points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SpatialSearch SearchAmong(List<int> points)
+    {
+        if (lastSearch is not null && 2 * points.Count > searched.Length)
+        {
+            lastSearch.Keep(Array.ConvertAll(searched, point => isPresent[point]));
+            return lastSearch;
+        }
+
+        lastSearch?.Dispose();
+        searched = [.. points];
+        using var places = new PooledArray<Point3>(searched.Length);
+        for (int index = 0; index < searched.Length; index++)
+        {
+            places[index] = placement.Positions[searched[index]] with { Z = 0 };
+        }
+
+        return lastSearch = new SpatialSearch(places.Span);
+    }
+
+    /// <summary>
+    /// Lists the outdated cells of a band that are wanted, column by column so that they lie together.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ListOutdated(Sheet isWanted, int firstRow, Span<Point3> centres)
+    {
+        (int count, int endRow) = (0, Math.Min(firstRow + BandHeight, heights.Height));
+        for (int column = 0; column < heights.Width; column++)
+        {
+            for (int row = firstRow; row < endRow; row++)
+            {
+                centres[count] = new Point3(column, row, 0);
+                int cell = row * heights.Width + column;
+                count += isWanted.Cells[cell] > 0 && IsOutdated(cell) ? 1 : 0;
+            }
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsOutdated(int cell)
     {
         bool isOutdated = float.IsNaN(heights.Cells[cell]);
@@ -92,24 +152,22 @@ internal sealed class SplineSurface : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Fit(int cell, NeighbourSearch search, List<int> points)
+    private void Fit(Point2 centre, ReadOnlySpan<SpatialNeighbour> nearest)
     {
-        var center = new Point2(cell % heights.Width, cell / heights.Width);
-        Span<Neighbour> nearest = stackalloc Neighbour[Support];
+        int cell = (int)centre.Y * heights.Width + (int)centre.X;
         Span<Point3> local = stackalloc Point3[Support];
-        int count = search.FindNearest(center, double.PositiveInfinity, nearest);
-        double unit = Math.Sqrt(nearest[count - 1].SquaredDistance);
+        double scale = 1 / Math.Sqrt(nearest[^1].SquaredDistance);
         Span<int> support = supports.Span.Slice(Support * cell, Support);
-        support.Fill(points[nearest[0].Index]);
-        for (int index = 0; index < count; index++)
+        support.Fill(searched[nearest[0].Index]);
+        for (int index = 0; index < nearest.Length; index++)
         {
-            support[index] = points[nearest[index].Index];
+            support[index] = searched[nearest[index].Index];
             (double x, double y, double z) = placement.Positions[support[index]];
-            local[index] = new Point3((x - center.X) / unit, (y - center.Y) / unit, z);
+            local[index] = new Point3((x - centre.X) * scale, (y - centre.Y) * scale, z);
         }
 
-        double height = fit.AtOrigin(local[..count], default(ThinPlate));
-        heights.Cells[cell] = (float)(double.IsFinite(height) ? height : local[0].Z);
+        double height = fit.AtOrigin(local[..nearest.Length], default(ThinPlate));
+        heights.Cells[cell] = (float)(double.IsFinite(height) ? height : placement.Positions[support[0]].Z);
     }
 
     private readonly struct ThinPlate : IRadialKernel
