@@ -1,5 +1,4 @@
 using LidarGisBridge.Algorithms.Classification.Stages;
-using LidarGisBridge.Algorithms.Inventory;
 using LidarGisBridge.PointClouds.Columns;
 
 namespace LidarGisBridge.Algorithms.Classification;
@@ -60,7 +59,7 @@ internal sealed class ClassifyPoints : Algorithm
         }
 
         PointStage points = step.Get(KeepsClasses) ? step.Points : new WithoutClasses(step.Points);
-        PointStage withGround = new InventoryGround(step, points, step.Get(KeepsClasses) ? "auto" : "classify").Points;
+        PointStage withGround = new KnownGround(step, points, step.Get(KeepsClasses) ? "auto" : "classify").Points;
         step.Outputs.Write(Output, new ClassifiedPoints(step, points, withGround)
         {
             MediumVegetation = step.Get(Medium),

@@ -1,6 +1,5 @@
 using LidarGisBridge.Algorithms.Classification.Footprints;
 using LidarGisBridge.Algorithms.Classification.Stages;
-using LidarGisBridge.Algorithms.Inventory;
 using LidarGisBridge.Engine.Components;
 using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.PointClouds.Columns;
@@ -40,7 +39,7 @@ internal sealed class DelineateBuildings : Algorithm
     {
         double metre = 1 / step.UnitLength(Unit.Length);
         Guess<bool> hasBuildings = step.Guess(true);
-        PointStage withGround = new InventoryGround(step, step.Points, "auto").Points;
+        PointStage withGround = new KnownGround(step, step.Points, "auto").Points;
         PointStage classified = hasBuildings.Value ? withGround : step.Store(Classify(step, withGround));
         PointStage points =
             classified.Where(PointFilter.OfClasses(PointClasses.Building, PointClasses.Ground, PointClasses.Water));

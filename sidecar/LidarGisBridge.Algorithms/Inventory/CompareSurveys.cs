@@ -1,3 +1,4 @@
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Inventory.Change;
 using LidarGisBridge.Algorithms.Stands.Tables;
 using LidarGisBridge.Engine.Collectors;
@@ -61,7 +62,7 @@ internal sealed class CompareSurveys : Algorithm
         Tags = ["change", "growth", "harvest", "windthrow", "mortality", "multitemporal", "difference", "monitoring"],
         Parameters =
         [
-            Before, TreesBefore, Stands, Resolution, LowestHeight, InventoryGround.Parameter, WidestShift,
+            Before, TreesBefore, Stands, Resolution, LowestHeight, KnownGround.Parameter, WidestShift,
             ChangeOutputs.Folder,
         ],
         Results = ChangeOutputs.All,

@@ -1,5 +1,6 @@
 using LidarGisBridge.Algorithms.Canopy;
 using LidarGisBridge.Algorithms.Canopy.Stages;
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Inventory.Report;
 using LidarGisBridge.Algorithms.Stands.Stages;
 using LidarGisBridge.Algorithms.Stands.Tables;
@@ -50,7 +51,7 @@ internal sealed class ForestInventory : Algorithm
         Parameters =
         [
             .. InventoryStands.Parameters, .. InventoryPlots.Parameters, InventoryReport.Title,
-            InventoryReport.FlightDate, Resolution, InventoryMetrics.Resolution, InventoryGround.Parameter,
+            InventoryReport.FlightDate, Resolution, InventoryMetrics.Resolution, KnownGround.Parameter,
             .. TopChoice.Parameters, LowestHeight, WithoutStructures.Parameter, WritesPoints,
             InventoryOutputs.Folder,
         ],
@@ -61,9 +62,12 @@ internal sealed class ForestInventory : Algorithm
     {
         double metre = 1 / step.UnitLength(Unit.Length);
         InventoryPlots? plots = InventoryPlots.Of(step);
-        var source = new InventoryGround(step);
+
+        // Field plots count wherever they lie.
+        var source = new KnownGround(step, step.Points, step.Get(KnownGround.Parameter), plots is not null);
         RasterGrid grid = step.GridOver(source.Points, step.Get(Resolution), withHull: true);
-        (Surface ground, WithoutStructures heights) = source.Normalise(step);
+        Surface ground = source.TerrainOf(step);
+        var heights = WithoutStructures.Above(step, source.Points, ground);
 
         double pitDepth = FillCanopy.Depth.Default!.Value / step.UnitLength(Unit.Height);
         StoredRaster terrain = step.Store(new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false));

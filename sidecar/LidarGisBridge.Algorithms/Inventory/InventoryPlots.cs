@@ -66,8 +66,6 @@ internal sealed class InventoryPlots
     /// <summary>The mean, in square metres.</summary>
     public double Area { get; }
 
-    public static bool AreGiven(Step step) => step.Has(Layer);
-
     /// <summary>Returns null for an inventory without plots.</summary>
     public static InventoryPlots? Of(Step step) => (step.Has(Layer), step.Has(Names)) switch
     {

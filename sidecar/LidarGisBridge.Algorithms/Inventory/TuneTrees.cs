@@ -1,3 +1,4 @@
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Trees;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Engine.Collectors;
@@ -39,7 +40,7 @@ internal sealed class TuneTrees : Algorithm
         Tags = ["calibration", "optimise", "window", "F-score", "validation", "ITD"],
         Parameters =
         [
-            .. ReferenceTrees.Parameters, ForestInventory.LowestHeight, InventoryGround.Parameter,
+            .. ReferenceTrees.Parameters, ForestInventory.LowestHeight, KnownGround.Parameter,
             WithoutStructures.Parameter, Output,
         ],
     };
@@ -48,7 +49,8 @@ internal sealed class TuneTrees : Algorithm
     {
         var reference = new ReferenceTrees(step);
         step.RequireOverlap(step.Get(ReferenceTrees.Layer), Box.Around(reference.Surroundings));
-        PointStage heights = new InventoryGround(step).Normalise(step).Heights;
+        var source = new KnownGround(step, step.Points, step.Get(KnownGround.Parameter));
+        PointStage heights = WithoutStructures.Above(step, source.Points, source.TerrainOf(step));
         TopChoice[] choices = [.. ChoicesFor(step.UnitLength(Unit.Length), step.UnitLength(Unit.Height))];
         var request = new TopRequest(step.Get(ForestInventory.LowestHeight));
         var tried = new TriedTops([.. choices.Select(choice => choice.Find(heights, request))], reference.Surroundings);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees.Stages;
 using LidarGisBridge.Geometry.Grids;
@@ -32,8 +33,7 @@ internal sealed class WithoutStructures : PointwiseStage
 
     private readonly bool levels;
 
-    /// <param name="heights">They must have their elevation too.</param>
-    public WithoutStructures(Step step, PointStage heights)
+    private WithoutStructures(Step step, PointStage heights)
         : base(
             step.Get(Parameter) == "auto" ? new FoundStructures(heights) : heights,
             new ColumnSet(PointFields.XYZ | PointFields.Classification, Elevation))
@@ -44,6 +44,10 @@ internal sealed class WithoutStructures : PointwiseStage
 
     /// <summary>How much was left out, in words. It is known once the points have been read.</summary>
     public string Description { get; private set; } = "";
+
+    /// <summary>Normalises points on a terrain.</summary>
+    public static WithoutStructures Above(Step step, PointStage points, Surface terrain) =>
+        new(step, new HeightsAboveGround(points, new Ground(terrain), Elevation));
 
     public static bool IsStructure(byte pointClass) => pointClass is PointClasses.Building
         or (>= PointClasses.WireGuard and <= PointClasses.BridgeDeck) or PointClasses.OtherStructure;

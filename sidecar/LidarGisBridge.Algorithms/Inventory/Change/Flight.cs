@@ -1,3 +1,4 @@
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
 using LidarGisBridge.Algorithms.Trees.Automatic;
@@ -14,13 +15,9 @@ internal sealed class Flight
     public Flight(Step step, PointStage points, double cellSize, double lowestHeight)
     {
         double metre = 1 / step.UnitLength(Unit.Length);
-        Source = new InventoryGround(step, points, step.Get(InventoryGround.Parameter));
+        Source = new KnownGround(step, points, step.Get(KnownGround.Parameter));
         RasterGrid grid = step.GridOver(Source.Points, cellSize, withHull: true);
-        var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
-        {
-            Radius = Interpolation.UsualReach * metre,
-        };
-        Surface ground = Ground.SurfaceOf(step, Source.Points, Ground.Classes.Default!, tin);
+        Surface ground = Source.TerrainOf(step);
         var heights = new HeightsAboveGround(Source.Points, new Ground(ground), elevation: null);
         Scale = new EchoScale(grid.Grid, 1 / metre, step.UnitLength(Unit.Height), lowestHeight);
         Terrain = new TerrainRaster(ground, grid, Outline.Convex(grid), usesNearest: false);
@@ -28,7 +25,7 @@ internal sealed class Flight
         Tops = new AutomaticTops(heights, new TopRequest(lowestHeight) { SortsByPlace = true }, sensitivity: 1);
     }
 
-    public InventoryGround Source { get; }
+    public KnownGround Source { get; }
 
     public EchoScale Scale { get; }
 

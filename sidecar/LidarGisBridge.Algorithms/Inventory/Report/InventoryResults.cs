@@ -1,3 +1,4 @@
+using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Stands.Tables;
 using LidarGisBridge.Engine.Collectors;
 
@@ -5,7 +6,7 @@ namespace LidarGisBridge.Algorithms.Inventory.Report;
 
 /// <summary>What an inventory has stored by the time its report is written.</summary>
 internal sealed record InventoryResults(
-    InventoryGround Source,
+    KnownGround Source,
     StoredRaster Terrain,
     StoredRaster Canopy,
     StoredFeatures Trees,

@@ -1,4 +1,3 @@
-using LidarGisBridge.Algorithms.Classification;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Algorithms.Surfaces;
 using LidarGisBridge.Algorithms.Terrain.Stages;
@@ -7,12 +6,10 @@ using LidarGisBridge.Engine.Filters;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 
-namespace LidarGisBridge.Algorithms.Inventory;
+namespace LidarGisBridge.Algorithms.Classification;
 
-/// <summary>
-/// The points that an inventory works on: without noise, and with their ground classified where it was not.
-/// </summary>
-internal sealed class InventoryGround
+/// <summary>A survey's points without noise, and with their ground classified where it was not.</summary>
+internal sealed class KnownGround
 {
     public static readonly ChoiceParameter Parameter = new("ground", "Ground", "auto", "existing", "classify")
     {
@@ -23,19 +20,16 @@ internal sealed class InventoryGround
     private const double NoiseVoxelMetres = 5;
     private const int MostAroundNoise = 6;
 
-    public InventoryGround(Step step)
-        : this(step, step.Points, step.Get(Parameter))
-    {
-    }
-
     /// <param name="choice">A value of <see cref="Parameter"/>.</param>
-    public InventoryGround(Step step, PointStage points, string choice)
+    /// <param name="isWantedEverywhere">Whether points far outside the area of interest are used too.</param>
+    public KnownGround(Step step, PointStage points, string choice, bool isWantedEverywhere = false)
     {
         Clean = step.WithoutStrays(points).Where(PointFilter.WithoutNoise);
         SurveyFile[] files = [.. points.Survey.Files.Where(file => file.Header.PointCount > 0)];
+        SurveyFile[] wanted = Array.FindAll(files, file => isWantedEverywhere || IsNearArea(step, file));
         HashSet<int> chosen = choice switch
         {
-            "auto" => step.Sampled(new FileNumbers([]), () => FindGroundless(step, files)).Numbers,
+            "auto" => step.Sampled(new FileNumbers([]), () => FindGroundless(step, wanted)).Numbers,
             "classify" => [.. files.Select(file => file.Number)],
             _ => [],
         };
@@ -53,26 +47,21 @@ internal sealed class InventoryGround
 
     public string Description { get; }
 
-    /// <summary>Returns the terrain, and the points with their heights above it.</summary>
-    public (Surface Terrain, WithoutStructures Heights) Normalise(Step step)
+    public Surface TerrainOf(Step step)
     {
         double metre = 1 / step.UnitLength(Unit.Length);
         var tin = new Interpolation(InterpolationMethod.Tin, Interpolation.MaxGap.Default!.Value * metre)
         {
             Radius = Interpolation.UsualReach * metre,
         };
-        Surface ground = Ground.SurfaceOf(step, Points, Ground.Classes.Default!, tin);
-        var heights = new HeightsAboveGround(Points, new Ground(ground), HeightsAboveGround.ElevationAttribute);
-        return (ground, new WithoutStructures(step, heights));
+        return Ground.SurfaceOf(step, Points, Ground.Classes.Default!, tin);
     }
 
-    /// <summary>Field plots count wherever they lie.</summary>
-    private static bool IsNearArea(Step step, SurveyFile file) => InventoryPlots.AreGiven(step)
-        || step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
+    private static bool IsNearArea(Step step, SurveyFile file) =>
+        step.Area.Intersects(file.Box.Expand(Interpolation.UsualReach / step.UnitLength(Unit.Length)));
 
-    private FileNumbers FindGroundless(Step step, SurveyFile[] all)
+    private FileNumbers FindGroundless(Step step, SurveyFile[] files)
     {
-        SurveyFile[] files = Array.FindAll(all, file => IsNearArea(step, file));
         bool[] hasGround = new bool[files.Length];
         step.Runtime.Workers.For(files.Length, index => hasGround[index] = HasGround(step, files[index]));
         return new FileNumbers([.. files.Where((_, index) => !hasGround[index]).Select(file => file.Number)]);
