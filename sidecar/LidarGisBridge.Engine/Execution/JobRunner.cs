@@ -71,11 +71,13 @@ internal sealed class JobRunner(Job job, Executor executor)
 
         List<PlannedChunk> chunks = plans.GetOrAdd(pass.Plan.SpansSurvey, () => SavedPlan.LoadOrMake(job, pass));
         long largest = chunks.Select(chunk => chunk.PointCount).DefaultIfEmpty().Max() * pass.BytesPerPoint;
-        memory.BeforeReadingPoints(pass.PointsWorthCaching, largest);
+        bool servesNext = job.Passes.ElementAtOrDefault(number)?.UsesEarlierBlocks == true;
+        bool keepsAll = servesNext || pass.UsesEarlierBlocks;
+        memory.BeforeReadingPoints(keepsAll ? long.MaxValue : pass.PointsWorthCaching, largest);
         return new PassRunner(job, pass, number, PassTask.ForChunks(job, pass, chunks), WeightOf(pass))
         {
             MostAtOnce = run.Memory.CountThatFits(largest, run.Threads),
-            Schedule = ScheduleOf(pass, chunks),
+            Schedule = servesNext ? null : ScheduleOf(pass, chunks),
         };
     }
 

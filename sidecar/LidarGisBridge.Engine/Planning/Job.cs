@@ -17,7 +17,9 @@ internal sealed class Job
     {
         Inputs = inputs;
         Graph = new StageGraph(roots);
-        Passes = [.. PassPlan.For(Graph, inputs.Area.IsRestricted).Select(plan => new Pass(inputs, Graph, plan))];
+        Pass? last = null;
+        Passes = [.. PassPlan.For(Graph, inputs.Area.IsRestricted)
+            .Select(plan => last = new Pass(inputs, Graph, plan, earlier: last))];
         Margin = Passes.Sum(pass => pass.Margin) + Graph.Stages.Sum(stage => stage.Needs.AreaMargin);
         Coverage = CoverageOf(inputs.Area);
         State = new JobState(inputs, Graph, key, Margin, previous?.State);

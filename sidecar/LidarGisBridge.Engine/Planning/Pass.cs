@@ -13,13 +13,17 @@ namespace LidarGisBridge.Engine.Planning;
 /// <summary>The stages that are computed together in one sweep over the data, and what each is asked for.</summary>
 internal sealed class Pass : IPass
 {
+    /// <summary>A survey up to this size may stay in memory from one pass to the next.</summary>
+    private const long MostPointsKept = 50_000_000;
+
     private readonly JobInputs inputs;
     private readonly StageGraph graph;
     private readonly Dictionary<Stage, Demand> demands;
     private readonly (CatalogPoints Stage, BlockView View)[] sources;
     private readonly Dictionary<Survey, BlockReader> readers;
 
-    public Pass(JobInputs inputs, StageGraph graph, PassPlan plan)
+    /// <param name="earlier">The pass just before it, if there is one.</param>
+    public Pass(JobInputs inputs, StageGraph graph, PassPlan plan, Pass? earlier = null)
     {
         (this.inputs, this.graph, Plan) = (inputs, graph, plan);
         demands = graph.DemandsOf(plan.Roots);
@@ -30,13 +34,18 @@ internal sealed class Pass : IPass
             demands[cloud] = demands[cloud] with { Margin = Math.Max(demands[cloud].Margin, firstBuffer) };
         }
 
-        sources = [.. clouds.Select(cloud =>
-            (cloud, new BlockView(cloud.Selection, demands[cloud].Columns, cloud.Lattice)))];
+        UsesEarlierBlocks = earlier is not null && CanUseBlocksOf(earlier, clouds);
+        sources = UsesEarlierBlocks
+            ? earlier!.sources
+            : [.. clouds.Select(each => (each, new BlockView(each.Selection, demands[each].Columns, each.Lattice)))];
         readers = sources.GroupBy(source => source.Stage.Survey, source => source.View)
             .ToDictionary(views => views.Key, views => new BlockReader(inputs.Blocks, views.Key, [.. views]));
     }
 
     public PassPlan Plan { get; }
+
+    /// <summary>Whether the pass before it keeps all its blocks for this one, to spare decoding.</summary>
+    public bool UsesEarlierBlocks { get; }
 
     public IEnumerable<Stage> Stages => graph.Stages.Where(demands.ContainsKey);
 
@@ -140,5 +149,19 @@ internal sealed class Pass : IPass
         }
 
         chunk.Supply(stage, points);
+    }
+
+    private bool CanUseBlocksOf(Pass earlier, CatalogPoints[] clouds)
+    {
+        if (clouds is not [var cloud] || earlier.sources is not [var source] || source.Stage != cloud
+            || Plan.StreamedSurvey is not null || earlier.Plan.StreamedSurvey is not null || inputs.Run.IsOnCluster)
+        {
+            return false;
+        }
+
+        ColumnSet kept = earlier.demands[cloud].Columns;
+        long points = cloud.Survey.Files.Sum(file => file.Header.PointCount);
+        return !earlier.UsesEarlierBlocks && demands[cloud].Columns.Except(kept).BytesPerPoint == 0
+            && points <= MostPointsKept && points * kept.BytesPerPoint <= inputs.Run.Memory.ForBlocks;
     }
 }

@@ -42,6 +42,11 @@ internal sealed class Chunk(IPass pass, Box core, TaskLog log, BlockAddress? blo
     /// </summary>
     public PointSet OwnedInArea(PointSet points, ColumnSet columns)
     {
+        if (!Area.IsRestricted)
+        {
+            return points.Within(core, columns);
+        }
+
         using PointSet owned = points.Within(core, columns | PointFields.XY);
         using var positions = new PooledArray<int>(owned.Count);
         return owned.Select(positions.Span[..Area.Find(owned, positions.Span)]);

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using LidarGisBridge.Engine.Blocks;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Geometry.Planar;
@@ -23,6 +25,18 @@ public class BlockKeepingTests : Workspace
             + "--output ~/tops.las");
 
         Assert.Contains($"; {2 * cloud.Length:N0} points decoded", outcome.Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_second_pass_of_a_raw_inventory_uses_the_blocks_of_the_first()
+    {
+        Point[] cloud = SaveTiles("tiles", Clouds.Forest(120, 120), 40);
+
+        Outcome outcome = Run("forest-inventory --input ~/tiles --ground classify --chunk-size 60 --output ~/out");
+
+        // The warnings and the report decode a sample besides.
+        string decoded = Regex.Match(outcome.Errors, "([0-9,]+) points decoded").Groups[1].Value;
+        Assert.InRange(int.Parse(decoded, NumberStyles.Number, CultureInfo.InvariantCulture), 1, 2 * cloud.Length - 1);
     }
 
     [Fact]
