@@ -13,7 +13,7 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal static class CsvWriter
 {
-    private const int RowsInBatch = 256;
+    private const int RowsInBatch = 512;
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
     private static readonly SearchValues<char> DigitsAndMarks = SearchValues.Create("0123456789., ");
@@ -24,9 +24,8 @@ internal static class CsvWriter
         string[] geometryColumns = hasShapes && schema.IndexOf("WKT") < 0 ? ["WKT"] : [.. CoordinateColumnsOf(schema)];
         text.Write(string.Join(',', geometryColumns.Concat(schema.Fields.Select(field => field.Name)).Select(Quote)));
         text.Write('\n');
-        Field[] fields = [.. schema.Fields];
         foreach (StringBuilder rows in run.Workers.SelectAhead(
-            features.Chunk(RowsInBatch), batch => Format(batch, fields, geometryColumns), 2 * run.Threads))
+            features.Chunk(RowsInBatch), batch => Format(batch, schema, geometryColumns), 2 * run.Threads))
         {
             text.Write(rows);
         }
@@ -37,9 +36,9 @@ internal static class CsvWriter
         .Take(schema.Geometry switch { GeometryKind.Point => 2, GeometryKind.PointZ => 3, _ => 0 })
         .Where(column => schema.IndexOf(column) < 0);
 
-    private static StringBuilder Format(Feature[] features, Field[] fields, string[] geometryColumns)
+    private static StringBuilder Format(Feature[] features, FeatureSchema schema, string[] geometryColumns)
     {
-        var rows = new StringBuilder(features.Length * Math.Min(32 + 4 * fields.Length, 160));
+        var rows = new StringBuilder();
         foreach (Feature feature in features)
         {
             int start = rows.Length;
@@ -47,7 +46,7 @@ internal static class CsvWriter
             for (int field = 0; field < feature.Values.Length; field++)
             {
                 object? value = feature.Values[field];
-                Append(rows, fields[field].SpellingOf(value) ?? value).Append(',');
+                Append(rows, schema.Fields[field].SpellingOf(value) ?? value).Append(',');
             }
 
             rows.Length = Math.Max(rows.Length - 1, start);
@@ -94,9 +93,7 @@ internal static class CsvWriter
             return AppendMillionths(real < 0 ? row.Append('-') : row, (long)millionths);
         }
 
-        Span<char> digits = stackalloc char[32];
-        real.TryFormat(digits, out int length, size < 1e7 ? "G15" : "R", Invariant);
-        return double.IsFinite(real) ? row.Append(digits[..length]) : row;
+        return double.IsFinite(real) ? row.Append(real.ToString(size < 1e7 ? "G15" : "R", Invariant)) : row;
     }
 
     /// <summary>Most values have few decimals, and as integers they are written several times faster.</summary>
