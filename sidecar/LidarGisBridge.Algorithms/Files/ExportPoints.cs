@@ -1,5 +1,4 @@
 using LidarGisBridge.Gdal.Vectors;
-using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
@@ -13,9 +12,6 @@ internal sealed class ExportPoints : Algorithm
     };
 
     private static readonly OutputParameter Output = SharedParameters.LayerOutput("Points");
-
-    /// <summary>Most attributes are flags and classes, so sharing these spares a dozen objects a point.</summary>
-    private static readonly object[] BoxedBytes = [.. Enumerable.Range(0, 256).Select(value => (object)(long)value)];
 
     public override Declaration Declaration { get; } = new("export_points", "Export points to a layer", Groups.Files)
     {
@@ -35,10 +31,8 @@ internal sealed class ExportPoints : Algorithm
         bool IsWhole(string name) => StandardAttribute.Find(name) is { } standard
             ? standard.Field != PointFields.GpsTime && name != "ScanAngle"
             : extras.Find(name) is { Type: < AttributeType.Float } extra && extra.Axis == new Axis(1, 0);
-        var schema = new FeatureSchema(
-            GeometryKind.PointZ,
-            [.. names.Select(name => new Field(name, IsWhole(name) ? FieldType.Integer : FieldType.Real))]);
-        step.Outputs.Write(Output, schema, step.Points, points => Rows(points, schema));
+        Field[] fields = [.. names.Select(name => new Field(name, IsWhole(name) ? FieldType.Integer : FieldType.Real))];
+        step.Outputs.WriteAsLayer(Output, step.Points, fields);
     }
 
     private static string[] ChooseAttributes(Step step)
@@ -54,31 +48,4 @@ internal sealed class ExportPoints : Algorithm
                 + $"{Spelling.Suggest(unknown, known, "las_info lists theirs")}")
             : [.. names.Except(["X", "Y", "Z"]).Distinct(StringComparer.OrdinalIgnoreCase)];
     }
-
-    private static IEnumerable<Feature> Rows(PointSet points, FeatureSchema schema)
-    {
-        double[] Column(string name)
-        {
-            double[] values = new double[points.Count];
-            points.Read(name, 0, values);
-            return values;
-        }
-
-        (double[] x, double[] y, double[] z) = (Column("X"), Column("Y"), Column("Z"));
-        double[][] columns = [.. schema.Fields.Select(field => Column(field.Name))];
-        bool[] isWhole = [.. schema.Fields.Select(field => field.Type == FieldType.Integer)];
-        for (int row = 0; row < points.Count; row++)
-        {
-            object?[] values = new object?[columns.Length];
-            for (int column = 0; column < values.Length; column++)
-            {
-                double value = columns[column][row];
-                values[column] = isWhole[column] && double.IsFinite(value) ? Boxed((long)Math.Round(value)) : value;
-            }
-
-            yield return Feature.Of(Shapes.PointWkb(new Point2(x[row], y[row]), z[row]), values);
-        }
-    }
-
-    private static object Boxed(long value) => value is >= 0 and <= byte.MaxValue ? BoxedBytes[value] : value;
 }

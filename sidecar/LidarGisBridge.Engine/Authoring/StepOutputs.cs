@@ -7,6 +7,7 @@ using LidarGisBridge.Engine.Parameters;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Stages;
 using LidarGisBridge.Engine.Values;
+using LidarGisBridge.Gdal.Vectors;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
@@ -100,18 +101,18 @@ internal sealed class StepOutputs(
         OutputParameter output, FeatureSchema schema, Func<IEnumerable<Feature>> rows, params Stage[] after) =>
         AddIfNamed(output, after, request => new FeatureOutputWriter(request, schema, _ => rows()));
 
-    /// <summary>Writes rows that are made from each batch of a cloud's points, in input order.</summary>
-    /// <remarks>A batch has all fixed fields, and the extra attributes that are fields of the schema.</remarks>
-    public void Write(
-        OutputParameter output, FeatureSchema schema, PointStage points, Func<PointSet, IEnumerable<Feature>> rowsOf)
-    {
-        string[] names = [.. schema.Fields.Select(field => field.Name)];
+    /// <summary>Writes a cloud as a layer of 3D points. Each field is named after an attribute of the points.</summary>
+    public void WriteAsLayer(OutputParameter output, PointStage points, Field[] fields) =>
         AddPoints(output, points, (request, records) =>
-            new FeatureOutputWriter(request, schema, _ => records.ReadAll(names).SelectMany(rowsOf))
+        {
+            var schema = new FeatureSchema(GeometryKind.PointZ, fields);
+            var layer = new PointLayer(records, schema);
+            return new FeatureOutputWriter(request, schema, _ => layer.Features())
             {
                 Records = records,
-            });
-    }
+                Points = layer,
+            };
+        });
 
     /// <summary>
     /// Writes rows that are listed once the passes are over, or shows them if the output has no name.

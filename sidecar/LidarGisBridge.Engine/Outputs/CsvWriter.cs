@@ -1,6 +1,5 @@
-using System.Buffers;
-using System.Globalization;
-using System.Text;
+using System.Runtime.CompilerServices;
+using LidarGisBridge.Buffers;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
 using LidarGisBridge.Gdal.Vectors;
@@ -13,21 +12,24 @@ namespace LidarGisBridge.Engine.Outputs;
 /// </summary>
 internal static class CsvWriter
 {
-    private const int RowsInBatch = 512;
+    private const int FeaturesInBatch = 512;
+    private const int UsualCellBytes = 8;
 
-    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
-    private static readonly SearchValues<char> DigitsAndMarks = SearchValues.Create("0123456789., ");
-
-    public static void Write(TextWriter text, FeatureSchema schema, IEnumerable<Feature> features, RunContext run)
+    public static void Write(Stream file, FeatureSchema schema, IEnumerable<Feature> features, RunContext run)
     {
         bool hasShapes = schema.Geometry is not (GeometryKind.None or GeometryKind.Point or GeometryKind.PointZ);
         string[] geometryColumns = hasShapes && schema.IndexOf("WKT") < 0 ? ["WKT"] : [.. CoordinateColumnsOf(schema)];
-        text.Write(string.Join(',', geometryColumns.Concat(schema.Fields.Select(field => field.Name)).Select(Quote)));
-        text.Write('\n');
-        foreach (StringBuilder rows in run.Workers.SelectAhead(
-            features.Chunk(RowsInBatch), batch => Format(batch, schema, geometryColumns), 2 * run.Threads))
+        WriteHeader(file, geometryColumns.Concat(schema.Fields.Select(field => field.Name)));
+        WriteAll(file, features.Chunk(FeaturesInBatch), batch => Format(batch, schema, geometryColumns), run);
+    }
+
+    /// <summary>Writes what the features of the points would give, without making them.</summary>
+    public static void Write(Stream file, PointLayer[] parts, RunContext run)
+    {
+        WriteHeader(file, parts[0].Columns.Select(column => column.Name));
+        foreach (IEnumerable<PointLayer.Slice> batch in parts.SelectMany(part => part.Batches()))
         {
-            text.Write(rows);
+            WriteAll(file, batch, Format, run);
         }
     }
 
@@ -36,31 +38,76 @@ internal static class CsvWriter
         .Take(schema.Geometry switch { GeometryKind.Point => 2, GeometryKind.PointZ => 3, _ => 0 })
         .Where(column => schema.IndexOf(column) < 0);
 
-    private static StringBuilder Format(Feature[] features, FeatureSchema schema, string[] geometryColumns)
+    private static void WriteHeader(Stream file, IEnumerable<string> names)
     {
-        var rows = new StringBuilder();
-        foreach (Feature feature in features)
+        using var header = new CsvRows(expectedBytes: 1024);
+        names.ToList().ForEach(header.Add);
+        header.EndRow();
+        file.Write(header.Utf8);
+    }
+
+    private static void WriteAll<T>(Stream file, IEnumerable<T> batches, Func<T, CsvRows> format, RunContext run)
+    {
+        foreach (CsvRows rows in run.Workers.SelectAhead(batches, format, 2 * run.Threads))
         {
-            int start = rows.Length;
-            AppendGeometry(rows, feature.Wkb, geometryColumns);
-            for (int field = 0; field < feature.Values.Length; field++)
+            using (rows)
             {
-                object? value = feature.Values[field];
-                Append(rows, schema.Fields[field].SpellingOf(value) ?? value).Append(',');
+                file.Write(rows.Utf8);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static CsvRows Format(PointLayer.Slice slice)
+    {
+        bool[] isWhole = [.. slice.Columns.Select(column => column.Type == FieldType.Integer)];
+        using PooledArray<double> table = slice.Read();
+        ReadOnlySpan<double> values = table.Span;
+        var rows = new CsvRows(values.Length * UsualCellBytes);
+        for (int row = 0; row < slice.Count; row++)
+        {
+            for (int column = 0; column < isWhole.Length; column++)
+            {
+                double value = values[column * slice.Count + row];
+                if (isWhole[column] && double.IsFinite(value))
+                {
+                    rows.AddInteger((long)Math.Round(value));
+                }
+                else
+                {
+                    rows.AddReal(value);
+                }
             }
 
-            rows.Length = Math.Max(rows.Length - 1, start);
-            rows.Append('\n');
+            rows.EndRow();
         }
 
         return rows;
     }
 
-    private static void AppendGeometry(StringBuilder row, byte[] wkb, string[] columns)
+    private static CsvRows Format(Feature[] features, FeatureSchema schema, string[] geometryColumns)
+    {
+        var rows = new CsvRows(features.Length * (geometryColumns.Length + schema.Fields.Count + 1) * UsualCellBytes);
+        foreach (Feature feature in features)
+        {
+            AddGeometry(rows, feature.Wkb, geometryColumns);
+            for (int field = 0; field < feature.Values.Length; field++)
+            {
+                object? value = feature.Values[field];
+                rows.Add(schema.Fields[field].SpellingOf(value) ?? value);
+            }
+
+            rows.EndRow();
+        }
+
+        return rows;
+    }
+
+    private static void AddGeometry(CsvRows rows, byte[] wkb, string[] columns)
     {
         if (columns is ["WKT"])
         {
-            Append(row, wkb.Length == 0 ? null : Shapes.FromWkb(wkb).AsText()).Append(',');
+            rows.Add(wkb.Length == 0 ? null : Shapes.FromWkb(wkb).AsText());
             return;
         }
 
@@ -68,53 +115,7 @@ internal static class CsvWriter
         foreach (string column in columns)
         {
             int axis = column[0] - 'X';
-            AppendReal(row, axis < coordinates.Length ? coordinates[axis] : double.NaN).Append(',');
+            rows.AddReal(axis < coordinates.Length ? coordinates[axis] : double.NaN);
         }
-    }
-
-    private static StringBuilder Append(StringBuilder row, object? value) => value switch
-    {
-        double real => AppendReal(row, real),
-        long digit and >= 0 and <= 9 => row.Append((char)('0' + digit)),
-        long integer => row.Append(Invariant, $"{integer}"),
-        string words => row.Append(Quote(words)),
-        _ => row,
-    };
-
-    /// <summary>
-    /// Fifteen digits show a stored 481294.68 as that, not as its nearest double. GPS times need all.
-    /// </summary>
-    private static StringBuilder AppendReal(StringBuilder row, double real)
-    {
-        double size = Math.Abs(real);
-        double millionths = Math.Round(size * 1e6);
-        if (size < 1e7 && Math.Abs(millionths / 1e6 - size) <= 3e-16 * size)
-        {
-            return AppendMillionths(real < 0 ? row.Append('-') : row, (long)millionths);
-        }
-
-        return double.IsFinite(real) ? row.Append(real.ToString(size < 1e7 ? "G15" : "R", Invariant)) : row;
-    }
-
-    /// <summary>Most values have few decimals, and as integers they are written several times faster.</summary>
-    private static StringBuilder AppendMillionths(StringBuilder row, long millionths)
-    {
-        (long whole, long fraction) = Math.DivRem(millionths, 1_000_000);
-        // A leading 1 keeps the fraction's zeros, which a format would do more slowly.
-        Span<char> digits = stackalloc char[7];
-        (1_000_000 + fraction).TryFormat(digits, out _, default, Invariant);
-        row.Append(whole);
-        return fraction == 0 ? row : row.Append('.').Append(digits[1..].TrimEnd('0'));
-    }
-
-    private static string Quote(string words)
-    {
-        // A sign that only digits and their separators follow cannot call anything.
-        bool isFormula = words is ['=' or '@' or '\t' or '\r', ..]
-            || (words is ['+' or '-', ..] && words.AsSpan(1).ContainsAnyExcept(DigitsAndMarks));
-        words = isFormula ? $"'{words}" : words;
-        return words.AsSpan().ContainsAny(",\";\r\n")
-            ? $"\"{words.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : words;
     }
 }

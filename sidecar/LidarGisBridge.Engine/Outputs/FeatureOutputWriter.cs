@@ -1,3 +1,4 @@
+using System.Text;
 using LidarGisBridge.Engine.Planning;
 using LidarGisBridge.Engine.Runtime;
 using LidarGisBridge.Engine.Values;
@@ -21,6 +22,9 @@ internal sealed class FeatureOutputWriter(
     /// </summary>
     public bool IsTiled { get; init; }
 
+    /// <summary>Set if its features are the points of a cloud, which a CSV file takes faster as columns.</summary>
+    public PointLayer? Points { get; init; }
+
     /// <summary>Returns whether there was any feature.</summary>
     public static bool Write(
         string path, FeatureSchema schema, IEnumerable<Feature> features, DataCrs crs, string? layer, RunContext run)
@@ -34,8 +38,8 @@ internal sealed class FeatureOutputWriter(
         });
         if (TableFile.IsCsv(path))
         {
-            using var text = new StreamWriter(path, append: false, encoding: null, bufferSize: 1 << 16);
-            CsvWriter.Write(text, schema, features, run);
+            using FileStream file = File.Create(path);
+            CsvWriter.Write(file, schema, features, run);
             return count > 0;
         }
 
@@ -80,10 +84,10 @@ internal sealed class FeatureOutputWriter(
 
     public override string TextOf(IReadOnlyList<OutputWriter> parts)
     {
-        using var text = new StringWriter();
+        using var text = new MemoryStream();
         IEnumerable<FeatureOutputWriter> writers = parts.Cast<FeatureOutputWriter>();
         CsvWriter.Write(text, schema, writers.SelectMany(writer => writer.Inside(Box.Everything)), Job.Run);
-        return text.ToString();
+        return Encoding.UTF8.GetString(text.ToArray());
     }
 
     private void CheckFormat(OutputName name)
@@ -104,13 +108,19 @@ internal sealed class FeatureOutputWriter(
     private bool KeepsEmpty(string path) =>
         Name!.IsPlain || Destination.IsUpdatedInPlace(path, () => VectorFormat.LayerNameFor(path));
 
-    private bool Write(string path, (FeatureOutputWriter Part, Box Box)[] sources) => Write(
-        path,
-        schema,
-        sources.SelectMany(source => source.Part.Inside(source.Box)),
-        DataCrs.FirstKnown(sources.Select(source => source.Part.Crs)),
-        layer: null,
-        Job.Run);
+    private bool Write(string path, (FeatureOutputWriter Part, Box Box)[] sources)
+    {
+        if (Points is not null && TableFile.IsCsv(path))
+        {
+            using FileStream file = File.Create(path);
+            CsvWriter.Write(file, [.. sources.Select(source => source.Part.Points!)], Job.Run);
+            return true;
+        }
+
+        IEnumerable<Feature> features = sources.SelectMany(source => source.Part.Inside(source.Box));
+        DataCrs crs = DataCrs.FirstKnown(sources.Select(source => source.Part.Crs));
+        return Write(path, schema, features, crs, layer: null, Job.Run);
+    }
 
     private IEnumerable<Feature> Inside(Box box) =>
         read(box).Where(feature => !IsTiled || Job.Area.Contains(feature.Anchor));

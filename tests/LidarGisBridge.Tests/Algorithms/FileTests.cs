@@ -66,6 +66,23 @@ public class FileTests : Workspace
     }
 
     [Fact]
+    public void Exported_points_are_the_same_as_text_and_as_a_layer()
+    {
+        Save("tiles/a.laz", Clouds.Forest(180, 150));
+        Save("tiles/b.laz", [.. Cloud.Select(point => point with { X = point.X + 200 })]);
+        Run("add-attribute --input ~/tiles --name odd --value \"ifelse(Z > 110, -Z / 7, NA)\" --output ~/b.laz");
+        Run("export-points --input ~/b.laz --output ~/b.gpkg");
+        Run("export-points --input ~/b.laz --output ~/b.csv");
+        Run("export-points --input ~/tiles --independent-files --output ~/c.csv");
+
+        (LayerFile layer, LayerFile text) = (Layer("b.gpkg"), Layer("b.csv"));
+        Assert.Equal(["X", "Y", "Z", .. layer.Fields], text.Fields);
+        Assert.All(layer.Fields, field => text[field].MustBeNear(layer[field], 1e-9));
+        text["X"].MustBeNear(layer.Positions.Select(point => point.X), 1e-9);
+        Assert.Equal(text["Z"], Layer("c.csv")["Z"]);
+    }
+
+    [Fact]
     public void Assign_crs_changes_the_record_and_no_coordinate()
     {
         Run("assign-crs --input ~/a.laz --crs EPSG:32633 --output ~/b.laz");
