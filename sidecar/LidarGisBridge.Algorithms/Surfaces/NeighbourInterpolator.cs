@@ -49,9 +49,15 @@ internal sealed class NeighbourInterpolator(
             sources.Cancellation.ThrowIfCancellationRequested();
             Point2 query = queries[index];
             int found = sources.Search.FindNearest(query, maxDistance, nearest);
-            heights[index] = found == 0 ? double.NaN
-                : nearest[0].SquaredDistance == 0 ? z[nearest[0].Index]
-                : weighting.Weigh(query, nearest.AsSpan(0, found), z);
+            if (found > 0 && nearest[0].SquaredDistance > 0)
+            {
+                weighting.Weigh(index, query, nearest.AsSpan(0, found), z, heights);
+            }
+            else
+            {
+                heights[index] = found == 0 ? double.NaN : z[nearest[0].Index];
+            }
+
             double reach = found < neighbourCount ? maxDistance : Math.Sqrt(nearest[^1].SquaredDistance);
             if (!sources.Buffer.IsRead(Box.Around(query).Expand(reach + 1)))
             {
@@ -60,6 +66,7 @@ internal sealed class NeighbourInterpolator(
             }
         }
 
+        weighting.Finish(heights);
         return [.. doubtful.Values.Where(doubt => !doubt.IsSettled(sources.Buffer)).SelectMany(doubt => doubt.Queries)];
     }
 

@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using LidarGisBridge.Geometry.Planar;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace LidarGisBridge.Geometry.Spatial;
 
-/// <summary>A function of the squared distance between two places, scaled to about 1.</summary>
+/// <summary>For the fit in each lane, a function of the squared distance, scaled to about 1.</summary>
 internal interface IRadialKernel
 {
     Vector256<double> Of(Vector256<double> squaredDistances);
@@ -14,181 +13,186 @@ internal interface IRadialKernel
 
 /// <summary>
 /// The surface through some points that is a plane plus a kernel around each. With a variogram that is universal
-/// kriging, and with r² ln r a thin-plate spline.
+/// kriging, and with r² ln r a thin-plate spline. Four surfaces are fitted together, one in each lane of a vector.
 /// </summary>
 /// <remarks>
 /// Three of the points, the corners, carry the plane. Taking that plane from each other point leaves a smaller system
 /// that is symmetric and definite, and so needs no pivoting (Beatson, Light and Billings 2000). Its columns are the
 /// other points, the origin and the heights.
 /// </remarks>
-internal sealed class RadialFit
+internal sealed class RadialFit(int mostPoints)
 {
+    public const int LaneCount = 4;
+
     private const int Corners = 3;
 
     /// <summary>An area or a pivot this small, beside entries of about 1, is taken for zero.</summary>
     private const double Singular = 1e-11;
 
-    private readonly int width;
-    private readonly double[] x;
-    private readonly double[] y;
+    private readonly Triple[] points = new Triple[Math.Max(Corners, mostPoints)];
+    private readonly double[] counts = new double[LaneCount];
+    private readonly Column[] columns = new Column[Math.Max(Corners, mostPoints) - Corners + 1];
+    private readonly Lanes[] system = new Lanes[mostPoints * mostPoints];
 
-    /// <summary>For each corner, a row of its barycentric coordinate in each column.</summary>
-    private readonly double[] shares;
+    /// <summary>The lanes that are filled.</summary>
+    public int Count { get; private set; }
 
-    /// <summary>For each corner, a row of its kernel.</summary>
-    private readonly double[] cornerKernels;
-    private readonly double[] system;
+    /// <summary>The number of points that are not corners, in the lane that has most.</summary>
+    private int Rows { get; set; }
 
-    public RadialFit(int mostPoints)
+    /// <summary>Fills the next lane.</summary>
+    /// <param name="surface">At least one point. They are in different places, with X and Y scaled to about 1.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(ReadOnlySpan<Point3> surface)
     {
-        width = (mostPoints / Lanes.Count + 1) * Lanes.Count;
-        (x, y) = (new double[width], new double[width]);
-        (shares, cornerKernels) = (new double[Corners * width], new double[Corners * width]);
-        system = new double[mostPoints * width];
+        // The last point is the first corner. Its copies fill the lane up, and can never become another corner.
+        Span<double> values = MemoryMarshal.Cast<Triple, double>(points.AsSpan())[Count..];
+        for (int index = 0; index < points.Length; index++)
+        {
+            int at = 3 * LaneCount * index;
+            (values[at], values[at + LaneCount], values[at + 2 * LaneCount]) =
+                surface[surface.Length - 1 - (index < surface.Length ? index : 0)];
+        }
+
+        counts[Count++] = surface.Length;
+        Rows = Math.Max(Rows, surface.Length - Corners);
     }
 
-    /// <summary>The height at the origin; NaN when the points lie in a line.</summary>
-    /// <param name="points">In different places, with X and Y scaled to about 1. They are put in another order.</param>
+    /// <summary>Empties the lanes, and returns their heights at the origin; NaN where points lie in a line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double AtOrigin<TKernel>(Span<Point3> points, TKernel kernel)
+    public Lanes AtOrigins<TKernel>(in TKernel kernel)
         where TKernel : struct, IRadialKernel
     {
-        if (points.Length < Corners || !(Math.Abs(PutCornersFirst(points)) > Singular))
-        {
-            return double.NaN;
-        }
-
-        int count = points.Length - Corners;
-        int vectorCount = (count + 1) / Lanes.Count + 1;
-        SetColumns(points);
-        for (int corner = 0; corner < Corners; corner++)
-        {
-            Evaluate(points[corner], kernel, cornerKernels.AsSpan(corner * width, width), 0, vectorCount, count);
-        }
-
-        (Point2 a, Point2 b, Point2 c) = (points[0].Plan, points[1].Plan, points[2].Plan);
-        Lanes sides =
-            kernel.Of(Vector256.Create(b.SquaredDistanceTo(c), a.SquaredDistanceTo(c), a.SquaredDistanceTo(b), 1));
-        for (int row = 0; row < count; row++)
-        {
-            Span<double> entries = system.AsSpan(row * width, width);
-            Evaluate(points[Corners + row], kernel, entries, row / Lanes.Count, vectorCount, count);
-            entries[row] = 0;
-            SubtractPlane(row, new Point3(sides[0], sides[1], sides[2]), vectorCount);
-        }
-
-        return SharesOf(count).Dot(new Point3(points[0].Z, points[1].Z, points[2].Z)) + Eliminate(count, vectorCount);
+        PutCornersFirst(points.AsSpan(0, Corners + Rows));
+        Lanes area = DoubleArea(points[0], points[1], points[2]);
+        SetColumns(kernel, Lanes.One / area);
+        SetRows(kernel);
+        Lanes heights = columns[Rows].Shares.Dot(new Triple(points[0].Z, points[1].Z, points[2].Z)) + Eliminate();
+        (Count, Rows) = (0, 0);
+        return UnlessSingular(area, heights);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<Lanes> LanesOf(Span<double> values) => MemoryMarshal.Cast<double, Lanes>(values);
+    private static Lanes UnlessSingular(Lanes size, Lanes value) => Vector256.ConditionalSelect(
+        Vector256.GreaterThan(Vector256.Abs(size), Vector256.Create(Singular)), value, Vector256.Create(double.NaN));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double DoubleArea(in Point3 a, in Point3 b, in Point3 c) =>
+    private static Lanes DoubleArea(in Triple a, in Triple b, in Triple c) =>
         (b.X - a.X) * (c.Y - a.Y) - (b.Y - a.Y) * (c.X - a.X);
 
-    /// <summary>Chooses a wide triangle, and returns twice its area.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes SquaredDistance(in Triple a, in Triple b) =>
+        (b.X - a.X) * (b.X - a.X) + (b.Y - a.Y) * (b.Y - a.Y);
+
+    /// <summary>Chooses a wide triangle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double PutCornersFirst(Span<Point3> points)
+    private static void PutCornersFirst(Span<Triple> points)
     {
-        (points[0], points[^1]) = (points[^1], points[0]);
         for (int corner = 1; corner < Corners; corner++)
         {
-            (int best, double most) = (corner, 0);
+            Lanes most = Lanes.Zero;
             for (int index = corner; index < points.Length; index++)
             {
-                double size = corner == 1
-                    ? points[0].Plan.SquaredDistanceTo(points[index].Plan)
-                    : Math.Abs(DoubleArea(points[0], points[1], points[index]));
-                best += (index - best) & -(size > most ? 1 : 0);
-                most = double.MaxNative(most, size);
+                Lanes size = corner == 1
+                    ? SquaredDistance(points[0], points[index])
+                    : Vector256.Abs(DoubleArea(points[0], points[1], points[index]));
+                Lanes isWider = Vector256.GreaterThan(size, most);
+                most = Vector256.MaxNative(most, size);
+                (points[corner], points[index]) =
+                    (points[corner].Or(points[index], isWider), points[index].Or(points[corner], isWider));
             }
-
-            (points[corner], points[best]) = (points[best], points[corner]);
         }
-
-        return DoubleArea(points[0], points[1], points[2]);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Point3 SharesOf(int column) => new(shares[column], shares[width + column], shares[2 * width + column]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SetColumns(ReadOnlySpan<Point3> points)
-    {
-        double scale = 1 / DoubleArea(points[0], points[1], points[2]);
-        int count = points.Length - Corners;
-        for (int column = 0; column <= count; column++)
-        {
-            Point3 point = column < count ? points[Corners + column] : default;
-            (x[column], y[column]) = (point.X, point.Y);
-            shares[column] = scale * DoubleArea(point, points[1], points[2]);
-            shares[width + column] = scale * DoubleArea(point, points[2], points[0]);
-            shares[2 * width + column] = scale * DoubleArea(point, points[0], points[1]);
-        }
-
-        shares[count + 1] = shares[width + count + 1] = shares[2 * width + count + 1] = 0;
-    }
-
-    /// <summary>Sets some vectors of a point's row to its kernel, and the last column to its height.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Evaluate<TKernel>(in Point3 point, TKernel kernel, Span<double> row, int first, int end, int count)
+    private void SetColumns<TKernel>(in TKernel kernel, Lanes scale)
         where TKernel : struct, IRadialKernel
     {
-        for (int at = first; at < end; at++)
+        (Triple a, Triple b, Triple c) = (points[0], points[1], points[2]);
+        for (int index = 0; index <= Rows; index++)
         {
-            Lanes east = LanesOf(x)[at] - Vector256.Create(point.X), north = LanesOf(y)[at] - Vector256.Create(point.Y);
-            LanesOf(row)[at] = kernel.Of(east * east + north * north);
+            Triple point = index < Rows ? points[Corners + index] : default;
+            columns[index] = new Column(
+                point,
+                new Triple(
+                    scale * DoubleArea(point, b, c), scale * DoubleArea(point, c, a), scale * DoubleArea(point, a, b)),
+                new Triple(
+                    kernel.Of(SquaredDistance(point, a)),
+                    kernel.Of(SquaredDistance(point, b)),
+                    kernel.Of(SquaredDistance(point, c))));
         }
-
-        row[count + 1] = point.Z;
     }
 
-    /// <param name="sides">The kernel along the side opposite each corner.</param>
+    /// <summary>Fills the upper triangle with the kernels, less what the plane carries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SubtractPlane(int row, Point3 sides, int vectorCount)
+    private void SetRows<TKernel>(in TKernel kernel)
+        where TKernel : struct, IRadialKernel
     {
-        (double a, double b, double c) = SharesOf(row);
-        double toA = cornerKernels[row] - b * sides.Z - c * sides.Y;
-        double toB = cornerKernels[width + row] - a * sides.Z - c * sides.X;
-        double toC = cornerKernels[2 * width + row] - a * sides.Y - b * sides.X;
-        int across = width / Lanes.Count;
-        Span<Lanes> entries = LanesOf(system).Slice(row * across, across);
-        ReadOnlySpan<Lanes> kernels = LanesOf(cornerKernels);
-        ReadOnlySpan<Lanes> plane = LanesOf(shares);
-        for (int at = row / Lanes.Count; at < vectorCount; at++)
+        Lanes ab = kernel.Of(SquaredDistance(points[0], points[1]));
+        Lanes ac = kernel.Of(SquaredDistance(points[0], points[2]));
+        Lanes bc = kernel.Of(SquaredDistance(points[1], points[2]));
+        for (int row = 0; row < Rows; row++)
         {
-            entries[at] -= a * kernels[at] + b * kernels[across + at] + c * kernels[2 * across + at]
-                + (toA * plane[at] + toB * plane[across + at] + toC * plane[2 * across + at]);
+            (Triple point, Triple shares, Triple kernels) = columns[row];
+            var rest = new Triple(
+                kernels.X - shares.Y * ab - shares.Z * ac,
+                kernels.Y - shares.X * ab - shares.Z * bc,
+                kernels.Z - shares.X * ac - shares.Y * bc);
+            Span<Lanes> entries = RowOf(row);
+            for (int index = row; index <= Rows; index++)
+            {
+                ref readonly Column column = ref columns[index];
+                Lanes between = index == row ? Lanes.Zero : kernel.Of(SquaredDistance(point, column.Point));
+                entries[index] = between - shares.Dot(column.Kernels) - rest.Dot(column.Shares);
+            }
+
+            entries[^1] = point.Z - shares.Dot(new Triple(points[0].Z, points[1].Z, points[2].Z));
         }
     }
 
     /// <summary>Eliminates in the upper triangle, and returns how far the surface is above the plane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Eliminate(int count, int vectorCount)
+    private Lanes Eliminate()
     {
-        Span<Lanes> vectors = LanesOf(system);
-        (int across, double rise) = (width / Lanes.Count, 0);
-        for (int step = 0; step < count; step++)
+        Lanes rise = Lanes.Zero;
+        for (int step = 0; step < Rows; step++)
         {
-            ReadOnlySpan<double> pivot = system.AsSpan(step * width, width);
-            if (!(Math.Abs(pivot[step]) > Singular))
+            // A lane that has fewer points skips the step, which is the same as leaving the point out.
+            ReadOnlySpan<Lanes> pivot = RowOf(step);
+            Lanes isPoint = Vector256.GreaterThan(Vector256.Create(counts), Vector256.Create<double>(Corners + step));
+            Lanes reciprocal = isPoint & UnlessSingular(pivot[step], Lanes.One / pivot[step]);
+            rise += pivot[^2] * pivot[^1] * reciprocal;
+            for (int row = step + 1; row < Rows; row++)
             {
-                return double.NaN;
-            }
-
-            double reciprocal = 1 / pivot[step];
-            rise += pivot[count] * pivot[count + 1] * reciprocal;
-            for (int row = step + 1; row < count; row++)
-            {
-                Lanes factor = Vector256.Create(pivot[row] * reciprocal);
-                for (int at = row / Lanes.Count; at < vectorCount; at++)
+                Lanes factor = pivot[row] * reciprocal;
+                Span<Lanes> entries = RowOf(row);
+                for (int column = row; column < entries.Length; column++)
                 {
-                    vectors[row * across + at] -= factor * vectors[step * across + at];
+                    entries[column] -= factor * pivot[column];
                 }
             }
         }
 
         return rise;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Lanes> RowOf(int row) => system.AsSpan(row * (Rows + 2), Rows + 2);
+
+    /// <summary>The coordinates of a point, or one value for each corner.</summary>
+    private readonly record struct Triple(Lanes X, Lanes Y, Lanes Z)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Lanes Dot(in Triple other) => X * other.X + Y * other.Y + Z * other.Z;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Triple Or(in Triple other, Lanes takesOther) => new(
+            Vector256.ConditionalSelect(takesOther, other.X, X),
+            Vector256.ConditionalSelect(takesOther, other.Y, Y),
+            Vector256.ConditionalSelect(takesOther, other.Z, Z));
+    }
+
+    /// <param name="Shares">The point's barycentric coordinates.</param>
+    /// <param name="Kernels">The kernel between the point and each corner.</param>
+    private readonly record struct Column(Triple Point, Triple Shares, Triple Kernels);
 }

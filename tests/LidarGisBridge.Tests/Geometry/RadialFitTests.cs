@@ -15,12 +15,18 @@ public class RadialFitTests
     {
         var random = new Random(count);
         var fit = new RadialFit(count);
-        for (int trial = 0; trial < 40; trial++)
+        for (int trial = 0; trial < 16; trial++)
         {
-            Point3[] points = [.. Enumerable.Range(0, Math.Max(3, count - trial % 3))
-                .Select(_ => new Point3(2 * random.NextDouble() - 1, 2 * random.NextDouble() - 1, random.Next(100)))];
+            // The lanes differ in their numbers of points, and some stay empty.
+            Point3[][] surfaces = [.. Enumerable.Range(0, 1 + trial % RadialFit.LaneCount).Select(lane =>
+                Enumerable.Range(0, lane == 1 ? count : random.Next(3, count + 1))
+                    .Select(_ => new Point3(2 * random.NextDouble() - 1, 2 * random.NextDouble() - 1, random.Next(100)))
+                    .ToArray())];
+            Array.ForEach(surfaces, points => fit.Add(points));
 
-            Assert.Equal(SolveInFull(points), fit.AtOrigin(points.AsSpan(), default(Cone)), 1e-6);
+            Vector256<double> heights = fit.AtOrigins(default(Cone));
+
+            Assert.All(surfaces, (points, lane) => Assert.Equal(SolveInFull(points), heights[lane], 1e-6));
         }
     }
 
@@ -28,11 +34,17 @@ public class RadialFitTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(7)]
-    public void Points_in_a_line_give_no_height(int count)
+    public void Points_in_a_line_give_no_height_and_leave_the_other_lanes_alone(int count)
     {
-        Point3[] points = [.. Enumerable.Range(1, count).Select(step => new Point3(0.1 * step, 0.3 * step - 1, step))];
+        Point3[] square = [new(-1, -1, 3), new(1, -1, 0), new(-1, 1, 5), new(1, 0.5, 9)];
+        var fit = new RadialFit(8);
+        fit.Add([.. Enumerable.Range(1, count).Select(step => new Point3(0.1 * step, 0.3 * step - 1, step))]);
+        fit.Add(square);
 
-        Assert.Equal(double.NaN, new RadialFit(8).AtOrigin(points.AsSpan(), default(Cone)));
+        Vector256<double> heights = fit.AtOrigins(default(Cone));
+
+        Assert.Equal(double.NaN, heights[0]);
+        Assert.Equal(SolveInFull(square), heights[1], 1e-9);
     }
 
     private static double SolveInFull(Point3[] points)

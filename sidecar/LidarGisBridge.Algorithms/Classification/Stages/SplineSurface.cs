@@ -22,6 +22,7 @@ internal sealed class SplineSurface : INeighbourReceiver, IDisposable
     private readonly PooledArray<int> cellOfPoint;
     private readonly bool[] isPresent;
     private readonly RadialFit fit = new(Support);
+    private readonly int[] waitingCells = new int[RadialFit.LaneCount];
     private SpatialSearch? lastSearch;
 
     /// <summary>The points that the last search was built on.</summary>
@@ -67,6 +68,8 @@ internal sealed class SplineSurface : INeighbourReceiver, IDisposable
             int count = ListOutdated(wanted, row, centres.Span);
             search.FindAround(centres.Span[..count], Support, double.PositiveInfinity, this);
         }
+
+        FitWaitingCells();
     }
 
     /// <summary>How far a point is above the mean of the nine cells around it.</summary>
@@ -166,8 +169,25 @@ internal sealed class SplineSurface : INeighbourReceiver, IDisposable
             local[index] = new Point3((x - centre.X) * scale, (y - centre.Y) * scale, z);
         }
 
-        double height = fit.AtOrigin(local[..nearest.Length], default(ThinPlate));
-        heights.Cells[cell] = (float)(double.IsFinite(height) ? height : placement.Positions[support[0]].Z);
+        waitingCells[fit.Count] = cell;
+        fit.Add(local[..nearest.Length]);
+        if (fit.Count == RadialFit.LaneCount)
+        {
+            FitWaitingCells();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FitWaitingCells()
+    {
+        ReadOnlySpan<int> cells = waitingCells.AsSpan(0, fit.Count);
+        Vector256<double> fitted = fit.AtOrigins(default(ThinPlate));
+        for (int lane = 0; lane < cells.Length; lane++)
+        {
+            int nearest = supports[Support * cells[lane]];
+            heights.Cells[cells[lane]] =
+                (float)(double.IsFinite(fitted[lane]) ? fitted[lane] : placement.Positions[nearest].Z);
+        }
     }
 
     private readonly struct ThinPlate : IRadialKernel
