@@ -52,6 +52,9 @@ internal sealed class JobRunner(Job job, Executor executor)
 
     private double WeightOf(Pass pass) => job.Weight * (pass.ReadsPoints ? 1 : LightPass);
 
+    private bool SharesBlocksWithNext(Pass pass) =>
+        job.Passes.SkipWhile(each => each != pass).ElementAtOrDefault(1)?.UsesEarlierBlocks == true;
+
     private PassRunner Prepare(Pass pass, int number)
     {
         MemoryLease memory = job.Inputs.Memory;
@@ -71,13 +74,12 @@ internal sealed class JobRunner(Job job, Executor executor)
 
         List<PlannedChunk> chunks = plans.GetOrAdd(pass.Plan.SpansSurvey, () => SavedPlan.LoadOrMake(job, pass));
         long largest = chunks.Select(chunk => chunk.PointCount).DefaultIfEmpty().Max() * pass.BytesPerPoint;
-        bool servesNext = job.Passes.ElementAtOrDefault(number)?.UsesEarlierBlocks == true;
-        bool keepsAll = servesNext || pass.UsesEarlierBlocks;
+        bool keepsAll = pass.UsesEarlierBlocks || SharesBlocksWithNext(pass);
         memory.BeforeReadingPoints(keepsAll ? long.MaxValue : pass.PointsWorthCaching, largest);
         return new PassRunner(job, pass, number, PassTask.ForChunks(job, pass, chunks), WeightOf(pass))
         {
             MostAtOnce = run.Memory.CountThatFits(largest, run.Threads),
-            Schedule = servesNext ? null : ScheduleOf(pass, chunks),
+            Schedule = ScheduleOf(pass, chunks),
         };
     }
 
@@ -93,8 +95,9 @@ internal sealed class JobRunner(Job job, Executor executor)
         }
 
         long cached = pass.Surveys.Sum(survey => survey.PointsWorthCaching);
-        bool servesLaterPass = pass != job.Passes.Last(each => each.ReadsPoints)
-            && chunks.Sum(chunk => chunk.PointCount) <= cached;
+        bool fitsCache = chunks.Sum(chunk => chunk.PointCount) <= cached;
+        bool servesLaterPass =
+            SharesBlocksWithNext(pass) || (fitsCache && pass != job.Passes.Last(each => each.ReadsPoints));
 
         // Twice the margin leaves room for buffers to grow.
         return servesLaterPass ? null : new ReadSchedule(chunks, 2 * pass.Margin, horizon: cached / 2);
