@@ -119,6 +119,12 @@ def test_a_survey_in_feet_has_its_figures_in_feet_and_per_hectare(preview, run, 
     assert len(tried.figures) == 3 and all(" ft" in line for line in tried.figures)
 
 
+def test_a_field_counts_when_the_choice_that_uses_it_is_made(preview):
+    assert "k" not in preview.choose("rasterize_canopy").record.arguments
+    assert preview.set(na_fill="knnidw", k=4).record.arguments["k"] == 4
+    assert not {"k", "na_fill"} & set(preview.set(method="dsmtin").record.arguments)
+
+
 def test_a_newer_request_cancels_the_older(preview, wait_until):
     preview.choose("classify_ground_csf")
     preview.presented.clear()

@@ -76,8 +76,9 @@ class Form(QWidget):
         return row
 
     def _is_used(self, field: _Field) -> bool:
-        method = next((each.wrapper.parameterValue() for each in self._fields if each.parameter.name == "method"), None)
-        return method is None or not field.parameter.methods or method in field.parameter.methods
+        methods = field.parameter.methods
+        choices = [each for each in self._fields if set(each.parameter.choices) & set(methods)]
+        return not choices or any(each.wrapper.parameterValue() in methods and self._is_used(each) for each in choices)
 
     def _show_fields_of_method(self) -> None:
         for field in self._fields:

@@ -70,7 +70,7 @@ internal abstract class Parameter(string name, string label, ParameterKind kind)
 
     public Unit Unit { get; init; }
 
-    /// <summary>The choices of <c>method</c> that use it; empty when all do.</summary>
+    /// <summary>The choices that use it, of <c>method</c> or another parameter; empty when all do.</summary>
     public IReadOnlyList<string> Methods { get; init; } = [];
 
     /// <summary>For a list: its usual items, which a dialog offers to tick.</summary>
