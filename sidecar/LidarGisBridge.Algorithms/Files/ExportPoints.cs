@@ -16,7 +16,7 @@ internal sealed class ExportPoints : Algorithm
     public override Declaration Declaration { get; } = new("export_points", "Export points to a layer", Groups.Files)
     {
         Help = """
-            Writes points as a 3D vector layer or a CSV table, in input order. A layer takes some ten times the space of
+            Writes points as a 3D vector layer or a CSV table, in input order. Either takes over ten times the space of
             LAZ, so choose the points with filter or area.
             """,
         Example = "--input tiles --filter \"-keep_class 2\" --attributes Intensity --output ground.csv",

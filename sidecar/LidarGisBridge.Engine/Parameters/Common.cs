@@ -4,8 +4,8 @@ namespace LidarGisBridge.Engine.Parameters;
 internal static class Common
 {
     private const string InputHelp =
-        "LAS, LAZ or COPC files, folders, patterns, a .vpc, an ept.json, http(s) addresses of such files, or a tile "
-        + "index made by catalog_index. Together they are one cloud.";
+        "LAS, LAZ or COPC files, folders, patterns, a .vpc, an ept.json, their http(s) or s3 addresses, a STAC "
+        + "catalog, or a tile index made by catalog_index. Together they are one cloud.";
 
     public static readonly FlagParameter Recursive = new("recursive", "Look in subfolders")
     {

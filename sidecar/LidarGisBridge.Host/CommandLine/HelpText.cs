@@ -63,16 +63,20 @@ internal static class HelpText
         _ => parameter.DefaultText,
     };
 
-    /// <summary>Returns a parameter's help and what it accepts.</summary>
-    public static string Explain(Parameter parameter)
+    /// <summary>Returns a parameter's label, the help that goes on from that, and what it accepts.</summary>
+    /// <param name="others">The parameters that it is listed with.</param>
+    public static string Explain(Parameter parameter, IEnumerable<Parameter> others)
     {
+        ChoiceParameter? method =
+            others.OfType<ChoiceParameter>().FirstOrDefault(other => other.Choices.Intersect(parameter.Methods).Any());
         string?[] sentences =
         [
+            parameter is OutputParameter { FileName: not null } ? null : $"{parameter.Label}.",
             parameter.Help,
             parameter is ChoiceParameter { Choices.Count: > 1 } choice
                 ? $"One of {string.Join(", ", choice.Choices)}."
                 : null,
-            parameter.Methods.Count > 0 ? $"For method {string.Join(" or ", parameter.Methods)}." : null,
+            method is null ? null : $"For {method.Name} {string.Join(", ", parameter.Methods)}.",
             parameter.Unit switch
             {
                 Unit.Length or Unit.Height => "In the units of the data.",
@@ -116,7 +120,7 @@ internal static class HelpText
                 .Append(nameOf(parameter))
                 .Append(suffix)
                 .Append('\n')
-                .Append(Wrap(Explain(parameter), "      "));
+                .Append(Wrap(Explain(parameter, parameters), "      "));
         }
     }
 }

@@ -34,6 +34,15 @@ public class CommandLineTests : Workspace
     }
 
     [Fact]
+    public void Help_starts_with_the_label_and_names_the_choice_that_uses_a_parameter()
+    {
+        string help = Run("rasterize-canopy --help").Output;
+
+        Assert.Contains("Nugget. Of the spherical variogram. For na_fill kriging.", help, StringComparison.Ordinal);
+        Assert.Contains("For method p2r, pitfree.", help, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Every_algorithm_is_listed_and_described_with_an_example_that_parses()
     {
         JsonArray described = JsonNode.Parse(Run("describe").Output)!["algorithms"]!.AsArray();
