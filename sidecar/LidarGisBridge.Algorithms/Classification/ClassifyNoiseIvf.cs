@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using LidarGisBridge.Algorithms.Classification.Stages;
 using LidarGisBridge.Engine.Collectors;
 using LidarGisBridge.Geometry.Grids;
@@ -106,14 +105,23 @@ internal sealed class IsolatedPoints : BufferedStage
         (Axis east, Axis north, Axis up) = (points.Lattice.X, points.Lattice.Y, points.Lattice.Z);
         Point3 shift = new Point3(east.Offset, north.Offset, up.Offset) - corner;
         var numbers = new Dictionary<Voxel, int>();
+
+        // Points that follow one another lie in a few voxels, which are quicker to find here than in the dictionary.
+        var recent = new (Voxel Voxel, int Number)[512];
+        recent.AsSpan().Fill((default, -1));
         for (int index = 0; index < x.Length; index++)
         {
             var voxel = new Voxel(
                 LayerOf(east.Scale * x[index] + shift.X),
                 LayerOf(north.Scale * y[index] + shift.Y),
                 LayerOf(up.Scale * z[index] + shift.Z));
-            ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, voxel, out bool exists);
-            voxelOfPoint[index] = number = exists ? number : numbers.Count - 1;
+            ref (Voxel Voxel, int Number) known = ref recent[(voxel.X & 7) << 6 | (voxel.Y & 7) << 3 | (voxel.Z & 7)];
+            if (known.Number < 0 || known.Voxel != voxel)
+            {
+                known = (voxel, numbers.TryAdd(voxel, numbers.Count) ? numbers.Count - 1 : numbers[voxel]);
+            }
+
+            voxelOfPoint[index] = known.Number;
         }
 
         return numbers;

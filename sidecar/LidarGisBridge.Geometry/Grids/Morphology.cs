@@ -25,41 +25,66 @@ internal static class Morphology
     public static Sheet Erode(Sheet sheet, int radius)
     {
         var eroded = new Sheet(sheet.Width, sheet.Height, float.PositiveInfinity);
-        using var scratch = new Sheet(sheet.Width, 1, 0);
-        Span<float> widened = scratch.Cells;
+        using var padded = new Sheet(sheet.Width + 2 * radius, 1, float.PositiveInfinity);
+        using var scratch = new Sheet(sheet.Width, 2, 0);
+        Span<float> widened = scratch.Row(0);
+        Span<float> beyondEdge = scratch.Row(1);
         for (int row = 0; row < sheet.Height; row++)
         {
-            ReadOnlySpan<float> source = sheet.Row(row);
-            source.CopyTo(widened);
+            sheet.Row(row).CopyTo(padded.Cells[radius..]);
+            sheet.Row(row).CopyTo(widened);
             for (int rise = radius, half = 0; rise >= 0; rise--)
             {
-                while ((half + 1) * (half + 1) + rise * rise <= radius * radius && ++half < source.Length)
+                while ((half + 1) * (half + 1) + rise * rise <= radius * radius)
                 {
-                    Lower(widened[half..], source);
-                    Lower(widened[..^half], source[half..]);
+                    half++;
+                    Widen(widened, padded.Cells[(radius - half)..], padded.Cells[(radius + half)..]);
                 }
 
-                Lower(row >= rise ? eroded.Row(row - rise) : [], widened);
-                Lower(row + rise < sheet.Height ? eroded.Row(row + rise) : [], widened);
+                HandOn(
+                    widened,
+                    row >= rise ? eroded.Row(row - rise) : beyondEdge,
+                    row + rise < sheet.Height ? eroded.Row(row + rise) : beyondEdge);
             }
         }
 
         return eroded;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Lower(Span<float> target, ReadOnlySpan<float> limits)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Widen(Span<float> row, ReadOnlySpan<float> west, ReadOnlySpan<float> east)
     {
-        Span<Vector<float>> wide = MemoryMarshal.Cast<float, Vector<float>>(target);
-        ReadOnlySpan<Vector<float>> wideLimits = MemoryMarshal.Cast<float, Vector<float>>(limits)[..wide.Length];
-        for (int index = 0; index < wide.Length; index++)
+        Span<Vector<float>> own = MemoryMarshal.Cast<float, Vector<float>>(row);
+        ReadOnlySpan<Vector<float>> first = MemoryMarshal.Cast<float, Vector<float>>(west)[..own.Length];
+        ReadOnlySpan<Vector<float>> second = MemoryMarshal.Cast<float, Vector<float>>(east)[..own.Length];
+        for (int index = 0; index < own.Length; index++)
         {
-            wide[index] = Vector.MinNative(wide[index], wideLimits[index]);
+            own[index] = Vector.MinNative(own[index], Vector.MinNative(first[index], second[index]));
         }
 
-        for (int index = wide.Length * Vector<float>.Count; index < target.Length; index++)
+        for (int index = own.Length * Vector<float>.Count; index < row.Length; index++)
         {
-            target[index] = float.MinNative(target[index], limits[index]);
+            row[index] = float.MinNative(row[index], float.MinNative(west[index], east[index]));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void HandOn(ReadOnlySpan<float> row, Span<float> north, Span<float> south)
+    {
+        ReadOnlySpan<Vector<float>> own = MemoryMarshal.Cast<float, Vector<float>>(row);
+        Span<Vector<float>> first = MemoryMarshal.Cast<float, Vector<float>>(north)[..own.Length];
+        Span<Vector<float>> second = MemoryMarshal.Cast<float, Vector<float>>(south)[..own.Length];
+        for (int index = 0; index < own.Length; index++)
+        {
+            Vector<float> limit = own[index];
+            first[index] = Vector.MinNative(first[index], limit);
+            second[index] = Vector.MinNative(second[index], limit);
+        }
+
+        for (int index = own.Length * Vector<float>.Count; index < row.Length; index++)
+        {
+            north[index] = float.MinNative(north[index], row[index]);
+            south[index] = float.MinNative(south[index], row[index]);
         }
     }
 }

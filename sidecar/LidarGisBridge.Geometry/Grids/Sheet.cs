@@ -30,8 +30,11 @@ internal sealed class Sheet : IDisposable
     public Span<Vector<float>> Vectors => MemoryMarshal.Cast<float, Vector<float>>(Cells);
 
     /// <summary>Beyond the edge, the nearest cell.</summary>
-    public float this[int column, int row] =>
-        cells[Math.Clamp(row, 0, Height - 1) * Width + Math.Clamp(column, 0, Width - 1)];
+    public float this[int column, int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => cells[Math.Max(0, Math.Min(row, Height - 1)) * Width + Math.Max(0, Math.Min(column, Width - 1))];
+    }
 
     public Span<float> Row(int row) => Cells.Slice(row * Width, Width);
 
@@ -45,7 +48,12 @@ internal sealed class Sheet : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Negate()
     {
-        foreach (ref float value in Cells)
+        foreach (ref Vector<float> values in Vectors)
+        {
+            values = -values;
+        }
+
+        foreach (ref float value in Cells[^(Cells.Length % Vector<float>.Count)..])
         {
             value = -value;
         }
@@ -56,9 +64,10 @@ internal sealed class Sheet : IDisposable
     public double Bilinear(double x, double y)
     {
         (int column, int row) = ((int)Math.Floor(x), (int)Math.Floor(y));
-        double Along(int line) => this[column, line] + (x - column) * (this[column + 1, line] - this[column, line]);
-        double lower = Along(row);
-        return lower + (y - row) * (Along(row + 1) - lower);
+        (float west, float nextWest) = (this[column, row], this[column, row + 1]);
+        double lower = west + (x - column) * (this[column + 1, row] - west);
+        double upper = nextWest + (x - column) * (this[column + 1, row + 1] - nextWest);
+        return lower + (y - row) * (upper - lower);
     }
 
     /// <summary>The same on a Catmull-Rom spline through the sixteen nearest, which keeps ridges and hollows.</summary>

@@ -140,11 +140,10 @@ internal sealed class GroundMesh : IDisposable
         (int nearest, double least) = (0, double.PositiveInfinity);
         foreach (int corner in (ReadOnlySpan<int>)[a, b, c])
         {
-            if (corner != Delaunay.Infinity && known[corner].Plan.SquaredDistanceTo(point.Plan) is var squared
-                && squared < least)
-            {
-                (nearest, least) = (corner, squared);
-            }
+            // No processor could predict a branch on which corner is nearer.
+            double squared = corner < 0 ? double.PositiveInfinity : known[corner].Plan.SquaredDistanceTo(point.Plan);
+            nearest += (corner - nearest) & -(squared < least ? 1 : 0);
+            least = double.MinNative(least, squared);
         }
 
         if ((a | b | c) < 0)

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Grids;
 using LidarGisBridge.Geometry.Planar;
 using LidarGisBridge.Geometry.Spatial;
+using LidarGisBridge.PointClouds.Columns;
 using LidarGisBridge.PointClouds.Las;
 
 namespace LidarGisBridge.Algorithms.Classification.BareEarth;
@@ -16,6 +17,9 @@ internal sealed class LowestPoints : IDisposable
 
     private readonly PooledArray<int> cellOfPoint;
     private readonly PooledArray<int> pointOfCell;
+
+    /// <summary>A copy of the points of the cells, which lie all over the cloud and are needed many times.</summary>
+    private readonly PointSet inCells;
     private readonly Lattice inMetres;
 
     public LowestPoints(PointSet points, double metresPerLength, double metresPerHeight)
@@ -32,7 +36,9 @@ internal sealed class LowestPoints : IDisposable
         cellOfPoint = new PooledArray<int>(points.Count);
         pointOfCell = new PooledArray<int>(window.CellCount);
         Elevations = NewSheet(float.NaN);
-        Bin(grid, window);
+        FindCells(grid, window);
+        FindLowest();
+        inCells = points.Permute(pointOfCell.Span, PointFields.XYZ);
     }
 
     public PointSet Points { get; }
@@ -50,14 +56,11 @@ internal sealed class LowestPoints : IDisposable
     public double ElevationOf(int steps) => inMetres.Z.ToCoordinate(steps);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Point3 PositionOf(int point) => new(
-        inMetres.X.ToCoordinate(Points.Columns.X[point]),
-        inMetres.Y.ToCoordinate(Points.Columns.Y[point]),
-        ElevationOf(Points.Columns.Z[point]));
+    public Point3 PositionOf(int point) => PositionIn(Points.Columns, point);
 
     /// <summary>The position of the lowest point of a cell that is not empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Point3 In(int cell) => PositionOf(pointOfCell[cell]);
+    public Point3 In(int cell) => PositionIn(inCells.Columns, cell);
 
     /// <summary>Lists the lowest points of all cells that are not empty, and returns their number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,6 +82,7 @@ internal sealed class LowestPoints : IDisposable
     {
         cellOfPoint.Dispose();
         pointOfCell.Dispose();
+        inCells.Dispose();
         Elevations.Dispose();
     }
 
@@ -97,20 +101,44 @@ internal sealed class LowestPoints : IDisposable
                 "A chunk and its buffer are too wide to find the ground in; choose a smaller chunk_size.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Point3 PositionIn(PointColumns points, int row) => new(
+        inMetres.X.ToCoordinate(points.X[row]), inMetres.Y.ToCoordinate(points.Y[row]), ElevationOf(points.Z[row]));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Bin(Grid grid, CellWindow window)
+    private void FindCells(Grid grid, CellWindow window)
+    {
+        const int SliceLength = 512;
+        Span<double> coordinates = stackalloc double[SliceLength];
+        Span<long> columns = stackalloc long[SliceLength];
+        Span<long> rows = stackalloc long[SliceLength];
+        for (int first = 0; first < Points.Count; first += SliceLength)
+        {
+            Span<int> cells = cellOfPoint.Span[first..Math.Min(first + SliceLength, Points.Count)];
+            Points.Read("X", first, coordinates[..cells.Length]);
+            grid.ColumnsOf(coordinates, columns[..cells.Length]);
+            Points.Read("Y", first, coordinates[..cells.Length]);
+            grid.RowsOf(coordinates, rows[..cells.Length]);
+            for (int index = 0; index < cells.Length; index++)
+            {
+                cells[index] = window.IndexOf(columns[index], rows[index]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindLowest()
     {
         ReadOnlySpan<int> x = Points.Columns.X;
         ReadOnlySpan<int> y = Points.Columns.Y;
         ReadOnlySpan<int> z = Points.Columns.Z;
-        Span<int> cells = cellOfPoint.Span;
+        ReadOnlySpan<int> cells = cellOfPoint.Span;
         Span<int> lowest = pointOfCell.Span;
         Span<float> elevations = Elevations.Cells;
-        (Axis east, Axis north) = (Points.Lattice.X, Points.Lattice.Y);
+        lowest.Clear();
         for (int point = 0; point < cells.Length; point++)
         {
-            int cell = cells[point] = window.IndexOf(
-                grid.ColumnOf(east.ToCoordinate(x[point])), grid.RowOf(north.ToCoordinate(y[point])));
+            int cell = cells[point];
             float elevation = (float)ElevationOf(z[point]);
 
             // Among equals the position decides, so that the order of the points does not.

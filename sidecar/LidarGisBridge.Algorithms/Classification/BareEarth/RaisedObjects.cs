@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using LidarGisBridge.Geometry.Grids;
 
@@ -52,18 +53,22 @@ internal static class RaisedObjects
     private static void Open(Sheet surface, int radius, float limit, Sheet radii)
     {
         using Sheet opened = Morphology.Open(surface, radius);
-        Span<float> before = surface.Cells;
-        ReadOnlySpan<float> after = opened.Cells;
-        Span<float> found = radii.Cells;
-        for (int cell = 0; cell < found.Length; cell++)
+        Span<Vector<float>> wide = radii.Vectors;
+        ReadOnlySpan<Vector<float>> wideBefore = surface.Vectors;
+        ReadOnlySpan<Vector<float>> wideAfter = opened.Vectors;
+        for (int index = 0; index < wide.Length; index++)
         {
-            if (found[cell] == 0 & before[cell] - after[cell] > limit)
-            {
-                found[cell] = radius;
-            }
+            wide[index] += Vector.Equals<float>(wide[index], default) & new Vector<float>(radius)
+                & Vector.GreaterThan<float>(wideBefore[index] - wideAfter[index], new Vector<float>(limit));
         }
 
-        after.CopyTo(before);
+        Span<float> found = radii.Cells;
+        for (int cell = wide.Length * Vector<float>.Count; cell < found.Length; cell++)
+        {
+            found[cell] += found[cell] == 0 && surface.Cells[cell] - opened.Cells[cell] > limit ? radius : 0;
+        }
+
+        opened.Cells.CopyTo(surface.Cells);
     }
 
     /// <summary>With the lowest, the rim of a roof would be lost between the fine and the coarse discs.</summary>

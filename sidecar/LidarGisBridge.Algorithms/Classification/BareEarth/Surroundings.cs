@@ -111,7 +111,7 @@ internal sealed class Surroundings : IDisposable
             {
                 bool isHigh = lowest.ElevationOf(z[point]) > floor[cell] + PlantHeight + SlopeAllowance * slopes[cell];
                 bool hasSeveralReturns = returns[point] >> 4 > 1;
-                covered[cell] += isHigh | hasSeveralReturns ? 1 : 0;
+                covered[cell] += Unsafe.BitCast<bool, byte>(isHigh | hasSeveralReturns);
                 points[cell]++;
                 cells[cell] = 1;
             }

@@ -101,11 +101,11 @@ internal sealed class ClassifiedGround : BufferedStage
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ChooseCandidates(ReadOnlySpan<byte> returns, Span<int> places)
     {
-        (bool takesAll, int count) = (!onlyLast.Value, 0);
+        (int compared, int count) = (onlyLast.Value ? 15 : 0, 0);
         for (int index = 0; index < returns.Length; index++)
         {
             places[count] = index;
-            count += takesAll | (returns[index] & 15) == returns[index] >> 4 ? 1 : 0;
+            count += ((returns[index] ^ returns[index] >> 4) & compared) == 0 ? 1 : 0;
         }
 
         return count;

@@ -63,7 +63,7 @@ internal readonly record struct Stretch(Point3 Position, Point3 Direction, doubl
     {
         double along = Along(other);
         Point3 aside = other - Position - along * Direction;
-        double above = aside.Z - Math.Clamp(aside.Z, 0, along * along / (2 * SagRadius));
+        double above = aside.Z - double.ClampNative(aside.Z, 0, along * along / (2 * SagRadius));
         return aside.X * aside.X + aside.Y * aside.Y + above * above < distance * distance;
     }
 
