@@ -9,7 +9,7 @@ namespace LidarGisBridge.Benchmarks;
 internal static class ScaleBenchmark
 {
     private const int CopiesAlong = 3;
-    private const int PairCount = 15;
+    private const int PairCount = 5;
 
     public static void Threads(Bench bench)
     {
