@@ -4,8 +4,8 @@ import pytest
 
 LIMITS = {
     "ahn": ["trees_on_structures,,0.03", "building_iou,0.92,"],
-    "ign": ["trees_on_structures,,0.045", "building_iou,0.91,"],
-    "williams": ["trees_on_structures,,0.06", "building_iou,0.86,", "wire_iou,0.24,"],
+    "ign": ["trees_on_structures,,0.03", "building_iou,0.91,"],
+    "williams": ["trees_on_structures,,0.05", "building_iou,0.86,", "wire_iou,0.24,"],
 }
 
 FORESTS = ["samples/bcts/bcts_1.laz", "truth/ground/andrews/RS07.laz", "truth/trees/canada/LPine1.laz"]
