@@ -56,6 +56,20 @@ internal readonly record struct Grid(double CellSize, double OriginX = 0, double
         }
     }
 
+    /// <summary>The indexes in a window of the cells of a few hundred positions, which must lie within it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void IndexesIn(CellWindow window, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<int> cells)
+    {
+        Span<long> columns = stackalloc long[cells.Length];
+        Span<long> rows = stackalloc long[cells.Length];
+        ColumnsOf(x, columns);
+        RowsOf(y, rows);
+        for (int index = 0; index < cells.Length; index++)
+        {
+            cells[index] = window.IndexOf(columns[index], rows[index]);
+        }
+    }
+
     /// <summary><see cref="RowOf"/> for many positions, each shifted north.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void RowsOf(ReadOnlySpan<double> y, Span<long> rows, double north = 0)

@@ -109,20 +109,14 @@ internal sealed class LowestPoints : IDisposable
     private void FindCells(Grid grid, CellWindow window)
     {
         const int SliceLength = 512;
-        Span<double> coordinates = stackalloc double[SliceLength];
-        Span<long> columns = stackalloc long[SliceLength];
-        Span<long> rows = stackalloc long[SliceLength];
+        Span<double> x = stackalloc double[SliceLength];
+        Span<double> y = stackalloc double[SliceLength];
         for (int first = 0; first < Points.Count; first += SliceLength)
         {
-            Span<int> cells = cellOfPoint.Span[first..Math.Min(first + SliceLength, Points.Count)];
-            Points.Read("X", first, coordinates[..cells.Length]);
-            grid.ColumnsOf(coordinates, columns[..cells.Length]);
-            Points.Read("Y", first, coordinates[..cells.Length]);
-            grid.RowsOf(coordinates, rows[..cells.Length]);
-            for (int index = 0; index < cells.Length; index++)
-            {
-                cells[index] = window.IndexOf(columns[index], rows[index]);
-            }
+            int length = Math.Min(SliceLength, Points.Count - first);
+            Points.Read("X", first, x[..length]);
+            Points.Read("Y", first, y[..length]);
+            grid.IndexesIn(window, x, y, cellOfPoint.Span.Slice(first, length));
         }
     }
 

@@ -31,18 +31,8 @@ internal sealed class PlanCells
     public int IndexOf(in Point3 position) => window.IndexOf(grid.ColumnOf(position.X), grid.RowOf(position.Y));
 
     /// <summary>Does the same for a few hundred positions at once.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void IndexesOf(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<int> cells)
-    {
-        Span<long> columns = stackalloc long[cells.Length];
-        Span<long> rows = stackalloc long[cells.Length];
-        grid.ColumnsOf(x, columns);
-        grid.RowsOf(y, rows);
-        for (int index = 0; index < cells.Length; index++)
-        {
-            cells[index] = window.IndexOf(columns[index], rows[index]);
-        }
-    }
+    public void IndexesOf(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<int> cells) =>
+        grid.IndexesIn(window, x, y, cells);
 
     public T[] Filled<T>(T value)
     {
